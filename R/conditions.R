@@ -1,0 +1,101 @@
+# Messages are cli templates. Users' text enters them only as the value of a
+# `{variable}`, never pasted into the template, so it is never evaluated.
+
+abort <- function(kind, message, ..., .envir = parent.frame()) {
+  cli::cli_abort(
+    message, ...,
+    class = c(paste0("fluxpop_error_", kind), "fluxpop_error"),
+    call = user_call(), .envir = .envir
+  )
+}
+
+warn <- function(kind, message, .envir = parent.frame()) {
+  cli::cli_warn(
+    message,
+    class = c(paste0("fluxpop_warning_", kind), "fluxpop_warning"),
+    .envir = .envir
+  )
+}
+
+inform <- function(kind, message, .envir = parent.frame()) {
+  cli::cli_inform(
+    message,
+    class = c(paste0("fluxpop_message_", kind), "fluxpop_message"),
+    .envir = .envir
+  )
+}
+
+# The call by which the user reached the current function.
+user_call <- function() {
+  parents <- sys.parents()
+  frame <- sys.nframe()
+  call <- NULL
+  while (frame > 0) {
+    if (identical(environment(sys.function(frame)), topenv())) {
+      call <- sys.call(frame)
+    }
+    frame <- min(parents[frame], frame - 1)
+  }
+  call
+}
+
+# The result of a `.Call`, unless its status is a failure.
+checked <- function(result) {
+  status <- result$status
+  if (status == "ok") {
+    return(result)
+  }
+  abort(status, switch(status,
+    range = c(
+      "The model's numbers span too wide a range to compute with.",
+      i = "Some stages come to differ by a factor of about 1e300 or more."
+    ),
+    convergence = "The calculation did not converge in double precision.",
+    dies_out = c(
+      "The population has no stable state: every lineage ends.",
+      i = "No path through the life cycle returns to where it began, so the
+           growth rate is 0. Check for a missing fertility or transition."
+    ),
+    not_unique = c(
+      "The stable state is not unique.",
+      i = "Separate groups of stages grow equally fast. Analyse each alone."
+    ),
+    diverges = "Some stages persist for ever, so the sum has no finite value.",
+    not_ergodic = c(
+      "A simulated population vanished, although others would persist.",
+      i = "Either a long run of environments kills everyone, or some stages
+           became too rare to represent (below 1e-308 of the total)."
+    )
+  ))
+}
+
+unsupported <- function(x, what, hint = NULL) {
+  kind <- model_kind(x)
+  abort("unsupported", c(
+    "{what} has no meaning for {kind} models.",
+    i = if (!is.null(hint)) "{hint}"
+  ))
+}
+
+quoted <- function(text) {
+  encodeString(as.character(text), quote = "\"")
+}
+
+# "a, b and c", shortened if long.
+enumerate <- function(text, most = 6) {
+  if (length(text) > most) {
+    text <- c(text[seq_len(most - 1)], paste(length(text) - most + 1, "more"))
+  }
+  if (length(text) < 2) {
+    return(paste(text, collapse = ""))
+  }
+  paste(paste(text[-length(text)], collapse = ", "), "and", text[length(text)])
+}
+
+plural <- function(count, noun, nouns = paste0(noun, "s")) {
+  paste(big_number(count), if (count == 1) noun else nouns)
+}
+
+big_number <- function(x) {
+  format(x, big.mark = ",", scientific = x >= 1e15, trim = TRUE)
+}

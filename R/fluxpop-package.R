@@ -1,0 +1,72 @@
+#' fluxpop: populations in fluctuating environments
+#'
+#' Describe a population once, with [constant_model()], [periodic_model()] or
+#' [random_model()], then ask it any question: [growth_rate()], [r0()],
+#' [stable_structure()], [sensitivities()]. Every answer is a data frame.
+#'
+#' @section Conventions:
+#' * A matrix is `A[to, from]`: columns are the stages now, and rows the stages
+#'   one step later.
+#' * Lists run in time order: the first matrix acts first.
+#' * A *step* is the time that one matrix covers. A *cycle* is one pass through
+#'   all the seasons.
+#' * `set.seed()` fixes every simulated result, on any number of threads.
+#'
+#' @section Limits:
+#' A model may have up to 5,000 stages, 100,000 seasons, 2,000 environments and
+#' 250 million entries in all. A simulation may have up to 1e12 steps, and a
+#' result up to 50 million rows. A larger request is refused before any work.
+#'
+#' @section Options:
+#' * `fluxpop.threads`: the default number of threads (2 if unset). A forked
+#'   process, as in `parallel::mclapply()`, always uses one.
+#' * `fluxpop.progress`: `FALSE` hides progress bars.
+#' * `fluxpop.kernel`: the widest vector instructions that simulations may use:
+#'   `"avx512"` (the default), `"avx2"` or `"baseline"`. The processor is
+#'   checked in any case, and the choice changes results only by rounding.
+#'
+#' @section Errors and warnings:
+#' Errors have class `fluxpop_error` and a subclass `fluxpop_error_<kind>`:
+#'
+#' | kind | cause |
+#' | --- | --- |
+#' | `argument` | an argument is missing, or not of a form it can take |
+#' | `entry` | a value is missing, negative, infinite or not a number |
+#' | `shape` | sizes do not fit together, or a list is empty |
+#' | `names` | the same names come in different orders |
+#' | `split` | fertility and survival are needed, or do not add up |
+#' | `chain` | probabilities do not sum to 1, or the chain is reducible |
+#' | `limit` | a request is beyond the limits above |
+#' | `model` | a model was edited, or saved by a later release |
+#' | `unsupported` | the question has no meaning for this kind of model |
+#' | `dies_out` | every lineage ends, so there is no stable state |
+#' | `not_unique` | separate groups of stages grow equally fast |
+#' | `not_ergodic` | the answer depends on the run of environments |
+#' | `diverges` | a sum over all future steps is infinite |
+#' | `range`, `convergence` | double precision is not enough |
+#'
+#' Warnings have class `fluxpop_warning` and a subclass
+#' `fluxpop_warning_<kind>`:
+#'
+#' | kind | cause |
+#' | --- | --- |
+#' | `survival` | survival from a stage sums to more than 1 |
+#' | `immortal` | stages persist without births |
+#' | `tolerance` | the limit on work came before `tol` |
+#' | `mixing` | the population forgets its starting structure too slowly |
+#' | `rare` | an environment is too rare for the length of the run |
+#' | `range` | some numbers overflow or underflow |
+#'
+#' @references
+#' Bacaër, N. (2009). Periodic matrix population models: growth rate, basic
+#' reproduction number, and entropy. *Bulletin of Mathematical Biology* 71,
+#' 1781-1792.
+#'
+#' Bacaër, N. & Khaladi, M. (2013). On the basic reproduction number in a random
+#' environment. *Journal of Mathematical Biology* 67, 1729-1739.
+#' @examples
+#' dandelion <- example_model("dandelion")
+#' growth_rate(dandelion)
+#' r0(dandelion)
+#' @useDynLib fluxpop, .registration = TRUE
+"_PACKAGE"

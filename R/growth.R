@@ -1,0 +1,165 @@
+#' Long-run growth rate
+#'
+#' How fast the population grows or declines once its starting structure is
+#' forgotten.
+#'
+#' For a constant or periodic model, `lambda_cycle` is the spectral radius of
+#' the product of the seasons' matrices, and `lambda` is its root per step
+#' (Bacaër 2009). If groups of stages do not all lead to one another, the
+#' fastest group sets the rate.
+#'
+#' For a random model, `log_lambda` is the stochastic growth rate r, at which
+#' almost every actual population grows (Bacaër & Khaladi 2013, eq. 1). It is
+#' exact for one stage, or for environments in a fixed order, and otherwise
+#' simulated. It is `-Inf` if some run of environments, however rare, kills
+#' everyone.
+#'
+#' @section Simulation:
+#' At least 64 independent chains start from the long-run frequencies of the
+#' environments, and run until they have forgotten their first structure; those
+#' steps are not counted. The standard error comes from the spread between
+#' chains, so it allows for autocorrelation. It is never reported below 1e-12,
+#' which allows for rounding. Long runs show progress and can be interrupted.
+#'
+#' @param x A model. A bare matrix stands for a constant model, and a bare list
+#'   of matrices for seasons in order.
+#' @param definition A string: `"stochastic"`.
+#' @param method A string, for random models. `"auto"` is exact where a formula
+#'   exists, and otherwise simulates with variance reduction. `"simulation"` is
+#'   the plain average of log growth, which needs far more steps.
+#' @param tol A positive number: the standard error to reach. `NULL` means 1e-4.
+#' @param steps A whole number, at least 100: the steps to count over all
+#'   chains, instead of going by `tol`.
+#' @param threads A whole number: the most threads to use. It never changes the
+#'   result. `NULL` means the option `fluxpop.threads`, or else 2.
+#' @param max_steps A whole number: the most steps to spend on reaching `tol`.
+#'   If it comes first, there is a warning.
+#' @return A data frame with one row:
+#' * `lambda`: the factor by which the population multiplies in a step.
+#' * `lambda_cycle`: the same for a full cycle of seasons. It is `Inf` if it
+#'   exceeds 1e308; the other columns are still right.
+#' * `log_lambda`: the natural logarithm of `lambda`.
+#' * `se`, `lower`, `upper`: the standard error and 95% interval of
+#'   `log_lambda`. `se` is 0 for an exact value.
+#' * `method`: `"exact"`, `"monte_carlo"` (with variance reduction), or the
+#'   method asked for.
+#' * `steps`: the steps counted; 0 if none were simulated.
+#' @family questions
+#' @inherit fluxpop-package references
+#' @examples
+#' growth_rate(example_model("soft_coral"))
+#'
+#' set.seed(1)
+#' growth_rate(example_model("hudsonia"), tol = 1e-6)
+#' @export
+growth_rate <- function(x, definition = "stochastic", method = "auto",
+                        tol = NULL, steps = NULL, threads = NULL,
+                        max_steps = 1e9) {
+  x <- resolve_model(x)
+  check_choice(definition, "stochastic")
+  check_choice(method, c("auto", "simulation"))
+  effort <- check_effort(tol, steps, threads, max_steps)
+  growth_of(x, definition, method, effort)
+}
+
+growth_of <- function(x, definition, method, effort) {
+  UseMethod("growth_of")
+}
+
+growth_result <- function(x, log_lambda, method = "exact", se = 0, margin = 0,
+                          steps = 0, cycle = length(x$seasons), ...) {
+  new_result(list(
+    lambda = exp(log_lambda), lambda_cycle = exp(log_lambda * cycle),
+    log_lambda = log_lambda, se = se,
+    lower = log_lambda - margin, upper = log_lambda + margin,
+    method = method, steps = steps
+  ), "growth", x, ...)
+}
+
+periodic_log_lambda <- function(matrices) {
+  checked(.Call(C_periodic_growth, matrices))$log_cycle / length(matrices)
+}
+
+#' @export
+growth_of.fluxpop_periodic <- function(x, definition, method, effort) {
+  growth_result(x, periodic_log_lambda(x$projection))
+}
+
+#' @export
+growth_of.fluxpop_random <- function(x, definition, method, effort) {
+  plain <- method == "simulation"
+  cycle <- if (!plain) as_fixed_cycle(x)
+  if (!is.null(cycle)) {
+    return(growth_result(x, periodic_log_lambda(cycle$projection)))
+  }
+  x <- drop_impossible(x)
+  seasons <- length(x$seasons)
+  settings <- run_settings(effort, seasons, plain, tol_scale = seasons)
+  found <- checked(.Call(C_random_growth, x$projection, x$chain, settings))
+  se <- found$se / seasons
+  warn_of_caveats(found$caveats, se, effort)
+  growth_result(
+    x, found$value / seasons,
+    method = simulated_method(found, if (plain) method else "monte_carlo"),
+    se = se, margin = margin_of(se, found$freedom),
+    steps = found$steps * seasons,
+    notes = if (length(found$fatal) > 0) describe_fatal(x, found$fatal)
+  )
+}
+
+simulated_method <- function(found, method) {
+  if (found$steps > 0) method else "exact"
+}
+
+describe_fatal <- function(x, fatal) {
+  runs <- rle(x$environments[fatal])
+  times <- ifelse(runs$lengths > 1, sprintf(" (%d times)", runs$lengths), "")
+  shown <- paste0(quoted(runs$values), times)
+  if (length(shown) > 8) {
+    shown <- c(shown[1:7], "and so on")
+  }
+  sprintf(
+    "Sooner or later comes a run of environments that nobody survives: %s.",
+    paste(shown, collapse = ", then ")
+  )
+}
+
+# "by 6.6%", or as a factor when a percentage would be hard to read.
+describe_change <- function(log_factor) {
+  if (abs(log_factor) > 690) {
+    return(sprintf("by a factor of 1e%.0f", abs(log_factor) / log(10)))
+  }
+  if (abs(log_factor) > log(10)) {
+    return(paste("by a factor of", format(exp(abs(log_factor)), digits = 3)))
+  }
+  paste0("by ", format(100 * abs(expm1(log_factor)), digits = 2), "%")
+}
+
+#' @export
+headline.fluxpop_growth <- function(x) {
+  if (!is_whole_row(x, c("log_lambda", "lower", "upper"))) {
+    return(NULL)
+  }
+  rate <- x$log_lambda
+  if (rate == -Inf) {
+    return("The population is certain to die out.")
+  }
+  if (max(abs(c(x$lower, x$upper))) < 1e-11) {
+    return("The population neither grows nor declines.")
+  }
+  if (x$lower <= 0 && x$upper >= 0) {
+    return("Growth is too close to zero to tell its sign at this precision.")
+  }
+  seasons <- about(x)$seasons
+  paste0(
+    "The population ", if (rate > 0) "grows " else "declines ",
+    describe_change(rate), " a step",
+    if (seasons > 1) {
+      sprintf(
+        ", or %s over the cycle of %d seasons",
+        describe_change(rate * seasons), seasons
+      )
+    },
+    "."
+  )
+}

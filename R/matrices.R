@@ -1,0 +1,155 @@
+# Turning what users give into lists of checked double matrices.
+#
+# A `place` is a function of an argument's name and a position in its list. It
+# words that place for a message, as in: `survival` in season "wet".
+
+place_in <- function(unit, labels) {
+  function(arg, i) {
+    if (is.null(unit)) {
+      return(sprintf("`%s`", arg))
+    }
+    label <- labels[i]
+    named <- !is.null(label) && !is.na(label) && !label %in% c("", i)
+    sprintf("`%s` in %s %s", arg, unit, if (named) quoted(label) else i)
+  }
+}
+
+is_one_matrix <- function(x) {
+  length(dim(x)) == 2
+}
+
+# One element for each season or environment, with nothing converted yet.
+split_matrices <- function(x, arg, unit) {
+  if (is_one_matrix(x)) {
+    return(list(x))
+  }
+  size <- dim(x)
+  layered <- length(size) == 3
+  listed <- (is.list(x) || is.numeric(x)) && length(size) < 2
+  if (inherits(x, "fluxpop_model") || !(layered || listed)) {
+    bad_argument(x, arg, "a numeric matrix, or a list of them")
+  }
+  count <- if (layered) size[3] else length(x)
+  if (count == 0) {
+    abort("shape", "{.arg {arg}} is empty: it needs at least one matrix.")
+  }
+  check_limit(count, paste0(unit %||% "season", "s"), sprintf("`%s`", arg))
+  if (listed) {
+    return(if (is.list(x)) unclass(x) else as.list(x))
+  }
+  check_limit(max(size[1:2]), "stages", sprintf("`%s`", arg))
+  check_limit(prod(size), "entries", sprintf("`%s`", arg))
+  layers <- lapply(seq_len(count), function(i) {
+    array(x[, , i], size[1:2], dimnames(x)[1:2])
+  })
+  stats::setNames(layers, dimnames(x)[[3]])
+}
+
+# A matrix with each element's rows and columns, after checking the limits.
+matrix_sizes <- function(matrices, arg, place) {
+  sizes <- vapply(seq_along(matrices), function(i) {
+    x <- matrices[[i]]
+    if (is_one_matrix(x)) {
+      return(dim(x))
+    }
+    if (!is.atomic(x) || length(x) != 1) {
+      abort("shape", c(
+        "{place(arg, i)} must be a matrix or a single number.",
+        x = "It is {describe_value(x)}."
+      ))
+    }
+    c(1L, 1L)
+  }, integer(2))
+  if (min(sizes) == 0) {
+    empty <- place(arg, (which.min(sizes) + 1) %/% 2)
+    abort("shape", "{empty} is empty: it needs at least one stage.")
+  }
+  check_limit(max(sizes), "stages", place(arg, (which.max(sizes) + 1) %/% 2))
+  entries <- sum(as.double(sizes[1, ]) * sizes[2, ])
+  check_limit(entries, "entries", sprintf("`%s`", arg))
+  sizes
+}
+
+describe_cell <- function(x, at) {
+  at <- arrayInd(at, dim(x))
+  side <- function(word, index, names) {
+    name <- names[index]
+    named <- !is.null(name) && !identical(name, as.character(index))
+    paste0(word, " ", index, if (named) sprintf(" (%s)", quoted(name)))
+  }
+  paste0(
+    side("row", at[1], rownames(x)), ", ", side("column", at[2], colnames(x))
+  )
+}
+
+abort_not_numeric <- function(x, where) {
+  text <- as.matrix(x)
+  cells <- vapply(text, function(cell) toString(format(cell)), "")
+  at <- c(which(is.na(suppressWarnings(as.numeric(cells)))), 1)[1]
+  abort("entry", c(
+    "{where} must hold only numbers.",
+    x = "At {describe_cell(text, at)} it has {quoted(cells[at])}, which is not
+         stored as a number.",
+    i = if (is.data.frame(x)) "Stage names belong in the row names."
+  ))
+}
+
+as_double_matrix <- function(x, where) {
+  numeric <- function(values) {
+    is.numeric(values) || (is.logical(values) && all(is.na(values)))
+  }
+  if (is.data.frame(x)) {
+    if (!all(vapply(x, numeric, NA))) {
+      abort_not_numeric(x, where)
+    }
+    x <- as.matrix(x, rownames.force = is.character(attr(x, "row.names")))
+  } else if (isS4(x) || !is.matrix(x)) {
+    x <- as.matrix(unname_number(x))
+  }
+  if (!numeric(x)) {
+    abort_not_numeric(x, where)
+  }
+  matrix(as.double(x), nrow(x), ncol(x), dimnames = dimnames(x))
+}
+
+unname_number <- function(x) {
+  if (is_one_matrix(x)) x else unname(x)
+}
+
+check_entries <- function(matrices, arg, place) {
+  i <- .Call(C_first_bad_matrix, matrices)
+  if (i == 0) {
+    return()
+  }
+  x <- matrices[[i]]
+  bad <- which(!is.finite(x) | x < 0)
+  value <- x[bad[1]]
+  fault <- if (is.na(value)) {
+    "a missing"
+  } else if (is.infinite(value)) {
+    "an infinite"
+  } else {
+    "a negative"
+  }
+  abort("entry", c(
+    "{place(arg, i)} has {fault} entry, {format(value)}, at
+     {describe_cell(x, bad[1])}.",
+    i = "Entries must be finite and at least 0. Write 0 where nothing happens.",
+    i = if (length(bad) > 1) "That matrix has {length(bad)} such entries."
+  ))
+}
+
+# `unit` is "season", "environment", or NULL if only one matrix is expected.
+as_matrices <- function(x, arg, unit) {
+  matrices <- split_matrices(x, arg, unit)
+  place <- place_in(if (length(matrices) > 1) unit, names(matrices))
+  matrix_sizes(matrices, arg, place)
+  for (i in seq_along(matrices)) {
+    one <- matrices[[i]]
+    if (!is.double(one) || !is.matrix(one) || is.object(one)) {
+      matrices[[i]] <- as_double_matrix(one, place(arg, i))
+    }
+  }
+  check_entries(matrices, arg, place)
+  matrices
+}

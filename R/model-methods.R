@@ -1,0 +1,169 @@
+#' Look at a model
+#'
+#' `print()` says what a model holds. `summary()` also analyses it.
+#' `as.data.frame()` lists its entries.
+#'
+#' @param x,object A model.
+#' @param row.names,optional Ignored; arguments of the generic.
+#' @param ... For `summary()`, passed on to [growth_rate()] and [r0()]: `tol`,
+#'   `steps`, `threads` or `max_steps`.
+#' @return `print()` returns `x` invisibly.
+#'
+#' `summary()` returns a list of the `model` and the results `growth`, `r0` and
+#' `structure`. One that has no answer is left out, and `notes` says why.
+#'
+#' `as.data.frame()` returns a row for each entry, zeros too: `season` or
+#' `environment`, `from`, `to` and `value`. If the model has fertility and
+#' survival, it lists both, told apart by `component`.
+#' @family models
+#' @examples
+#' plant <- example_model("annual_plant")
+#' plant
+#' summary(plant)
+#' head(as.data.frame(plant))
+#' @export
+print.fluxpop_model <- function(x, ...) {
+  show_model(resolve_model(x))
+  invisible(x)
+}
+
+show_model <- function(x) {
+  UseMethod("show_model")
+}
+
+# A few lines on a model, the first of which says what kind it is.
+outline <- function(x) {
+  UseMethod("outline")
+}
+
+#' @export
+show_model.default <- function(x) {
+  say(outline(x))
+}
+
+#' @export
+show_model.fluxpop_constant <- function(x) {
+  say(outline(x))
+  if (ncol(x$projection[[1]]) <= 8) {
+    say("Projection matrix (from columns to rows):")
+    print(x$projection[[1]], digits = 4)
+  }
+}
+
+#' @export
+show_model.fluxpop_random <- function(x) {
+  say(outline(x))
+  if (length(x$environments) > 8) {
+    return()
+  }
+  if (!x$chain$independent) {
+    say("Transitions (from rows to columns):")
+    print(x$chain$transition, digits = 4)
+  }
+  say("Long-run frequencies:")
+  print(x$chain$stationary, digits = 4)
+}
+
+#' @export
+outline.fluxpop_matrix <- function(x) {
+  stages <- model_stages(x)
+  sizes <- range(lengths(stages))
+  seasonal <- length(x$seasons) > 1
+  counts <- c(
+    if (is_random(x)) {
+      kind <- if (x$chain$independent) "independent" else "Markov"
+      plural(length(x$environments), paste(kind, "environment"))
+    },
+    if (seasonal) plural(length(x$seasons), "season"),
+    paste0(
+      if (sizes[1] < sizes[2]) paste(sizes[1], "to "), plural(sizes[2], "stage")
+    )
+  )
+  listed <- function(title, labels) {
+    if (!identical(labels, tidy_labels(NULL, length(labels)))) {
+      paste0(title, ": ", enumerate(labels, 12))
+    }
+  }
+  c(
+    sprintf("A %s model with %s.", model_kind(x), enumerate(counts)),
+    if (is_random(x)) listed("Environments", x$environments),
+    if (seasonal) listed("Seasons", x$seasons),
+    listed("Stages", unique(unlist(stages))),
+    if (is.null(x$fertility)) {
+      "Fertility and survival are not told apart."
+    } else {
+      "Fertility and survival are told apart."
+    }
+  )
+}
+
+# The value of `answer`, or the reason why the model has none.
+answer_or_reason <- function(answer) {
+  reason <- function(error) cli::ansi_strip(rlang::cnd_header(error))[[1]]
+  tryCatch(
+    answer,
+    fluxpop_error_split = reason, fluxpop_error_dies_out = reason,
+    fluxpop_error_not_unique = reason, fluxpop_error_unsupported = reason
+  )
+}
+
+#' @rdname print.fluxpop_model
+#' @export
+summary.fluxpop_model <- function(object, ...) {
+  answers <- list(
+    growth = growth_rate(object, ...),
+    r0 = answer_or_reason(r0(object, ...)),
+    structure = if (!is_random(object)) {
+      answer_or_reason(stable_structure(object))
+    }
+  )
+  structure(
+    c(
+      list(model = object), Filter(is.data.frame, answers),
+      list(notes = unlist(Filter(is.character, answers), use.names = FALSE))
+    ),
+    class = "fluxpop_summary"
+  )
+}
+
+#' @export
+print.fluxpop_summary <- function(x, ...) {
+  say(outline(x$model))
+  for (result in Filter(is.data.frame, unclass(x))) {
+    cat("\n")
+    if (inherits(result, "fluxpop_structure")) {
+      say("Stable structure:")
+    }
+    print(result, n = 20)
+  }
+  if (length(x$notes) > 0) {
+    cat("\n")
+    say(x$notes)
+  }
+  invisible(x)
+}
+
+#' @rdname print.fluxpop_model
+#' @export
+as.data.frame.fluxpop_model <- function(x, row.names = NULL, optional = FALSE,
+                                        ...) {
+  list2DF(model_columns(resolve_model(x)))
+}
+
+model_columns <- function(x) {
+  UseMethod("model_columns")
+}
+
+#' @export
+model_columns.default <- function(x) {
+  unsupported(x, "`as.data.frame()`")
+}
+
+#' @export
+model_columns.fluxpop_matrix <- function(x) {
+  if (is.null(x$fertility)) {
+    c(entry_columns(x), list(value = entry_values(x$projection)))
+  } else {
+    component_columns(x)
+  }
+}

@@ -1,0 +1,145 @@
+# The parts of a model: lists of projection, fertility and survival matrices.
+# A random model's lists hold each environment's seasons in turn.
+
+given_parts <- function(projection, fertility, survival, unit) {
+  parts <- list(
+    projection = projection, fertility = fertility, survival = survival
+  )
+  parts <- parts[!vapply(parts, is.null, NA)]
+  if (is.null(projection) && length(parts) < 2) {
+    abort("argument", "Give {.arg projection} alone, or any two of
+      {.arg projection}, {.arg fertility} and {.arg survival}.")
+  }
+  Map(as_matrices, parts, names(parts), list(unit))
+}
+
+# The labels of the seasons or environments, from the names of the lists.
+list_labels <- function(parts, what) {
+  counts <- lengths(parts)
+  other <- which(counts != counts[1])[1]
+  if (!is.na(other)) {
+    abort("shape", c(
+      "{.arg {names(parts)[1]}} has {counts[1]} matri{?x/ces}, but
+       {.arg {names(parts)[other]}} has {counts[other]}.",
+      i = "Give one for each of the {what}. {.code rep(list(m), n)} repeats a
+           matrix."
+    ))
+  }
+  source <- function(i) sprintf("Names of `%s`", names(parts)[i])
+  agree_labels(lapply(parts, names), source, what) %||%
+    tidy_labels(NULL, counts[1])
+}
+
+# The number of stages at the start of each season.
+check_shapes <- function(parts, seasons, place) {
+  sizes <- lapply(parts, vapply, dim, integer(2), USE.NAMES = FALSE)
+  shape <- function(part, i) paste(sizes[[part]][, i], collapse = " by ")
+  first <- names(parts)[1]
+  for (part in names(parts)) {
+    i <- (which(sizes[[part]] != c(sizes[[1]][, seq_len(seasons)]))[1] + 1) %/% 2
+    if (!is.na(i)) {
+      t <- (i - 1) %% seasons + 1
+      abort("shape", c(
+        "{place(part, i)} is {shape(part, i)}, but {place(first, t)} is
+         {shape(first, t)}.",
+        i = "They must have the same stages."
+      ))
+    }
+  }
+  stages <- sizes[[1]][2, seq_len(seasons)]
+  t <- which(sizes[[1]][1, seq_len(seasons)] != c(stages[-1], stages[1]))[1]
+  if (!is.na(t) && seasons == 1) {
+    abort("shape", "{place(first, 1)} must be square, not {shape(first, 1)}.")
+  }
+  if (!is.na(t)) {
+    following <- t %% seasons + 1
+    abort("shape", c(
+      "{place(first, t)} has {sizes[[1]][1, t]} row{?s}, but
+       {place(first, following)} has {stages[following]} column{?s}.",
+      i = "A season's rows are the next season's columns, and the first season
+           follows the last."
+    ))
+  }
+  stages
+}
+
+# The whole less one part. What is left by rounding alone counts as zero, since
+# a spurious entry would change the life cycle.
+other_part <- function(parts, arg, place) {
+  Map(function(whole, part, i) {
+    rest <- whole - part
+    rest[abs(rest) <= 1e-14 * whole] <- 0
+    at <- which(rest < 0)[1]
+    if (!is.na(at)) {
+      abort("split", c(
+        "{place(arg, i)} is larger than {.arg projection} at
+         {describe_cell(whole, at)}: {format(part[at], digits = 15)} against
+         {format(whole[at], digits = 15)}.",
+        i = "Fertility and survival must add up to the projection matrix."
+      ))
+    }
+    rest
+  }, parts$projection, parts[[arg]], seq_along(parts$projection))
+}
+
+check_sum <- function(parts, place) {
+  i <- .Call(
+    C_first_bad_sum, parts$projection, parts$fertility, parts$survival, 1e-8
+  )
+  if (i > 0) {
+    whole <- parts$projection[[i]]
+    total <- parts$fertility[[i]] + parts$survival[[i]]
+    at <- which(abs(total - whole) > 1e-8 * whole)[1]
+    abort("split", c(
+      "{place('projection', i)} is not fertility plus survival at
+       {describe_cell(whole, at)}: {format(whole[at], digits = 10)} against
+       {format(total[at], digits = 10)}.",
+      i = "Give only the two that are right."
+    ))
+  }
+}
+
+warn_of_survival <- function(survival, place) {
+  sums <- lapply(survival, function(u) .colSums(u, nrow(u), ncol(u)))
+  over <- vapply(sums, function(sum) sum(sum > 1 + 1e-6), 0L)
+  if (any(over > 0)) {
+    i <- which(over > 0)[1]
+    j <- which(sums[[i]] > 1 + 1e-6)[1]
+    warn("survival", c(
+      "{place('survival', i)} sums to {format(sums[[i]][j])}, more than 1, in
+       the column of stage {quoted(colnames(survival[[i]])[j])}.",
+      i = if (sum(over) > 1) "{sum(over)} columns do so in all.",
+      i = "The model is analysed as given. If the excess is clonal growth,
+           consider counting it as fertility."
+    ))
+  }
+}
+
+# All three parts, checked and labelled. `labels` names the matrices.
+complete_parts <- function(parts, labels, seasons, place) {
+  stages <- stage_labels(parts, check_shapes(parts, seasons, place), place)
+  for (part in names(parts)) {
+    matrices <- parts[[part]]
+    for (i in seq_along(matrices)) {
+      attributes(matrices[[i]]) <- list(
+        dim = dim(matrices[[i]]),
+        dimnames = stages[c(i %% seasons, (i - 1) %% seasons) + 1]
+      )
+    }
+    attributes(matrices) <- list(names = labels)
+    parts[[part]] <- matrices
+  }
+  if (length(parts) == 1) {
+    return(list(projection = parts[[1]], fertility = NULL, survival = NULL))
+  }
+  if (length(parts) == 3) {
+    check_sum(parts, place)
+  }
+  fertility <- parts$fertility %||% other_part(parts, "survival", place)
+  survival <- parts$survival %||% other_part(parts, "fertility", place)
+  given <- length(parts) == 2 && !is.null(parts$projection)
+  projection <- if (given) parts$projection else Map(`+`, fertility, survival)
+  check_entries(projection, "fertility + survival", place)
+  warn_of_survival(survival, place)
+  list(projection = projection, fertility = fertility, survival = survival)
+}

@@ -1,0 +1,141 @@
+#' Basic reproduction number
+#'
+#' R0 is the factor by which births multiply from one generation to the next, in
+#' the long run. It is also the number by which every fertility must be divided
+#' to stop growth exactly, so the population grows if R0 is above 1 and declines
+#' if it is below.
+#'
+#' For a constant model it is the spectral radius of `F (I - U)^-1`, and for a
+#' periodic one that of eq. 8 in Bacaër (2009). For a random model it is the R
+#' at which the stochastic growth rate with fertility `F / R` is zero (Bacaër &
+#' Khaladi 2013). That root is sought on one fixed set of simulated
+#' environments, and is exact for one stage or environments in a fixed order.
+#'
+#' R0 is 0 if no newborn can go on to breed, or extinction is certain. It is
+#' `Inf`, with a warning, if a stage that takes part in breeding never dies.
+#'
+#' @inheritSection growth_rate Simulation
+#' @inheritParams growth_rate
+#' @param x A model with fertility and survival.
+#' @param definition A string: `"generation"`.
+#' @param method A string. `"auto"` takes Newton or secant steps inside a
+#'   bracket. `"bisection"` only halves the bracket, and is slower.
+#'   `"simulation"` finds the root of the plain average of log growth.
+#' @param tol A positive number: the standard error of R0 to reach. `NULL` means
+#'   1e-4.
+#' @return A data frame with one row: `r0` (offspring for each individual, over
+#'   a life), its standard error `se` (0 if exact), the 95% interval `lower` and
+#'   `upper`, `definition`, `method`, and the `steps` counted.
+#' @family questions
+#' @inherit fluxpop-package references
+#' @examples
+#' r0(example_model("dandelion"))
+#'
+#' set.seed(1)
+#' r0(example_model("two_environments"))
+#' @export
+r0 <- function(x, definition = "generation", method = "auto", tol = NULL,
+               steps = NULL, threads = NULL, max_steps = 1e9) {
+  x <- resolve_model(x)
+  check_choice(definition, "generation")
+  check_choice(method, c("auto", "bisection", "simulation"))
+  effort <- check_effort(tol, steps, threads, max_steps)
+  r0_of(x, definition, method, effort)
+}
+
+r0_of <- function(x, definition, method, effort) {
+  UseMethod("r0_of")
+}
+
+# The interval is symmetric in log R0.
+r0_result <- function(x, r0, definition, method = "exact", se = 0, margin = 0,
+                      steps = 0, ...) {
+  spread <- if (margin > 0 && r0 > 0) exp(margin / r0) else 1
+  new_result(list(
+    r0 = r0, se = se, lower = r0 / spread, upper = r0 * spread,
+    definition = definition, method = method, steps = steps
+  ), "r0", x, ...)
+}
+
+warn_of_persistence <- function(x, found) {
+  if (any(found$immortal)) {
+    warn("immortal", c(
+      "R0 is infinite: the population persists without births in
+       {describe_stages(x, found$immortal)}.",
+      i = "Survival there makes individuals immortal, so no cut in fertility
+           causes a decline. Check for a survival rounded up to 1."
+    ))
+  } else if (any(found$self_growing)) {
+    warn("immortal", c(
+      "The population grows without births in
+       {describe_stages(x, found$self_growing)}, so R0 below 1 would not mean
+       decline.",
+      i = "If that is clonal growth, count it as fertility."
+    ))
+  }
+}
+
+periodic_r0 <- function(x, bisect = FALSE) {
+  found <- checked(.Call(C_periodic_r0, x$fertility, x$survival, bisect))
+  warn_of_persistence(x, found)
+  found$value
+}
+
+#' @export
+r0_of.fluxpop_periodic <- function(x, definition, method, effort) {
+  need_split(x, "R0")
+  bisect <- method == "bisection"
+  r0_result(
+    x, periodic_r0(x, bisect), definition, if (bisect) method else "exact"
+  )
+}
+
+#' @export
+r0_of.fluxpop_random <- function(x, definition, method, effort) {
+  need_split(x, "R0")
+  plain <- method == "simulation"
+  cycle <- if (!plain) as_fixed_cycle(x)
+  if (!is.null(cycle)) {
+    return(r0_of(cycle, definition, method, effort))
+  }
+  x <- drop_impossible(x)
+  seasons <- length(x$seasons)
+  found <- checked(.Call(
+    C_random_r0, x$fertility, x$survival, x$chain, method == "bisection",
+    run_settings(effort, seasons, plain)
+  ))
+  warn_of_persistence(x, found)
+  warn_of_caveats(found$caveats, found$se, effort)
+  if (method == "auto") {
+    method <- simulated_method(found, "monte_carlo")
+  }
+  r0_result(
+    x, found$value, definition, method,
+    se = found$se, margin = margin_of(found$se, found$freedom),
+    steps = found$steps * seasons,
+    notes = if (found$doomed) {
+      "Some run of environments kills everyone, whatever the fertility."
+    }
+  )
+}
+
+#' @export
+headline.fluxpop_r0 <- function(x) {
+  if (!is_whole_row(x, c("r0", "lower", "upper"))) {
+    return(NULL)
+  }
+  if (x$r0 == Inf) {
+    return("R0 is infinite: the population persists without births.")
+  }
+  if (max(abs(c(x$lower, x$upper) - 1)) < 1e-11) {
+    return("R0 is 1: each generation just replaces the last.")
+  }
+  if (x$lower <= 1 && x$upper >= 1) {
+    return("R0 is too close to 1 to tell on which side at this precision.")
+  }
+  digits <- max(3, 2 - floor(log10(abs(x$r0 - 1))))
+  sprintf(
+    "R0 is %s 1: each generation is %s times the size of the last.",
+    if (x$r0 > 1) "above" else "below", format(x$r0, digits = digits)
+  )
+}

@@ -1,0 +1,162 @@
+# Every verb returns a data frame of class fluxpop_<kind> and fluxpop_result.
+# Its attribute "about" holds what printing and plotting need beyond the columns.
+
+new_result <- function(columns, kind, model = NULL, notes = NULL, ...) {
+  rows <- length(columns[[1]])
+  attributes(columns) <- list(
+    names = names(columns),
+    row.names = .set_row_names(rows),
+    class = c(paste0("fluxpop_", kind), "fluxpop_result", "data.frame"),
+    about = list(
+      rows = rows, notes = c(model$assumed, notes),
+      seasons = length(model$seasons), ...
+    )
+  )
+  columns
+}
+
+about <- function(x) {
+  attr(x, "about", exact = TRUE)
+}
+
+as_factor <- function(codes, levels) {
+  structure(as.integer(codes), levels = levels, class = "factor")
+}
+
+# Columns with a row for each stage of each season.
+stage_columns <- function(x) {
+  stages <- model_stages(x)
+  labels <- unlist(stages)
+  list(
+    season = as_factor(rep(seq_along(stages), lengths(stages)), x$seasons),
+    stage = factor(labels, unique(labels))
+  )
+}
+
+# Columns with a row for each entry of each matrix, in the order of the numbers
+# in the model, repeated `times` times.
+entry_columns <- function(x, times = 1) {
+  check_limit(sum(lengths(x$projection)) * times, "rows", "The result")
+  nodes <- stage_columns(x)
+  sizes <- tabulate(nodes$season)
+  start <- cumsum(sizes) - sizes
+  following <- c(seq_along(sizes)[-1], 1L)
+  rows <- sizes[following][nodes$season]
+  from <- rep(seq_along(rows), rows)
+  to <- sequence(rows, start[following][nodes$season] + 1L)
+  copies <- max(1, length(x$environments)) * times
+  columns <- list(
+    environment = if (is_random(x)) {
+      codes <- rep(seq_along(x$environments), each = length(to), times = times)
+      as_factor(codes, x$environments)
+    },
+    season = if (!is_random(x) || length(sizes) > 1) {
+      rep(nodes$season[from], copies)
+    },
+    from = rep(nodes$stage[from], copies),
+    to = rep(nodes$stage[to], copies)
+  )
+  columns[lengths(columns) > 0]
+}
+
+# The same with `component` and `value`: fertility's entries, then survival's.
+component_columns <- function(x) {
+  columns <- entry_columns(x, times = 2)
+  codes <- rep(1:2, each = length(columns$from) / 2)
+  c(columns, list(
+    component = as_factor(codes, c("fertility", "survival")),
+    value = entry_values(c(x$fertility, x$survival))
+  ))
+}
+
+entry_values <- function(matrices) {
+  unlist(matrices, use.names = FALSE)
+}
+
+# A sentence on what a result means, or NULL.
+headline <- function(x) {
+  UseMethod("headline")
+}
+
+#' @export
+headline.default <- function(x) {
+  NULL
+}
+
+is_whole_row <- function(x, columns) {
+  nrow(x) == 1 && !is.null(about(x)) && all(columns %in% names(x))
+}
+
+say <- function(sentences) {
+  if (length(sentences) > 0) {
+    writeLines(strwrap(sentences, getOption("width")))
+  }
+}
+
+#' Print a result, or turn it into a matrix
+#'
+#' Every result is a data frame at full precision, which works as it stands in
+#' dplyr, ggplot2, `knitr::kable()` and [write.csv()]. Printing adds a sentence
+#' on what it means and on what was assumed.
+#'
+#' `as.matrix()` lays out a result that has `from` and `to` columns as
+#' `A[to, from]`. The result must have one row for each entry, so choose one
+#' season, environment or component first.
+#'
+#' @param x A data frame returned by one of the package's functions.
+#' @param n A number: the most rows to print.
+#' @param digits A number: significant digits to print.
+#' @param column A string: the column that fills the matrix. The default is the
+#'   result's main one, such as `"sensitivity"`.
+#' @param ... Passed on to the data frame's method.
+#' @return `print()` returns `x` invisibly, and `as.matrix()` a matrix.
+#' @examples
+#' result <- sensitivities(example_model("dandelion"))
+#' print(result, n = 4)
+#' as.matrix(result[result$season == "spring", ], "elasticity")
+#' @export
+print.fluxpop_result <- function(x, n = 40, digits = 5, ...) {
+  if (!identical(n, Inf)) {
+    check_count(n, 0)
+  }
+  if (isTRUE(nrow(x) <= about(x)$rows)) {
+    say(c(headline(x), about(x)$notes))
+  }
+  shown <- as.data.frame(x)[seq_len(min(n, nrow(x))), , drop = FALSE]
+  errors <- grepl("(^|_)se$", names(shown)) & vapply(shown, is.double, NA)
+  shown[errors] <- lapply(shown[errors], signif, 2)
+  print(shown, digits = digits, row.names = FALSE, ...)
+  if (nrow(x) > n) {
+    hidden <- plural(nrow(x) - n, "more row")
+    say(sprintf("... and %s. Use print(x, n = Inf) to see all.", hidden))
+  }
+  invisible(x)
+}
+
+#' @rdname print.fluxpop_result
+#' @export
+as.matrix.fluxpop_result <- function(x, column = NULL, ...) {
+  if (!all(c("from", "to") %in% names(x))) {
+    return(as.matrix(as.data.frame(x), ...))
+  }
+  numeric <- names(x)[vapply(x, is.numeric, NA)]
+  main <- c(intersect(about(x)$main, numeric), setdiff(numeric, "value"))
+  column <- check_choice(column %||% c(main, numeric)[1], numeric, "column")
+  from <- droplevels(as.factor(x$from))
+  to <- droplevels(as.factor(x$to))
+  cells <- cbind(as.integer(to), as.integer(from))
+  if (anyDuplicated(cells[, 1] + as.double(nlevels(to)) * cells[, 2])) {
+    keys <- setdiff(names(x), c(numeric, "from", "to"))
+    varying <- Filter(function(key) length(unique(x[[key]])) > 1, keys)
+    abort("shape", c(
+      "This result holds more than one matrix.",
+      i = if (length(varying) > 0) {
+        "Keep the rows of one {enumerate(varying)} first."
+      }
+    ))
+  }
+  out <- matrix(NA_real_, nlevels(to), nlevels(from))
+  dimnames(out) <- list(levels(to), levels(from))
+  out[cells] <- x[[column]]
+  out
+}

@@ -1,0 +1,113 @@
+# What every simulating verb shares: effort, threads, seeds, progress, caveats.
+
+process <- new.env(parent = emptyenv())
+
+.onLoad <- function(libname, pkgname) {
+  forked <- isNamespaceLoaded("parallel") &&
+    isTRUE(get0("isChild", asNamespace("parallel"), ifnotfound = list)())
+  process$id <- if (forked) NA else Sys.getpid()
+}
+
+# The one place that decides thread counts. OpenMP can hang after a fork.
+thread_count <- function(threads) {
+  threads <- if (is.null(threads)) {
+    check_count(getOption("fluxpop.threads", 2), arg = "fluxpop.threads")
+  } else {
+    check_count(threads)
+  }
+  if (identical(process$id, Sys.getpid())) as.integer(min(threads, 1024)) else 1L
+}
+
+check_steps <- function(steps, least, arg = deparse(substitute(steps))) {
+  count <- check_count(steps, least, arg)
+  check_limit(count, "steps", "The run")
+  count
+}
+
+# The effort arguments of a verb, checked whether or not it comes to simulate.
+check_effort <- function(tol = NULL, steps = NULL, threads = NULL,
+                         max_steps = 1e9) {
+  list(
+    tol = if (!is.null(tol)) check_positive(tol),
+    steps = if (!is.null(steps)) check_steps(steps, 100),
+    threads = if (!is.null(threads)) check_count(threads),
+    max_steps = check_steps(max_steps, 100)
+  )
+}
+
+default_tol <- 1e-4
+
+# A function of the share of work done, which draws a bar once a run proves
+# long. The bar closes when `frame` ends.
+progress_bar <- function(frame) {
+  if (isFALSE(getOption("fluxpop.progress"))) {
+    return(NULL)
+  }
+  bar <- NULL
+  function(done) {
+    if (is.null(bar)) {
+      bar <<- cli::cli_progress_bar(
+        "Simulating",
+        total = 1000, auto_terminate = FALSE, current = FALSE, .envir = frame
+      )
+    }
+    cli::cli_progress_update(set = floor(999 * done), id = bar, .envir = frame)
+  }
+}
+
+# Settings for the compiled code, which counts in draws of the environment.
+# `tol_scale` converts the user's tolerance to the scale of its estimate.
+run_settings <- function(effort, seasons = 1, plain = FALSE, tol_scale = 1,
+                         frame = parent.frame()) {
+  lanes <- c(baseline = 2L, avx2 = 4L, avx512 = 8L)
+  kernel <- getOption("fluxpop.kernel", "avx512")
+  draws <- function(steps) max(64, ceiling(steps / seasons))
+  list(
+    steps = if (is.null(effort$steps)) 0 else draws(effort$steps),
+    tol = (effort$tol %||% default_tol) * tol_scale,
+    max_steps = draws(effort$max_steps),
+    seed = floor(stats::runif(2) * 2^32),
+    plain = plain,
+    threads = thread_count(effort$threads),
+    max_lanes = lanes[[check_choice(kernel, names(lanes), "fluxpop.kernel")]],
+    progress = progress_bar(frame)
+  )
+}
+
+# Half the width of a 95% interval.
+margin_of <- function(se, freedom) {
+  if (freedom > 0) stats::qt(0.975, freedom) * se else 0 * se
+}
+
+# `caveats` holds the flags of fp_caveat in src/core/estimate.h.
+warn_of_caveats <- function(caveats, se, effort) {
+  flagged <- bitwAnd(as.integer(caveats), c(1L, 2L, 4L, 8L)) > 0
+  if (flagged[1]) {
+    warn("mixing", c(
+      "The population forgets its starting structure too slowly to simulate.",
+      i = "The result may be biased by more than its standard error. Look for
+           groups of stages that almost never exchange individuals."
+    ))
+  }
+  if (flagged[2]) {
+    warn("range", c(
+      "Some stages fell to less than 1e-190 of the population.",
+      i = "If they vanished by underflow and would later have recovered, growth
+           is underestimated."
+    ))
+  }
+  if (flagged[3]) {
+    warn("rare", c(
+      "The run was too short to meet every environment ten times or so.",
+      i = "The standard error may be too small. Give more {.arg steps}."
+    ))
+  }
+  if (flagged[4]) {
+    warn("tolerance", c(
+      "The standard error is {format(se, digits = 2)} after
+       {big_number(effort$max_steps)} steps, above the tolerance of
+       {format(effort$tol %||% default_tol)}.",
+      i = "Raise {.arg max_steps} or {.arg tol}."
+    ))
+  }
+}

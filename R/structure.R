@@ -1,0 +1,87 @@
+#' Stable structure and reproductive value
+#'
+#' The mix of stages that the population settles to at the start of each season,
+#' and how much an individual of each stage adds to future numbers.
+#'
+#' These are the vectors r(t) and l(t) of Bacaër (2009, eq. 11). A stage that
+#' the fastest-growing part of the life cycle does not lead to has proportion 0,
+#' and one that does not lead to it has reproductive value 0. If the life cycle
+#' is imprimitive, as for a strict biennial, numbers oscillate about this
+#' structure instead of settling to it.
+#'
+#' There is no answer if every lineage ends (an error of class
+#' `fluxpop_error_dies_out`), or if separate groups of stages grow equally fast
+#' (`fluxpop_error_not_unique`).
+#'
+#' @inheritParams growth_rate
+#' @return A data frame with a row for each `season` and `stage`:
+#' * `proportion`: the stage's share of the population in that season.
+#' * `abundance`: its numbers with the long-run trend taken out, for a total of
+#'   1 in the first season.
+#' * `reproductive_value`: scaled so that in each season its sum over stages,
+#'   weighted by `abundance`, is 1.
+#' @family questions
+#' @inherit fluxpop-package references
+#' @examples
+#' stable_structure(example_model("otter"))
+#' stable_structure(example_model("annual_plant"))
+#' @export
+stable_structure <- function(x, tol = NULL, steps = NULL, threads = NULL,
+                             max_steps = 1e9) {
+  structure_of(resolve_model(x), check_effort(tol, steps, threads, max_steps))
+}
+
+structure_of <- function(x, effort) {
+  UseMethod("structure_of")
+}
+
+#' @export
+structure_of.default <- function(x, effort) {
+  unsupported(x, "`stable_structure()`")
+}
+
+# The stable state as in fp_eigen (src/core/cycle_perron.h).
+periodic_eigen <- function(x, gradient = FALSE) {
+  found <- .Call(C_periodic_eigen, x$projection, gradient)
+  classes <- setdiff(found$dominant, 0)
+  if (length(classes) > 1) {
+    groups <- vapply(utils::head(classes, 2), function(class) {
+      first <- found$dominant == class & stage_columns(x)$season == x$seasons[1]
+      describe_stages(x, first)
+    }, "")
+    abort("not_unique", c(
+      "The stable structure and sensitivities are not unique.",
+      x = "{length(classes)} separate parts of the life cycle grow equally fast,
+           such as those through {groups[1]} and through {groups[2]}.",
+      i = "Analyse each part alone. {.fn growth_rate} and {.fn r0} still work."
+    ))
+  }
+  checked(found)
+}
+
+# exp(log_factor) * x, in which a zero stays zero and nothing overflows early.
+scale_by_log <- function(x, log_factor, what) {
+  if (all(abs(log_factor) < 600)) {
+    return(x * exp(log_factor))
+  }
+  scaled <- sign(x) * exp(log(abs(x)) + log_factor)
+  if (any(is.finite(x) & x != 0 & (scaled == 0 | is.infinite(scaled)))) {
+    warn("range", "Some values of {.field {what}} are too large or too small to
+      store, and show as Inf or 0. The other columns are right.")
+  }
+  scaled
+}
+
+#' @export
+structure_of.fluxpop_periodic <- function(x, effort) {
+  found <- periodic_eigen(x)
+  columns <- stage_columns(x)
+  excess <- log(found$growth) - found$log_cycle / length(x$seasons)
+  log_total <- c(0, cumsum(excess))[columns$season]
+  new_result(c(columns, list(
+    proportion = found$right,
+    abundance = scale_by_log(found$right, log_total, "abundance"),
+    reproductive_value =
+      scale_by_log(found$left, -log_total, "reproductive_value")
+  )), "structure", x)
+}

@@ -1,0 +1,17 @@
+#ifndef FP_BANK_H
+#define FP_BANK_H
+
+#include "kernel.h"
+
+/* Lays out `count` matrices, each rows by cols and stored by column, for a
+ * kernel. The layout is sparse if that is faster. */
+fp_bank fp_bank_new(const fp_host *host, const fp_kernel *kernel, int count,
+                    int rows, int cols, const double *matrices);
+
+/* The rough cost of one product, the same for every kernel. */
+double fp_bank_cost(const fp_bank *bank);
+
+/* Room for the vectors of one group of chains. */
+double *fp_group_vectors(const fp_host *host, int width);
+
+#endif

@@ -1,0 +1,251 @@
+/* The kernel's one source. The including file defines LANES (doubles in a
+ * vector), TARGET (a function attribute) and KERNEL (the name to export). */
+#include <float.h>
+#include <math.h>
+
+#include "kernel.h"
+
+typedef double reals
+    __attribute__((vector_size(8 * LANES), may_alias, aligned(8)));
+typedef uint64_t bits
+    __attribute__((vector_size(8 * LANES), may_alias, aligned(8)));
+
+/* Inlined with constant arguments, so that loops unroll into registers. */
+#define INLINE static inline __attribute__((always_inline)) TARGET
+#define UNROLLED _Pragma("GCC unroll 12")
+
+enum { TILE = 4 }; /* chains that share one pass over a matrix */
+
+INLINE double lane_sum(reals x) {
+  UNROLLED for (int half = LANES / 2; half > 0; half /= 2) {
+    UNROLLED for (int i = 0; i < half; i++) x[i] += x[i + half];
+  }
+  return x[0];
+}
+
+INLINE bits rotate(bits x, int by) { return x << by | x >> (64 - by); }
+
+/* xoshiro256++ (Blackman & Vigna 2021), one stream in each lane. */
+INLINE bits next_bits(fp_draws *draws, int chain) {
+  bits *s0 = (bits *)(draws->stream[0] + chain);
+  bits *s1 = (bits *)(draws->stream[1] + chain);
+  bits *s2 = (bits *)(draws->stream[2] + chain);
+  bits *s3 = (bits *)(draws->stream[3] + chain);
+  const bits a = *s0, b = *s1, c = *s2 ^ a, d = *s3 ^ b;
+  const bits out = rotate(a + *s3, 23) + a;
+  *s0 = a ^ d;
+  *s1 = b ^ c;
+  *s2 = c ^ b << 17;
+  *s3 = rotate(d, 45);
+  return out;
+}
+
+/* The high bits of a number pick an entry, and the rest decide between that
+ * outcome and its alias. */
+static TARGET void draw(const fp_alias *alias, fp_draws *draws) {
+  const int size = alias->bits;
+  const uint64_t low = (UINT64_C(1) << FP_ALIAS_BITS) - 1;
+  const uint64_t *table = alias->entry;
+  const int *state_after = alias->state_after;
+  for (int c = 0; c < FP_CHAINS; c += LANES) {
+    const bits number = next_bits(draws, c), slot = number >> (64 - size);
+    bits entry = {0};
+    if (state_after) {
+      UNROLLED for (int i = 0; i < LANES; i++) entry[i] =
+          table[((size_t)draws->state[c + i] << size) + slot[i]];
+    } else {
+      UNROLLED for (int i = 0; i < LANES; i++) entry[i] = table[slot[i]];
+    }
+    const bits keep = (bits)((number << size | low) < entry);
+    const bits drawn = (slot & keep) | (entry & low & ~keep);
+    UNROLLED for (int i = 0; i < LANES; i++) draws->drawn[c + i] =
+        (int)drawn[i];
+  }
+  for (int c = 0; state_after && c < FP_CHAINS; c++)
+    draws->state[c] = state_after[draws->drawn[c]];
+}
+
+/* One panel of `vectors` vectors of rows, times the vectors of `chains` chains.
+ */
+INLINE void tile(const int chains, const int vectors, const int cols,
+                 const double *panel, const double *const *x, double *const *y,
+                 int row) {
+  reals sum[TILE][FP_PANEL];
+  const reals *column = (const reals *)panel;
+  UNROLLED for (int c = 0; c < chains; c++) {
+    UNROLLED for (int v = 0; v < vectors; v++) sum[c][v] = column[v] * x[c][0];
+  }
+  _Pragma("GCC unroll 7") for (int j = 1; j < cols; j++) {
+    column += vectors;
+    UNROLLED for (int c = 0; c < chains; c++) {
+      UNROLLED for (int v = 0; v < vectors; v++) sum[c][v] +=
+          column[v] * x[c][j];
+    }
+  }
+  UNROLLED for (int c = 0; c < chains; c++) {
+    UNROLLED for (int v = 0; v < vectors; v++)((reals *)(y[c] + row))[v] =
+        sum[c][v];
+  }
+}
+
+/* A whole matrix, panel by panel. */
+INLINE void panels(const int chains, const int height, const int cols,
+                   const double *matrix, const double *const *x,
+                   double *const *y) {
+  for (int row = 0; row < height; row += FP_PANEL * LANES) {
+    const double *panel = matrix + (size_t)row * cols;
+    if (height - row >= 3 * LANES)
+      tile(chains, 3, cols, panel, x, y, row);
+    else if (height - row == 2 * LANES)
+      tile(chains, 2, cols, panel, x, y, row);
+    else
+      tile(chains, 1, cols, panel, x, y, row);
+  }
+}
+
+/* Small matrices stay in cache, and the processor overlaps the chains. */
+INLINE void apply_small(const int height, const int cols, const fp_bank *bank,
+                        const int *which, const double *x, double *y) {
+  const int width = (cols + LANES - 1) / LANES * LANES;
+  const double *value = bank->value;
+  for (int c = 0; c < FP_CHAINS; c++, x += width, y += height)
+    panels(1, height, cols, value + (size_t)height * cols * which[c], &x, &y);
+}
+
+/* Large ones are read once for up to TILE chains in the same environment. */
+static TARGET void apply_grouped(const fp_bank *bank, const int *which,
+                                 const double *x, double *y) {
+  for (uint32_t waiting = UINT32_MAX; waiting != 0;) {
+    const int matrix = which[__builtin_ctz(waiting)];
+    uint32_t same = 0;
+    for (int c = 0; c < FP_CHAINS; c++)
+      same |= (uint32_t)(which[c] == matrix) << c;
+    waiting &= ~same;
+    const double *value = bank->value + bank->stride * matrix;
+    for (int left = __builtin_popcount(same); left > 0;) {
+      const int chains = left == 5 || left == 6 ? 3 : left < TILE ? left : TILE;
+      const double *from[TILE] = {NULL};
+      double *to[TILE] = {NULL};
+      for (int n = 0; n < chains; n++, left--, same &= same - 1) {
+        from[n] = x + (size_t)bank->width * __builtin_ctz(same);
+        to[n] = y + (size_t)bank->height * __builtin_ctz(same);
+      }
+      if (chains == 4)
+        panels(4, bank->height, bank->cols, value, from, to);
+      else if (chains == 3)
+        panels(3, bank->height, bank->cols, value, from, to);
+      else if (chains == 2)
+        panels(2, bank->height, bank->cols, value, from, to);
+      else
+        panels(1, bank->height, bank->cols, value, from, to);
+    }
+  }
+}
+
+/* Sparse ones share the pattern's indices among TILE chains. */
+static TARGET void apply_sparse(const fp_bank *bank, const int *which,
+                                const double *x, double *y) {
+  const size_t width = bank->width, height = bank->height;
+  for (int first = 0; first < FP_CHAINS; first += TILE) {
+    const double *value[TILE];
+    UNROLLED for (int c = 0; c < TILE; c++) value[c] =
+        bank->value + bank->stride * which[first + c];
+    for (int i = 0, at = 0; i < bank->rows; i++) {
+      double sum[TILE] = {0};
+      for (; at < bank->row_end[i]; at++) {
+        const double *source = x + bank->column[at];
+        UNROLLED for (int c = 0; c < TILE; c++) sum[c] +=
+            value[c][at] * source[width * c];
+      }
+      UNROLLED for (int c = 0; c < TILE; c++) y[height * c + i] = sum[c];
+    }
+    x += width * TILE;
+    y += height * TILE;
+  }
+}
+
+#define SMALL(n)                                                               \
+  case n:                                                                      \
+    if (bank->height == bank->width)                                           \
+      apply_small(((n) + LANES - 1) / LANES * LANES, n, bank, which, x, y);    \
+    else                                                                       \
+      apply_small(bank->height, n, bank, which, x, y);                         \
+    break
+
+static TARGET void apply(const fp_bank *bank, const int *which, const double *x,
+                         double *y) {
+  if (bank->column) {
+    apply_sparse(bank, which, x, y);
+    return;
+  }
+  switch (bank->cols) {
+    SMALL(2);
+    SMALL(3);
+    SMALL(4);
+    SMALL(5);
+    SMALL(6);
+    SMALL(7);
+    SMALL(8);
+  default:
+    if (bank->cols < 28)
+      apply_small(bank->height, bank->cols, bank, which, x, y);
+    else
+      apply_grouped(bank, which, x, y);
+  }
+}
+
+static TARGET void rescale(int width, double *x, double *total) {
+  const int vectors = width / LANES;
+  reals *at = (reals *)x;
+  for (int c = 0; c < FP_CHAINS; c++, at += vectors) {
+    reals sum = at[0];
+    for (int v = 1; v < vectors; v++)
+      sum += at[v];
+    total[c] = lane_sum(sum);
+    const double inverse = 1 / total[c];
+    for (int v = 0; v < vectors; v++)
+      at[v] *= inverse;
+  }
+}
+
+/* log x = e log 2 + 2 atanh((m - 1) / (m + 1)), for x = 2^e m with m within a
+ * factor sqrt(2) of 1. Ten terms of the series reach rounding error. */
+INLINE reals logarithm(reals x) {
+  const uint64_t one = UINT64_C(0x3ff0000000000000);
+  const uint64_t root_half = UINT64_C(0x3fe6a09e667f3bcd);
+  const bits shifted = (bits)x + (one - root_half);
+  const reals e =
+      (reals)(shifted >> 52 | UINT64_C(0x4330000000000000)) - (0x1p52 + 1023);
+  const reals m = (reals)((shifted & (UINT64_MAX >> 12)) + root_half);
+  const reals s = (m - 1) / (m + 1), z = s * s, z2 = z * z, z4 = z2 * z2;
+  const reals low = (2 + z * (2.0 / 3)) + z2 * (2.0 / 5 + z * (2.0 / 7));
+  const reals mid =
+      (2.0 / 9 + z * (2.0 / 11)) + z2 * (2.0 / 13 + z * (2.0 / 15));
+  const reals high = 2.0 / 17 + z * (2.0 / 19);
+  return e * 0.6931471805599453 + s * (low + z4 * (mid + z4 * high));
+}
+
+static TARGET void weighted_log(int height, const double *weight,
+                                const int *which, const double *y,
+                                double *sum) {
+  const int vectors = height / LANES;
+  const reals *at = (const reals *)y;
+  bits vanished = {0};
+  for (int c = 0; c < FP_CHAINS; c++, at += vectors) {
+    const reals *w = (const reals *)weight + (size_t)vectors * which[c];
+    reals terms = {0};
+    for (int v = 0; v < vectors; v++) {
+      terms += w[v] * logarithm(at[v]);
+      vanished |= (bits)(w[v] != 0) & ~(bits)(at[v] >= DBL_MIN);
+    }
+    sum[c] += lane_sum(terms);
+  }
+  for (int i = 0; i < LANES; i++)
+    if (vanished[i])
+      sum[0] = NAN;
+}
+
+const fp_kernel *KERNEL(void) {
+  static const fp_kernel kernel = {LANES, draw, apply, rescale, weighted_log};
+  return &kernel;
+}

@@ -1,0 +1,175 @@
+#include "glue.h"
+
+#include <R_ext/Utils.h>
+
+enum { RESULT_SLOTS = 24 };
+
+static void *allocate(size_t bytes) { return R_alloc(bytes, 1); }
+
+static void poll(const fp_host *host, double done) {
+  R_CheckUserInterrupt();
+  if (host->data == NULL || done < 0)
+    return;
+  SEXP share = PROTECT(Rf_ScalarReal(done));
+  SEXP call = PROTECT(Rf_lang2((SEXP)host->data, share));
+  Rf_eval(call, R_BaseEnv);
+  UNPROTECT(2);
+}
+
+SEXP glue_get(SEXP list, const char *name) {
+  SEXP names = Rf_getAttrib(list, R_NamesSymbol);
+  for (R_xlen_t i = 0; TYPEOF(list) == VECSXP && i < Rf_xlength(names); i++)
+    if (strcmp(CHAR(STRING_ELT(names, i)), name) == 0)
+      return VECTOR_ELT(list, i);
+  return R_NilValue;
+}
+
+fp_host glue_host(SEXP settings) {
+  fp_host host = {allocate, vmaxget, vmaxset, poll, NULL, 1, 8, 0};
+  if (settings != R_NilValue) {
+    SEXP progress = glue_get(settings, "progress");
+    host.data = Rf_isFunction(progress) ? progress : NULL;
+    host.threads = Rf_asInteger(glue_get(settings, "threads"));
+    host.max_lanes = Rf_asInteger(glue_get(settings, "max_lanes"));
+  }
+  return host;
+}
+
+static void require(bool condition) {
+  if (!condition)
+    Rf_error("fluxpop's compiled code was given a malformed model");
+}
+
+const double *glue_reals(SEXP x, R_xlen_t length) {
+  require(TYPEOF(x) == REALSXP && XLENGTH(x) == length);
+  return REAL_RO(x);
+}
+
+const fp_cycle *glue_cycles(const fp_host *host, SEXP matrices, int count) {
+  require(TYPEOF(matrices) == VECSXP && count > 0 && LENGTH(matrices) > 0 &&
+          LENGTH(matrices) % count == 0);
+  const int seasons = LENGTH(matrices) / count;
+  int *size = FP_NEW(host, int, seasons);
+  for (int t = 0; t < seasons; t++) {
+    require(Rf_isMatrix(VECTOR_ELT(matrices, t)));
+    size[t] = Rf_ncols(VECTOR_ELT(matrices, t));
+    require(size[t] > 0);
+  }
+  fp_cycle *cycles = FP_NEW(host, fp_cycle, count);
+  const fp_cycle shape = fp_cycle_new(host, seasons, size);
+  const double **all = FP_NEW(host, const double *, LENGTH(matrices));
+  for (int e = 0; e < count; e++) {
+    cycles[e] = shape;
+    cycles[e].matrix = all + (size_t)seasons * e;
+    for (int t = 0; t < seasons; t++)
+      cycles[e].matrix[t] = glue_reals(VECTOR_ELT(matrices, seasons * e + t),
+                                       (R_xlen_t)fp_entries(&shape, t));
+  }
+  return cycles;
+}
+
+fp_cycle glue_cycle(const fp_host *host, SEXP matrices) {
+  return *glue_cycles(host, matrices, 1);
+}
+
+void glue_same_shape(const fp_cycle *a, const fp_cycle *b) {
+  require(a->seasons == b->seasons &&
+          memcmp(a->size, b->size, a->seasons * sizeof(int)) == 0);
+}
+
+R_xlen_t glue_entries(const fp_cycle *cycle) {
+  size_t entries = 0;
+  for (int t = 0; t < cycle->seasons; t++)
+    entries += fp_entries(cycle, t);
+  return (R_xlen_t)entries;
+}
+
+fp_chain glue_chain(SEXP chain) {
+  const int count = Rf_length(glue_get(chain, "stationary"));
+  require(count > 0 && count <= 4096);
+  return (fp_chain){
+      count, glue_reals(glue_get(chain, "transition"), (R_xlen_t)count * count),
+      glue_reals(glue_get(chain, "stationary"), count),
+      Rf_asLogical(glue_get(chain, "independent")) == TRUE};
+}
+
+uint64_t glue_seed(SEXP settings) {
+  const double *halves = glue_reals(glue_get(settings, "seed"), 2);
+  return (uint64_t)halves[0] << 32 | (uint64_t)halves[1];
+}
+
+fp_request glue_request(SEXP settings) {
+  return (fp_request){Rf_asReal(glue_get(settings, "steps")),
+                      Rf_asReal(glue_get(settings, "tol")),
+                      Rf_asReal(glue_get(settings, "max_steps")),
+                      glue_seed(settings),
+                      Rf_asLogical(glue_get(settings, "plain")) == TRUE};
+}
+
+SEXP glue_result(void) {
+  SEXP result = PROTECT(Rf_allocVector(VECSXP, RESULT_SLOTS));
+  SEXP names = PROTECT(Rf_allocVector(STRSXP, RESULT_SLOTS));
+  Rf_setAttrib(result, R_NamesSymbol, names);
+  UNPROTECT(2);
+  return result;
+}
+
+static R_xlen_t slots_used(SEXP result) {
+  R_xlen_t used = 0;
+  while (used < RESULT_SLOTS && VECTOR_ELT(result, used) != R_NilValue)
+    used++;
+  return used;
+}
+
+SEXP glue_add(SEXP result, const char *name, SEXP value) {
+  const R_xlen_t slot = slots_used(result);
+  SET_VECTOR_ELT(result, slot, value);
+  SEXP label = PROTECT(Rf_mkChar(name));
+  SET_STRING_ELT(Rf_getAttrib(result, R_NamesSymbol), slot, label);
+  UNPROTECT(1);
+  return value;
+}
+
+void glue_add_real(SEXP result, const char *name, double value) {
+  glue_add(result, name, Rf_ScalarReal(value));
+}
+
+double *glue_add_reals(SEXP result, const char *name, const double *x,
+                       R_xlen_t n) {
+  double *out = REAL(glue_add(result, name, Rf_allocVector(REALSXP, n)));
+  for (R_xlen_t i = 0; i < n; i++)
+    out[i] = x ? x[i] : 0;
+  return out;
+}
+
+void glue_add_flags(SEXP result, const char *name, const bool *x, R_xlen_t n) {
+  int *out = LOGICAL(glue_add(result, name, Rf_allocVector(LGLSXP, n)));
+  for (R_xlen_t i = 0; i < n; i++)
+    out[i] = x[i];
+}
+
+void glue_add_indices(SEXP result, const char *name, const int *x, R_xlen_t n) {
+  int *out = INTEGER(glue_add(result, name, Rf_allocVector(INTSXP, n)));
+  for (R_xlen_t i = 0; i < n; i++)
+    out[i] = x[i] + 1;
+}
+
+void glue_add_estimate(SEXP result, const fp_estimate *estimate) {
+  glue_add_real(result, "value", estimate->value);
+  glue_add_real(result, "se", estimate->se);
+  glue_add_real(result, "freedom", estimate->freedom);
+  glue_add_real(result, "steps", estimate->steps);
+  glue_add_real(result, "caveats", estimate->caveats);
+}
+
+SEXP glue_finish(SEXP result, fp_status status) {
+  static const char *const words[] = {[FP_OK] = "ok",
+                                      [FP_RANGE] = "range",
+                                      [FP_NO_CONVERGENCE] = "convergence",
+                                      [FP_DIES_OUT] = "dies_out",
+                                      [FP_NOT_UNIQUE] = "not_unique",
+                                      [FP_DIVERGES] = "diverges",
+                                      [FP_LOST] = "not_ergodic"};
+  glue_add(result, "status", Rf_mkString(words[status]));
+  return Rf_xlengthgets(result, slots_used(result));
+}

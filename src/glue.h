@@ -1,0 +1,54 @@
+/* Passing values between R and the core. R code checks what users give; these
+ * helpers check only what would make C unsafe. */
+#ifndef FP_GLUE_H
+#define FP_GLUE_H
+
+#define R_NO_REMAP
+#include <Rinternals.h>
+
+#include "core/cycle.h"
+#include "core/estimate.h"
+
+/* A host on R's transient memory and interrupts. `settings` is NULL, or a list
+ * with `threads`, `max_lanes` and the function `progress`. */
+fp_host glue_host(SEXP settings);
+
+/* The element of a list with this name, or NULL. */
+SEXP glue_get(SEXP list, const char *name);
+
+/* The numbers in a double vector that must have this length. */
+const double *glue_reals(SEXP x, R_xlen_t length);
+
+/* A list of matrices as one cycle, or as `count` cycles of the same shape. */
+fp_cycle glue_cycle(const fp_host *host, SEXP matrices);
+const fp_cycle *glue_cycles(const fp_host *host, SEXP matrices, int count);
+
+/* Stops unless two cycles have the same shape. */
+void glue_same_shape(const fp_cycle *a, const fp_cycle *b);
+
+/* The number of entries in all of a cycle's matrices. */
+R_xlen_t glue_entries(const fp_cycle *cycle);
+
+/* From a list with `transition`, `stationary` and `independent`. */
+fp_chain glue_chain(SEXP chain);
+
+/* From a list with `steps`, `tol`, `max_steps`, `seed` and `plain`. */
+fp_request glue_request(SEXP settings);
+uint64_t glue_seed(SEXP settings);
+
+/* Results are named lists, built by adding to one that the caller protects. */
+SEXP glue_result(void);
+SEXP glue_add(SEXP result, const char *name, SEXP value);
+void glue_add_real(SEXP result, const char *name, double value);
+void glue_add_flags(SEXP result, const char *name, const bool *x, R_xlen_t n);
+void glue_add_indices(SEXP result, const char *name, const int *x, R_xlen_t n);
+void glue_add_estimate(SEXP result, const fp_estimate *estimate);
+
+/* Adds n doubles, copied from x or zero if x is NULL, and returns them. */
+double *glue_add_reals(SEXP result, const char *name, const double *x,
+                       R_xlen_t n);
+
+/* Adds `status` as a word, and returns the list at its final length. */
+SEXP glue_finish(SEXP result, fp_status status);
+
+#endif

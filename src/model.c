@@ -1,0 +1,59 @@
+/* Scans of a model's numbers that would be slow, or would copy, in R. */
+#include <math.h>
+
+#include "calls.h"
+#include "glue.h"
+
+/* The first matrix of a list with a missing, negative or infinite entry, or 0.
+ */
+SEXP C_first_bad_matrix(SEXP matrices) {
+  for (int t = 0; t < Rf_length(matrices); t++) {
+    SEXP matrix = VECTOR_ELT(matrices, t);
+    if (TYPEOF(matrix) != REALSXP || !Rf_isMatrix(matrix))
+      return Rf_ScalarInteger(t + 1);
+    const double *x = REAL_RO(matrix);
+    bool good = true;
+    for (R_xlen_t i = XLENGTH(matrix) - 1; i >= 0; i--)
+      good &= x[i] >= 0 && x[i] < INFINITY;
+    if (!good)
+      return Rf_ScalarInteger(t + 1);
+  }
+  return Rf_ScalarInteger(0);
+}
+
+/* The first matrix of `whole` that is not `one` plus `other`, or 0. */
+SEXP C_first_bad_sum(SEXP whole, SEXP one, SEXP other, SEXP tolerance) {
+  const double within = Rf_asReal(tolerance);
+  for (int t = 0; t < Rf_length(whole); t++) {
+    const R_xlen_t n = XLENGTH(VECTOR_ELT(whole, t));
+    const double *sum = glue_reals(VECTOR_ELT(whole, t), n);
+    const double *a = glue_reals(VECTOR_ELT(one, t), n);
+    const double *b = glue_reals(VECTOR_ELT(other, t), n);
+    bool good = true;
+    for (R_xlen_t i = 0; i < n; i++)
+      good &= fabs(a[i] + b[i] - sum[i]) <= within * sum[i];
+    if (!good)
+      return Rf_ScalarInteger(t + 1);
+  }
+  return Rf_ScalarInteger(0);
+}
+
+/* The classes of a transition matrix and, if there is one, its long-run
+ * frequencies. */
+SEXP C_chain_frequencies(SEXP transition) {
+  fp_host host = glue_host(R_NilValue);
+  const int count = Rf_nrows(transition);
+  const fp_chain chain = {.count = count,
+                          .transition =
+                              glue_reals(transition, (R_xlen_t)count * count)};
+  const fp_graph graph = fp_chain_graph(&chain);
+  const fp_classes classes = fp_graph_classes(&host, &graph);
+  SEXP out = PROTECT(glue_result());
+  glue_add_indices(out, "class", classes.of, count);
+  if (classes.count == 1)
+    fp_chain_stationary(&host, count, chain.transition,
+                        glue_add_reals(out, "stationary", NULL, count));
+  out = glue_finish(out, FP_OK);
+  UNPROTECT(1);
+  return out;
+}
