@@ -117,7 +117,8 @@ resolve_model <- function(x) {
     }
     return(x)
   }
-  model <- new_periodic(list(x = as_matrices(x, "x", "season")))
+  model <- quick_constant(x) %||%
+    new_periodic(list(x = as_matrices(x, "x", "season")))
   count <- length(model$seasons)
   model$assumed <- if (count == 1) {
     "The matrix was taken as a constant environment."
@@ -128,6 +129,28 @@ resolve_model <- function(x) {
     )
   }
   model
+}
+
+# A sound bare matrix needs none of the constructors' diagnoses, which would take
+# longer than its analysis. NULL for anything else.
+quick_constant <- function(x) {
+  size <- dim(x)
+  labels <- dimnames(x)
+  sound <- length(size) == 2 && !is.object(x) &&
+    all(size == size[1], size > 0, size <= limits$stages) &&
+    identical(labels[[1]], labels[[2]]) &&
+    .Call(C_first_bad_matrix, list(x)) == 0
+  if (sound) {
+    labels <- tidy_labels(labels[[1]], size[1])
+    attributes(x) <- list(dim = size, dimnames = list(labels, labels))
+    new_model(
+      list(
+        projection = list(`1` = x), fertility = NULL, survival = NULL,
+        seasons = "1"
+      ),
+      c("constant", "periodic", "matrix")
+    )
+  }
 }
 
 is_intact <- function(x) {

@@ -145,9 +145,10 @@ as.matrix.fluxpop_result <- function(x, column = NULL, ...) {
   from <- droplevels(as.factor(x$from))
   to <- droplevels(as.factor(x$to))
   cells <- cbind(as.integer(to), as.integer(from))
-  if (anyDuplicated(cells[, 1] + as.double(nlevels(to)) * cells[, 2])) {
-    keys <- setdiff(names(x), c(numeric, "from", "to"))
-    varying <- Filter(function(key) length(unique(x[[key]])) > 1, keys)
+  keys <- setdiff(names(x)[vapply(x, is.factor, NA)], c("from", "to"))
+  varying <- Filter(function(key) length(unique(x[[key]])) > 1, keys)
+  repeated <- anyDuplicated(cells[, 1] + as.double(nlevels(to)) * cells[, 2])
+  if (length(varying) > 0 || repeated) {
     abort("shape", c(
       "This result holds more than one matrix.",
       i = if (length(varying) > 0) {

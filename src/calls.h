@@ -13,6 +13,5 @@ SEXP C_periodic_r0(SEXP fertility, SEXP survival, SEXP bisect);
 SEXP C_random_growth(SEXP projection, SEXP environments, SEXP settings);
 SEXP C_random_r0(SEXP fertility, SEXP survival, SEXP environments, SEXP bisect,
                  SEXP settings);
-SEXP C_kernel_lanes(SEXP stages, SEXP settings);
 
 #endif

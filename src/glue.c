@@ -4,7 +4,21 @@
 
 enum { RESULT_SLOTS = 24 };
 
+#ifdef FP_GUARD_ALLOCATIONS
+#include <sanitizer/asan_interface.h>
+
+/* R serves small requests from its own pools, where AddressSanitizer sees no
+ * overrun. So ask for a large block, and poison all but the bytes wanted. */
+static void *allocate(size_t bytes) {
+  const size_t guard = 128;
+  char *block = R_alloc(bytes + 2 * guard, 1);
+  ASAN_POISON_MEMORY_REGION(block, guard);
+  ASAN_POISON_MEMORY_REGION(block + guard + bytes, guard);
+  return block + guard;
+}
+#else
 static void *allocate(size_t bytes) { return R_alloc(bytes, 1); }
+#endif
 
 static void poll(const fp_host *host, double done) {
   R_CheckUserInterrupt();

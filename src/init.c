@@ -7,12 +7,15 @@
 #define CALL(name, count)                                                      \
   { #name, (DL_FUNC)(void (*)(void))name, count }
 
-static const R_CallMethodDef calls[] = {
-    CALL(C_first_bad_matrix, 1),  CALL(C_first_bad_sum, 4),
-    CALL(C_chain_frequencies, 1), CALL(C_periodic_growth, 1),
-    CALL(C_periodic_eigen, 2),    CALL(C_periodic_r0, 3),
-    CALL(C_random_growth, 3),     CALL(C_random_r0, 5),
-    CALL(C_kernel_lanes, 2),      {NULL, NULL, 0}};
+static const R_CallMethodDef calls[] = {CALL(C_first_bad_matrix, 1),
+                                        CALL(C_first_bad_sum, 4),
+                                        CALL(C_chain_frequencies, 1),
+                                        CALL(C_periodic_growth, 1),
+                                        CALL(C_periodic_eigen, 2),
+                                        CALL(C_periodic_r0, 3),
+                                        CALL(C_random_growth, 3),
+                                        CALL(C_random_r0, 5),
+                                        {NULL, NULL, 0}};
 
 attribute_visible void R_init_fluxpop(DllInfo *dll);
 

@@ -3,7 +3,6 @@
 
 #include "calls.h"
 #include "core/extinction.h"
-#include "core/kernel.h"
 #include "core/random_growth.h"
 #include "core/random_r0.h"
 #include "glue.h"
@@ -51,10 +50,4 @@ SEXP C_random_r0(SEXP fertility, SEXP survival, SEXP environments, SEXP bisect,
   out = glue_finish(out, status);
   UNPROTECT(1);
   return out;
-}
-
-/* The doubles in a vector of the kernel that a model of this size runs on. */
-SEXP C_kernel_lanes(SEXP stages, SEXP settings) {
-  const fp_host host = glue_host(settings);
-  return Rf_ScalarInteger(fp_choose_kernel(&host, Rf_asInteger(stages))->lanes);
 }

@@ -1,0 +1,4 @@
+library(testthat)
+library(fluxpop)
+
+test_check("fluxpop")

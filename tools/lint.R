@@ -1,0 +1,27 @@
+# Runs lintr on all R code. Install the package first, so that lintr can see its
+# namespace. Run from the top of the checkout: Rscript tools/lint.R
+
+methods <- parseNamespaceFile(basename(getwd()), dirname(getwd()))$S3methods
+methods <- paste0(methods[, 1], ".", methods[, 2], " <- ")
+
+# lintr cannot see definitions in other files. It takes the method of a generic
+# for a badly named object, and a test's or script's helper for an unknown one.
+is_false_alarm <- function(lint, file) {
+  naming <- lint$linter %in% c("object_name_linter", "object_length_linter")
+  (naming && any(startsWith(lint$line, methods))) ||
+    (lint$linter == "object_usage_linter" && !startsWith(file, "R/"))
+}
+
+files <- list.files(
+  c("R", "tests", "tools", "inst", "vignettes"), "[.](R|Rmd)$",
+  recursive = TRUE, full.names = TRUE
+)
+found <- parallel::mclapply(files, function(file) {
+  Filter(function(lint) !is_false_alarm(lint, file), unclass(lintr::lint(file)))
+}, mc.cores = if (.Platform$OS.type == "unix") 2 else 1)
+found <- unlist(found, recursive = FALSE)
+for (lint in found) {
+  print(lint)
+}
+cat(length(files), "files,", length(found), "lints\n")
+quit(status = as.integer(length(found) > 0))

@@ -1,0 +1,50 @@
+# Calls every compiled routine with a garbage collection at each allocation, and
+# compares the result with an ordinary call's. The arguments are those of the
+# first call that the help pages' examples make to each routine.
+
+library(fluxpop)
+options(fluxpop.progress = FALSE)
+routines <- getDLLRegisteredRoutines("fluxpop")$.Call
+recorded <- new.env()
+
+# A copy of the package's R code, in which `.Call` also records its arguments.
+record <- function(routine, ...) {
+  if (!exists(routine$name, recorded, inherits = FALSE)) {
+    assign(routine$name, list(...), recorded)
+  }
+  base::.Call(routine, ...)
+}
+copy <- list2env(list(.Call = record), parent = asNamespace("fluxpop"))
+for (file in list.files("R", full.names = TRUE)) {
+  sys.source(file, copy, keep.source = FALSE, toplevel.env = copy)
+}
+copy$.onLoad()
+for (page in list.files("man", "[.]Rd$", full.names = TRUE)) {
+  script <- tempfile()
+  tools::Rd2ex(page, script)
+  if (file.exists(script)) {
+    grDevices::pdf(NULL)
+    utils::capture.output(suppressMessages(
+      source(script, local = new.env(parent = copy), encoding = "UTF-8")
+    ))
+    grDevices::dev.off()
+  }
+}
+
+missed <- setdiff(names(routines), ls(recorded))
+if (length(missed) > 0) {
+  stop("No example reaches: ", toString(missed))
+}
+for (name in names(routines)) {
+  call <- as.call(c(list(quote(.Call), routines[[name]]), recorded[[name]]))
+  set.seed(1)
+  expected <- eval(call)
+  set.seed(1)
+  gctorture(TRUE)
+  tortured <- eval(call)
+  gctorture(FALSE)
+  if (!identical(tortured, expected)) {
+    stop(name, " gives another result under gctorture()")
+  }
+}
+cat(length(routines), "routines agree under gctorture()\n")
