@@ -11,6 +11,7 @@ cp -r DESCRIPTION NAMESPACE R src inst "$scratch/fluxpop"
 cat >"$scratch/Makevars" <<'FLAGS'
 CFLAGS = -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined \
   -fno-sanitize-recover=all -DFP_GUARD_ALLOCATIONS
+LDFLAGS += -fsanitize=address,undefined
 FLAGS
 export R_LIBS="$scratch/library${R_LIBS:+:$R_LIBS}"
 export ASAN_OPTIONS=detect_leaks=0

@@ -1,15 +1,25 @@
 # Runs lintr on all R code. Install the package first, so that lintr can see its
 # namespace. Run from the top of the checkout: Rscript tools/lint.R
 
+invisible(loadNamespace("lintr"))
 methods <- parseNamespaceFile(basename(getwd()), dirname(getwd()))$S3methods
 methods <- paste0(methods[, 1], ".", methods[, 2], " <- ")
 
 # lintr cannot see definitions in other files. It takes the method of a generic
 # for a badly named object, and a test's or script's helper for an unknown one.
+# Nor does it see that a message's template uses a variable.
+is_in_template <- function(lint, file) {
+  name <- sub("^local variable .(\\w+). assigned.*", "\\1", lint$message)
+  below <- readLines(file)[-seq_len(lint$line_number)]
+  body <- below[seq_len(c(which(below == "}"), length(below))[1])]
+  name != lint$message && any(grepl(sprintf("[{][^}]*\\b%s\\b", name), body))
+}
+
 is_false_alarm <- function(lint, file) {
   naming <- lint$linter %in% c("object_name_linter", "object_length_linter")
   (naming && any(startsWith(lint$line, methods))) ||
-    (lint$linter == "object_usage_linter" && !startsWith(file, "R/"))
+    (lint$linter == "object_usage_linter" &&
+      (!startsWith(file, "R/") || is_in_template(lint, file)))
 }
 
 files <- list.files(

@@ -37,7 +37,7 @@ static fp_status find_persistent(fp_host *host, const fp_cycle *survival,
   double log_bound = 0;
   for (int t = 0; t < survival->seasons; t++) {
     const double *entry = survival->matrix[t];
-    double largest = 0;
+    double largest = DBL_MIN;
     for (int j = 0; j < survival->size[t]; j++) {
       double sum = 0;
       for (int i = 0; i < survival->size[t + 1]; i++)

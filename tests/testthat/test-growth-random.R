@@ -55,7 +55,10 @@ test_that("awkward random models are right by both methods", {
     list(random_model(mats("0 2; .5 0", "0 8; .5 0")), log(2) / 2),
     # Two cohorts that swap stages at random and never meet.
     list(random_model(mats("0 4; .5 0", "3 0; 0 .1")), log(0.6) / 4),
-    list(random_model(mats("2e200 1e200; 1e200 1e200", "3e-200 1e-200; 2e-200 1e-200")), 1.143311035102949)
+    list(
+      random_model(mats("2e200 1e200; 1e200 1e200", "3e-200 1e-200; 2e-200 1e-200")),
+      1.143311035102949
+    )
   )
   for (case in cases) {
     expect_growth(growth_rate(case[[1]]), case[[2]])
