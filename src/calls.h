@@ -4,14 +4,33 @@
 
 #include "glue.h"
 
+SEXP C_periodic_entropy(SEXP projection, SEXP gradient);
+SEXP C_genealogy(SEXP projection);
+SEXP C_r0_gradient(SEXP model);
+SEXP C_growth_hessian(SEXP projection, SEXP chosen);
+SEXP C_generation_time(SEXP model, SEXP kind);
+SEXP C_next_generation(SEXP model);
+SEXP C_last_breeding_age(SEXP model, SEXP most);
+SEXP C_renewal_kernel(SEXP model, SEXP max_age);
+SEXP C_collapse_seasons(SEXP model, SEXP years);
+SEXP C_r0_by_season(SEXP model);
 SEXP C_first_bad_matrix(SEXP matrices);
 SEXP C_first_bad_sum(SEXP whole, SEXP one, SEXP other, SEXP tolerance);
 SEXP C_chain_frequencies(SEXP transition);
 SEXP C_periodic_growth(SEXP projection);
 SEXP C_periodic_eigen(SEXP projection, SEXP gradient);
-SEXP C_periodic_r0(SEXP fertility, SEXP survival, SEXP bisect);
+SEXP C_periodic_r0(SEXP model, SEXP bisect);
+SEXP C_project(SEXP model, SEXP run, SEXP environments, SEXP paths);
 SEXP C_random_growth(SEXP projection, SEXP environments, SEXP settings);
 SEXP C_random_r0(SEXP fertility, SEXP survival, SEXP environments, SEXP bisect,
                  SEXP settings);
+SEXP C_renewal_entries(SEXP kernel);
+SEXP C_renewal_solve(SEXP kernel, SEXP r0);
+SEXP C_renewal_project(SEXP kernel, SEXP run);
+SEXP C_matrix_spectrum(SEXP matrix);
+SEXP C_cycle_spectrum(SEXP projection);
+SEXP C_damping_ratio(SEXP projection);
+SEXP C_characteristic_polynomial(SEXP matrices);
+SEXP C_life_cycle(SEXP model);
 
 #endif

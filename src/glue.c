@@ -49,25 +49,25 @@ fp_host glue_host(SEXP settings) {
   return host;
 }
 
-static void require(bool condition) {
+void glue_require(bool condition) {
   if (!condition)
     Rf_error("fluxpop's compiled code was given a malformed model");
 }
 
 const double *glue_reals(SEXP x, R_xlen_t length) {
-  require(TYPEOF(x) == REALSXP && XLENGTH(x) == length);
+  glue_require(TYPEOF(x) == REALSXP && XLENGTH(x) == length);
   return REAL_RO(x);
 }
 
 const fp_cycle *glue_cycles(const fp_host *host, SEXP matrices, int count) {
-  require(TYPEOF(matrices) == VECSXP && count > 0 && LENGTH(matrices) > 0 &&
-          LENGTH(matrices) % count == 0);
+  glue_require(TYPEOF(matrices) == VECSXP && count > 0 &&
+               LENGTH(matrices) > 0 && LENGTH(matrices) % count == 0);
   const int seasons = LENGTH(matrices) / count;
   int *size = FP_NEW(host, int, seasons);
   for (int t = 0; t < seasons; t++) {
-    require(Rf_isMatrix(VECTOR_ELT(matrices, t)));
+    glue_require(Rf_isMatrix(VECTOR_ELT(matrices, t)));
     size[t] = Rf_ncols(VECTOR_ELT(matrices, t));
-    require(size[t] > 0);
+    glue_require(size[t] > 0);
   }
   fp_cycle *cycles = FP_NEW(host, fp_cycle, count);
   const fp_cycle shape = fp_cycle_new(host, seasons, size);
@@ -87,20 +87,32 @@ fp_cycle glue_cycle(const fp_host *host, SEXP matrices) {
 }
 
 void glue_same_shape(const fp_cycle *a, const fp_cycle *b) {
-  require(a->seasons == b->seasons &&
-          memcmp(a->size, b->size, a->seasons * sizeof(int)) == 0);
+  glue_require(a->seasons == b->seasons &&
+               memcmp(a->size, b->size, a->seasons * sizeof(int)) == 0);
 }
 
-R_xlen_t glue_entries(const fp_cycle *cycle) {
-  size_t entries = 0;
-  for (int t = 0; t < cycle->seasons; t++)
-    entries += fp_entries(cycle, t);
-  return (R_xlen_t)entries;
+glue_split glue_parts(const fp_host *host, SEXP model, int count) {
+  const glue_split parts = {
+      glue_cycles(host, glue_get(model, "fertility"), count),
+      glue_cycles(host, glue_get(model, "survival"), count)};
+  glue_same_shape(parts.fertility, parts.survival);
+  return parts;
+}
+
+const int *glue_indices(const fp_host *host, SEXP x, R_xlen_t length,
+                        R_xlen_t count) {
+  glue_require(TYPEOF(x) == INTSXP && XLENGTH(x) == length);
+  int *index = FP_NEW(host, int, length);
+  for (R_xlen_t i = 0; i < length; i++) {
+    glue_require(INTEGER_RO(x)[i] >= 1 && INTEGER_RO(x)[i] <= count);
+    index[i] = INTEGER_RO(x)[i] - 1;
+  }
+  return index;
 }
 
 fp_chain glue_chain(SEXP chain) {
   const int count = Rf_length(glue_get(chain, "stationary"));
-  require(count > 0 && count <= 4096);
+  glue_require(count > 0 && count <= 4096);
   return (fp_chain){
       count, glue_reals(glue_get(chain, "transition"), (R_xlen_t)count * count),
       glue_reals(glue_get(chain, "stationary"), count),
@@ -124,7 +136,7 @@ SEXP glue_result(void) {
   SEXP result = PROTECT(Rf_allocVector(VECSXP, RESULT_SLOTS));
   SEXP names = PROTECT(Rf_allocVector(STRSXP, RESULT_SLOTS));
   Rf_setAttrib(result, R_NamesSymbol, names);
-  UNPROTECT(2);
+  UNPROTECT(1);
   return result;
 }
 
@@ -156,6 +168,10 @@ double *glue_add_reals(SEXP result, const char *name, const double *x,
   return out;
 }
 
+void glue_add_flag(SEXP result, const char *name, bool value) {
+  glue_add(result, name, Rf_ScalarLogical(value));
+}
+
 void glue_add_flags(SEXP result, const char *name, const bool *x, R_xlen_t n) {
   int *out = LOGICAL(glue_add(result, name, Rf_allocVector(LGLSXP, n)));
   for (R_xlen_t i = 0; i < n; i++)
@@ -185,5 +201,7 @@ SEXP glue_finish(SEXP result, fp_status status) {
                                       [FP_DIVERGES] = "diverges",
                                       [FP_LOST] = "not_ergodic"};
   glue_add(result, "status", Rf_mkString(words[status]));
-  return Rf_xlengthgets(result, slots_used(result));
+  result = Rf_xlengthgets(result, slots_used(result));
+  UNPROTECT(1);
+  return result;
 }

@@ -13,21 +13,31 @@
  * with `threads`, `max_lanes` and the function `progress`. */
 fp_host glue_host(SEXP settings);
 
+/* Stops unless the condition holds. */
+void glue_require(bool condition);
+
 /* The element of a list with this name, or NULL. */
 SEXP glue_get(SEXP list, const char *name);
 
 /* The numbers in a double vector that must have this length. */
 const double *glue_reals(SEXP x, R_xlen_t length);
 
+/* An integer vector of `length` positions up to `count`, counted from 0. */
+const int *glue_indices(const fp_host *host, SEXP x, R_xlen_t length,
+                        R_xlen_t count);
+
 /* A list of matrices as one cycle, or as `count` cycles of the same shape. */
 fp_cycle glue_cycle(const fp_host *host, SEXP matrices);
 const fp_cycle *glue_cycles(const fp_host *host, SEXP matrices, int count);
 
+/* Fertility and survival from a model, as `count` cycles each. */
+typedef struct {
+  const fp_cycle *fertility, *survival;
+} glue_split;
+glue_split glue_parts(const fp_host *host, SEXP model, int count);
+
 /* Stops unless two cycles have the same shape. */
 void glue_same_shape(const fp_cycle *a, const fp_cycle *b);
-
-/* The number of entries in all of a cycle's matrices. */
-R_xlen_t glue_entries(const fp_cycle *cycle);
 
 /* From a list with `transition`, `stationary` and `independent`. */
 fp_chain glue_chain(SEXP chain);
@@ -36,10 +46,12 @@ fp_chain glue_chain(SEXP chain);
 fp_request glue_request(SEXP settings);
 uint64_t glue_seed(SEXP settings);
 
-/* Results are named lists, built by adding to one that the caller protects. */
+/* Results are named lists, built by adding to one. glue_result() protects
+ * it, and glue_finish() undoes that. */
 SEXP glue_result(void);
 SEXP glue_add(SEXP result, const char *name, SEXP value);
 void glue_add_real(SEXP result, const char *name, double value);
+void glue_add_flag(SEXP result, const char *name, bool value);
 void glue_add_flags(SEXP result, const char *name, const bool *x, R_xlen_t n);
 void glue_add_indices(SEXP result, const char *name, const int *x, R_xlen_t n);
 void glue_add_estimate(SEXP result, const fp_estimate *estimate);

@@ -7,15 +7,21 @@
 #define CALL(name, count)                                                      \
   { #name, (DL_FUNC)(void (*)(void))name, count }
 
-static const R_CallMethodDef calls[] = {CALL(C_first_bad_matrix, 1),
-                                        CALL(C_first_bad_sum, 4),
-                                        CALL(C_chain_frequencies, 1),
-                                        CALL(C_periodic_growth, 1),
-                                        CALL(C_periodic_eigen, 2),
-                                        CALL(C_periodic_r0, 3),
-                                        CALL(C_random_growth, 3),
-                                        CALL(C_random_r0, 5),
-                                        {NULL, NULL, 0}};
+static const R_CallMethodDef calls[] = {
+    CALL(C_periodic_entropy, 2),  CALL(C_genealogy, 1),
+    CALL(C_r0_gradient, 1),       CALL(C_growth_hessian, 2),
+    CALL(C_generation_time, 2),   CALL(C_next_generation, 1),
+    CALL(C_last_breeding_age, 2), CALL(C_renewal_kernel, 2),
+    CALL(C_collapse_seasons, 2),  CALL(C_r0_by_season, 1),
+    CALL(C_first_bad_matrix, 1),  CALL(C_first_bad_sum, 4),
+    CALL(C_chain_frequencies, 1), CALL(C_periodic_growth, 1),
+    CALL(C_periodic_eigen, 2),    CALL(C_periodic_r0, 2),
+    CALL(C_project, 4),           CALL(C_random_growth, 3),
+    CALL(C_random_r0, 5),         CALL(C_renewal_entries, 1),
+    CALL(C_renewal_solve, 2),     CALL(C_renewal_project, 2),
+    CALL(C_matrix_spectrum, 1),   CALL(C_cycle_spectrum, 1),
+    CALL(C_damping_ratio, 1),     CALL(C_characteristic_polynomial, 1),
+    CALL(C_life_cycle, 1),        {NULL, NULL, 0}};
 
 attribute_visible void R_init_fluxpop(DllInfo *dll);
 

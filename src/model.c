@@ -48,12 +48,10 @@ SEXP C_chain_frequencies(SEXP transition) {
                               glue_reals(transition, (R_xlen_t)count * count)};
   const fp_graph graph = fp_chain_graph(&chain);
   const fp_classes classes = fp_graph_classes(&host, &graph);
-  SEXP out = PROTECT(glue_result());
+  SEXP out = glue_result();
   glue_add_indices(out, "class", classes.of, count);
   if (classes.count == 1)
     fp_chain_stationary(&host, count, chain.transition,
                         glue_add_reals(out, "stationary", NULL, count));
-  out = glue_finish(out, FP_OK);
-  UNPROTECT(1);
-  return out;
+  return glue_finish(out, FP_OK);
 }

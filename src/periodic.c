@@ -8,11 +8,9 @@ SEXP C_periodic_growth(SEXP projection) {
   const fp_cycle cycle = glue_cycle(&host, projection);
   fp_growth growth;
   const fp_status status = fp_periodic_growth(&host, &cycle, &growth);
-  SEXP out = PROTECT(glue_result());
+  SEXP out = glue_result();
   glue_add_real(out, "log_cycle", growth.log_cycle);
-  out = glue_finish(out, status);
-  UNPROTECT(1);
-  return out;
+  return glue_finish(out, status);
 }
 
 /* Each node's class if that class is dominant, to say which ones tie. */
@@ -34,7 +32,7 @@ SEXP C_periodic_eigen(SEXP projection, SEXP gradient) {
   fp_status status = fp_periodic_growth(&host, &cycle, &growth);
   if (status == FP_OK)
     status = fp_periodic_eigen(&host, &cycle, &growth, &eigen);
-  SEXP out = PROTECT(glue_result());
+  SEXP out = glue_result();
   if (status == FP_NOT_UNIQUE)
     add_dominant(&host, out, &cycle, &growth);
   if (status == FP_OK) {
@@ -45,26 +43,20 @@ SEXP C_periodic_eigen(SEXP projection, SEXP gradient) {
     if (Rf_asLogical(gradient))
       fp_eigen_gradient(
           &cycle, &eigen,
-          glue_add_reals(out, "gradient", NULL, glue_entries(&cycle)));
+          glue_add_reals(out, "gradient", NULL, fp_all_entries(&cycle)));
   }
-  out = glue_finish(out, status);
-  UNPROTECT(1);
-  return out;
+  return glue_finish(out, status);
 }
 
-SEXP C_periodic_r0(SEXP fertility, SEXP survival, SEXP bisect) {
+SEXP C_periodic_r0(SEXP model, SEXP bisect) {
   fp_host host = glue_host(R_NilValue);
-  const fp_cycle f = glue_cycle(&host, fertility);
-  const fp_cycle u = glue_cycle(&host, survival);
-  glue_same_shape(&f, &u);
+  const glue_split x = glue_parts(&host, model, 1);
   fp_r0 r0;
   const fp_status status =
-      fp_periodic_r0(&host, &f, &u, Rf_asLogical(bisect), &r0);
-  SEXP out = PROTECT(glue_result());
+      fp_periodic_r0(&host, x.fertility, x.survival, Rf_asLogical(bisect), &r0);
+  SEXP out = glue_result();
   glue_add_real(out, "value", r0.r0);
-  glue_add_flags(out, "immortal", r0.immortal, fp_nodes(&f));
-  glue_add_flags(out, "self_growing", r0.self_growing, fp_nodes(&f));
-  out = glue_finish(out, status);
-  UNPROTECT(1);
-  return out;
+  glue_add_flags(out, "immortal", r0.immortal, fp_nodes(x.survival));
+  glue_add_flags(out, "self_growing", r0.self_growing, fp_nodes(x.survival));
+  return glue_finish(out, status);
 }

@@ -18,15 +18,13 @@ SEXP C_random_growth(SEXP projection, SEXP environments, SEXP settings) {
       fp_random_from_years(&host, &chain, 1, years, NULL, &model);
   if (status == FP_OK)
     status = fp_random_growth(&host, &model, &request, &growth);
-  SEXP out = PROTECT(glue_result());
+  SEXP out = glue_result();
   glue_add_estimate(out, &growth);
   if (status == FP_OK && growth.value == -INFINITY) {
     const fp_fatal_run run = fp_find_fatal_run(&host, &model);
     glue_add_indices(out, "fatal", run.environment, run.length);
   }
-  out = glue_finish(out, status);
-  UNPROTECT(1);
-  return out;
+  return glue_finish(out, status);
 }
 
 SEXP C_random_r0(SEXP fertility, SEXP survival, SEXP environments, SEXP bisect,
@@ -40,14 +38,12 @@ SEXP C_random_r0(SEXP fertility, SEXP survival, SEXP environments, SEXP bisect,
   fp_random_r0_result r0;
   const fp_status status =
       fp_random_r0(&host, &chain, f, u, &request, Rf_asLogical(bisect), &r0);
-  SEXP out = PROTECT(glue_result());
+  SEXP out = glue_result();
   if (status == FP_OK) {
     glue_add_estimate(out, &r0.estimate);
-    glue_add_flags(out, "doomed", &r0.doomed, 1);
+    glue_add_flag(out, "doomed", r0.doomed);
     glue_add_flags(out, "immortal", r0.immortal, f->size[0]);
     glue_add_flags(out, "self_growing", r0.self_growing, f->size[0]);
   }
-  out = glue_finish(out, status);
-  UNPROTECT(1);
-  return out;
+  return glue_finish(out, status);
 }

@@ -26,6 +26,13 @@ fp_cycle fp_cycle_new(const fp_host *host, int seasons, const int *size) {
                     .matrix = FP_NEW(host, const double *, seasons)};
 }
 
+size_t fp_all_entries(const fp_cycle *cycle) {
+  size_t entries = 0;
+  for (int t = 0; t < cycle->seasons; t++)
+    entries += fp_entries(cycle, t);
+  return entries;
+}
+
 int fp_narrowest_season(const fp_cycle *cycle) {
   int narrowest = 0;
   for (int t = 1; t < cycle->seasons; t++)
@@ -65,10 +72,7 @@ fp_part fp_part_new(const fp_host *host, const fp_cycle *whole, const int *node,
   }
   const fp_part part = {fp_cycle_new(host, seasons, size), own,
                         FP_NEW(host, double *, seasons)};
-  size_t total = 0;
-  for (int t = 0; t < seasons; t++)
-    total += fp_entries(&part.cycle, t);
-  double *entries = FP_NEW(host, double, total);
+  double *entries = FP_NEW(host, double, fp_all_entries(&part.cycle));
   for (int t = 0; t < seasons; t++) {
     part.cycle.matrix[t] = part.entries[t] = entries;
     entries += fp_entries(&part.cycle, t);
@@ -107,6 +111,34 @@ void fp_part_set(const fp_part *part, double weight, const fp_cycle *a,
         out[i] =
             weight * from_a[to[i] - base] + (from_b ? from_b[to[i] - base] : 0);
     }
+  }
+}
+
+fp_part fp_part_whole(const fp_host *host, double weight, const fp_cycle *a,
+                      const fp_cycle *b) {
+  const fp_part part = fp_part_new(host, a, NULL, fp_nodes(a));
+  fp_part_set(&part, weight, a, b);
+  return part;
+}
+
+void fp_cycle_step(const fp_cycle *cycle, const double *divisor, bool left,
+                   const double *x, double *y) {
+  for (int t = 0; t < cycle->seasons; t++) {
+    const int next = fp_next_season(cycle, t);
+    const int from = left ? next : t, to = left ? t : next;
+    (left ? fp_vector_times : fp_times_vector)(
+        cycle->size[next], cycle->size[t], cycle->matrix[t],
+        x + cycle->start[from], y + cycle->start[to]);
+    if (divisor)
+      fp_divide(cycle->size[to], divisor[t], y + cycle->start[to]);
+  }
+}
+
+void fp_cycle_column_sums(const fp_cycle *cycle, double *sums) {
+  for (int t = 0; t < cycle->seasons; t++) {
+    const size_t rows = cycle->size[t + 1];
+    for (int j = 0; j < cycle->size[t]; j++)
+      *sums++ = fp_sum(rows, cycle->matrix[t] + rows * j);
   }
 }
 

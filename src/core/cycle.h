@@ -35,6 +35,9 @@ static inline size_t fp_entries(const fp_cycle *cycle, int t) {
   return (size_t)cycle->size[t + 1] * cycle->size[t];
 }
 
+/* The number of entries in all the seasons' matrices. */
+size_t fp_all_entries(const fp_cycle *cycle);
+
 /* A cycle with size[t] stages in season t, whose matrices the caller sets. */
 fp_cycle fp_cycle_new(const fp_host *host, int seasons, const int *size);
 
@@ -58,6 +61,18 @@ fp_part fp_part_class(const fp_host *host, const fp_cycle *whole,
 /* Sets the part's entries to those of weight * A + B. B may be NULL. */
 void fp_part_set(const fp_part *part, double weight, const fp_cycle *a,
                  const fp_cycle *b);
+
+/* A copy of weight * A + B with all its nodes, whose entries lie end to end. */
+fp_part fp_part_whole(const fp_host *host, double weight, const fp_cycle *a,
+                      const fp_cycle *b);
+
+/* One step from every season at once: y(t + 1) = A(t) x(t) / d(t), or with
+ * `left` y(t) = x(t + 1) A(t) / d(t). `divisor` may be NULL for 1. */
+void fp_cycle_step(const fp_cycle *cycle, const double *divisor, bool left,
+                   const double *x, double *y);
+
+/* The sum of each node's column. */
+void fp_cycle_column_sums(const fp_cycle *cycle, double *sums);
 
 /* Whether any entry is positive. */
 bool fp_cycle_any(const fp_cycle *cycle);

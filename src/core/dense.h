@@ -4,6 +4,11 @@
 
 #include "host.h"
 
+/* A product in which 0 times Inf is 0. */
+static inline double fp_times(double a, double b) {
+  return a == 0 || b == 0 ? 0 : a * b;
+}
+
 double fp_sum(size_t n, const double *x);
 double fp_dot(size_t n, const double *x, const double *y);
 double fp_largest(size_t n, const double *x); /* 0 if none is positive */

@@ -59,33 +59,19 @@ static fp_status extend(fp_host *host, const fp_cycle *cycle,
   (left ? fp_graph_ancestors : fp_graph_descendants)(host, &graph, classes,
                                                      linked);
   double *flow = FP_NEW(host, double, nodes);
-  for (int t = 0; t < cycle->seasons; t++) {
-    const int next = fp_next_season(cycle, t);
-    const int from = left ? next : t, to = left ? t : next;
-    (left ? fp_vector_times : fp_times_vector)(
-        cycle->size[next], cycle->size[t], cycle->matrix[t],
-        x + cycle->start[from], flow + cycle->start[to]);
-    fp_divide(cycle->size[to], eigen->growth[t], flow + cycle->start[to]);
-  }
+  fp_cycle_step(cycle, eigen->growth, left, x, flow);
   for (int v = 0; v < nodes; v++)
     linked[v] = linked[v] && classes->of[v] != c;
 
   const fp_part part = fp_part_marked(host, cycle, linked);
-  const int count = fp_nodes(&part.cycle);
   fp_part_set(&part, 1, cycle, NULL);
   fp_resolvent resolvent;
   const fp_status status =
       fp_resolvent_new(host, &part.cycle, eigen->growth, &resolvent);
   if (status != FP_OK)
     return status == FP_DIVERGES ? FP_NOT_UNIQUE : status;
-  double *source = FP_NEW(host, double, count);
-  for (int v = 0; v < count; v++)
-    source[v] = flow[part.node[v]];
-  (left ? fp_resolvent_solve_left : fp_resolvent_solve)(&resolvent, source,
-                                                        flow);
-  for (int v = 0; v < count; v++)
-    x[part.node[v]] = flow[v];
-  return fp_all_finite(count, flow) ? FP_OK : FP_RANGE;
+  fp_resolvent_solve_part(host, &resolvent, &part, left, flow, x);
+  return fp_all_finite(nodes, x) ? FP_OK : FP_RANGE;
 }
 
 fp_status fp_class_eigen(fp_host *host, const fp_cycle *cycle,
@@ -127,6 +113,13 @@ fp_status fp_periodic_eigen(fp_host *host, const fp_cycle *cycle,
   return fp_class_eigen(host, cycle, &growth->classes, growth->fastest, eigen);
 }
 
+fp_status fp_stable_state(fp_host *host, const fp_cycle *cycle,
+                          fp_eigen *eigen) {
+  fp_growth growth;
+  FP_TRY(fp_periodic_growth(host, cycle, &growth));
+  return fp_periodic_eigen(host, cycle, &growth, eigen);
+}
+
 void fp_eigen_gradient(const fp_cycle *cycle, const fp_eigen *eigen,
                        double *gradient) {
   for (int t = 0; t < cycle->seasons; t++) {
@@ -134,7 +127,7 @@ void fp_eigen_gradient(const fp_cycle *cycle, const fp_eigen *eigen,
     for (int v = cycle->start[t]; v < cycle->start[t + 1]; v++) {
       const double weight = eigen->right[v] / eigen->growth[t];
       for (int i = 0; i < cycle->size[t + 1]; i++)
-        *gradient++ = left[i] * weight;
+        *gradient++ = fp_times(left[i], weight);
     }
   }
 }

@@ -28,6 +28,10 @@ bool fp_is_dominant(const fp_cycle *cycle, const fp_growth *growth, int c);
 fp_status fp_periodic_eigen(fp_host *host, const fp_cycle *cycle,
                             const fp_growth *growth, fp_eigen *eigen);
 
+/* The same, for a caller with no other use for the classes. */
+fp_status fp_stable_state(fp_host *host, const fp_cycle *cycle,
+                          fp_eigen *eigen);
+
 /* Allocates and fills the stable state that grows as class c does. Every other
  * class that leads to c, or that c leads to, must grow more slowly. */
 fp_status fp_class_eigen(fp_host *host, const fp_cycle *cycle,

@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "root.h"
+#include "occupancy.h"
 
 typedef struct {
   fp_host *host;
@@ -29,44 +29,27 @@ static fp_status log_growth(void *data, double x, fp_point *point) {
   return FP_OK;
 }
 
-/* Marks the nodes of classes that do not decline by survival alone, and of
- * those that grow. Column sums below 1 settle it without an eigenvalue. */
-static fp_status find_persistent(fp_host *host, const fp_cycle *survival,
-                                 bool *immortal, bool *growing) {
-  const double resolution = fp_growth_resolution(survival);
-  double log_bound = 0;
-  for (int t = 0; t < survival->seasons; t++) {
-    const double *entry = survival->matrix[t];
-    double largest = DBL_MIN;
-    for (int j = 0; j < survival->size[t]; j++) {
-      double sum = 0;
-      for (int i = 0; i < survival->size[t + 1]; i++)
-        sum += *entry++;
-      largest = fmax(largest, sum);
-    }
-    log_bound += log(largest);
-  }
-  if (log_bound < -resolution)
-    return FP_OK;
+fp_status fp_class_growth(fp_host *host, const fp_cycle *fertility,
+                          const fp_cycle *survival, const fp_classes *classes,
+                          int c, double x, fp_point *point) {
   const void *mark = host->mark();
-  fp_growth growth;
-  FP_TRY(fp_periodic_growth(host, survival, &growth));
-  for (int v = 0; v < fp_nodes(survival); v++) {
-    immortal[v] = growth.by_class[growth.classes.of[v]] >= -resolution;
-    growing[v] = growth.by_class[growth.classes.of[v]] > resolution;
-  }
+  problem p = {.host = host,
+               .fertility = fertility,
+               .survival = survival,
+               .part = fp_part_class(host, fertility, classes, c)};
+  p.eigen = fp_eigen_new(host, &p.part.cycle);
+  const fp_status status = log_growth(&p, x, point);
   host->release(mark);
-  return FP_OK;
+  return status;
 }
 
-static fp_status class_r0(problem *p, const bool *persistent, fp_r0 *r0,
-                          int c) {
+static fp_status class_r0(problem *p, fp_r0 *r0, int c) {
   p->part = fp_part_class(p->host, p->fertility, &r0->classes, c);
   fp_part_set(&p->part, 1, p->fertility, NULL);
   if (!fp_cycle_any(&p->part.cycle))
     return FP_OK;
   for (int v = 0; v < fp_nodes(&p->part.cycle); v++) {
-    if (persistent[p->part.node[v]]) {
+    if (r0->persistent[p->part.node[v]]) {
       r0->immortal[p->part.node[v]] = true;
       r0->by_class[c] = INFINITY;
     }
@@ -106,8 +89,8 @@ fp_status fp_periodic_r0(fp_host *host, const fp_cycle *fertility,
                 .immortal = FP_NEW(host, bool, nodes),
                 .self_growing = FP_NEW(host, bool, nodes)};
   r0->by_class = FP_NEW(host, double, r0->classes.count);
-  bool *persistent = FP_NEW(host, bool, nodes);
-  FP_TRY(find_persistent(host, survival, persistent, r0->self_growing));
+  r0->persistent = FP_NEW(host, bool, nodes);
+  FP_TRY(fp_find_persistent(host, survival, r0->persistent, r0->self_growing));
 
   problem p = {.host = host,
                .fertility = fertility,
@@ -117,7 +100,7 @@ fp_status fp_periodic_r0(fp_host *host, const fp_cycle *fertility,
     if (!r0->classes.cyclic[c])
       continue;
     const void *mark = host->mark();
-    FP_TRY(class_r0(&p, persistent, r0, c));
+    FP_TRY(class_r0(&p, r0, c));
     host->release(mark);
     if (r0->by_class[c] > r0->r0) {
       r0->r0 = r0->by_class[c];

@@ -65,3 +65,18 @@ void fp_resolvent_solve_left(const fp_resolvent *resolvent, const double *b,
                              double *y) {
   solve(resolvent, true, b, y);
 }
+
+void fp_resolvent_solve_part(const fp_host *host, const fp_resolvent *resolvent,
+                             const fp_part *part, bool left, const double *b,
+                             double *x) {
+  const void *mark = host->mark();
+  const int count = fp_nodes(&part->cycle);
+  double *source = FP_NEW(host, double, 2 * (size_t)count),
+         *own = source + count;
+  for (int v = 0; v < count; v++)
+    source[v] = b[part->node[v]];
+  solve(resolvent, left, source, own);
+  for (int v = 0; v < count; v++)
+    x[part->node[v]] = own[v];
+  host->release(mark);
+}

@@ -28,4 +28,10 @@ void fp_resolvent_solve(const fp_resolvent *resolvent, const double *b,
 void fp_resolvent_solve_left(const fp_resolvent *resolvent, const double *b,
                              double *y);
 
+/* Either solve, for the resolvent of a part. `b` and `x` run over the nodes of
+ * the whole cycle, and x is left alone outside the part. */
+void fp_resolvent_solve_part(const fp_host *host, const fp_resolvent *resolvent,
+                             const fp_part *part, bool left, const double *b,
+                             double *x);
+
 #endif

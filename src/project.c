@@ -1,0 +1,35 @@
+/* Projections of matrix models. */
+#include "core/project.h"
+#include "calls.h"
+#include "glue.h"
+
+/* `run` holds `initial`, `start`, `steps`, `log` and `by_generation`. Each
+ * column of `paths` gives one replicate's environment in each year. */
+SEXP C_project(SEXP model, SEXP run, SEXP environments, SEXP paths) {
+  fp_host host = glue_host(R_NilValue);
+  const int count = Rf_asInteger(environments);
+  fp_projection projection = {
+      .years = glue_cycles(&host, glue_get(model, "projection"), count),
+      .steps = Rf_asInteger(glue_get(run, "steps"))};
+  if (Rf_asLogical(glue_get(run, "by_generation"))) {
+    const glue_split x = glue_parts(&host, model, count);
+    projection.years = x.survival;
+    projection.births = x.fertility;
+  }
+  const int seasons = projection.years->seasons, replicates = Rf_ncols(paths);
+  const int first = projection.first_season =
+      *glue_indices(&host, glue_get(run, "start"), 1, seasons);
+  projection.initial =
+      glue_reals(glue_get(run, "initial"), projection.years->size[first]);
+  const R_xlen_t years = (first + projection.steps + seasons - 1) / seasons;
+  const int *path = glue_indices(&host, paths, years * replicates, count);
+  SEXP out = glue_result();
+  fp_output output = {
+      glue_add_reals(out, "value", NULL,
+                     fp_projection_size(&projection) * replicates),
+      Rf_asLogical(glue_get(run, "log")), false};
+  for (int r = 0; r < replicates; r++)
+    fp_project(&host, &projection, path + years * r, &output);
+  glue_add_flag(out, "lost", output.lost);
+  return glue_finish(out, FP_OK);
+}
