@@ -1,6 +1,6 @@
 limits <- list(
   stages = 5000, seasons = 1e5, environments = 2000, entries = 2.5e8,
-  steps = 1e12, rows = 5e7
+  ages = 1e5, steps = 1e12, rows = 5e7
 )
 
 check_limit <- function(count, what, subject) {
@@ -33,6 +33,26 @@ check_choice <- function(x, choices, arg = deparse(substitute(x))) {
   x
 }
 
+check_choices <- function(x, choices, arg = deparse(substitute(x))) {
+  if (length(x) == 0) {
+    check_choice(x, choices, arg)
+  }
+  unique(vapply(x, check_choice, "", choices, arg, USE.NAMES = FALSE))
+}
+
+# A vector of finite numbers, none below 0. It keeps its names.
+check_amounts <- function(x, arg = deparse(substitute(x))) {
+  if (!is.numeric(x) || length(x) == 0 || sum(dim(x) > 1) > 1) {
+    bad_argument(x, arg, "a numeric vector")
+  }
+  bad <- which(!is.finite(x) | x < 0)[1]
+  if (!is.na(bad)) {
+    abort("entry", "{.arg {arg}} is {format(x[[bad]])} at position {bad}; it
+      must be finite and at least 0.")
+  }
+  stats::setNames(as.double(x), names(drop(x)))
+}
+
 is_number <- function(x) {
   is.numeric(x) && length(x) == 1 && is.finite(x)
 }
@@ -59,3 +79,10 @@ check_flag <- function(x, arg = deparse(substitute(x))) {
 }
 
 `%||%` <- function(x, y) if (is.null(x)) y else x
+
+check_proportion <- function(x, arg = deparse(substitute(x))) {
+  if (!is_number(x) || x < 0 || x > 1) {
+    bad_argument(x, arg, "a number from 0 to 1")
+  }
+  as.double(x)
+}

@@ -69,10 +69,15 @@ checked <- function(result) {
   ))
 }
 
+# The value of `code`, without the package's warnings of these kinds.
+quietly <- function(code, kinds) {
+  suppressWarnings(code, classes = paste0("fluxpop_warning_", kinds))
+}
+
 unsupported <- function(x, what, hint = NULL) {
   kind <- model_kind(x)
   abort("unsupported", c(
-    "{what} has no meaning for {kind} models.",
+    "{what} does not apply to {kind} models.",
     i = if (!is.null(hint)) "{hint}"
   ))
 }

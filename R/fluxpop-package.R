@@ -35,10 +35,11 @@
 #' | `shape` | sizes do not fit together, or a list is empty |
 #' | `names` | the same names come in different orders |
 #' | `split` | fertility and survival are needed, or do not add up |
+#' | `life_table` | a life table contradicts itself or its census |
 #' | `chain` | probabilities do not sum to 1, or the chain is reducible |
 #' | `limit` | a request is beyond the limits above |
 #' | `model` | a model was edited, or saved by a later release |
-#' | `unsupported` | the question has no meaning for this kind of model |
+#' | `unsupported` | the question does not apply to this kind of model |
 #' | `dies_out` | every lineage ends, so there is no stable state |
 #' | `not_unique` | separate groups of stages grow equally fast |
 #' | `not_ergodic` | the answer depends on the run of environments |
@@ -56,6 +57,7 @@
 #' | `mixing` | the population forgets its starting structure too slowly |
 #' | `rare` | an environment is too rare for the length of the run |
 #' | `range` | some numbers overflow or underflow |
+#' | `smooth` | a model does not change smoothly with a parameter |
 #'
 #' @references
 #' Bacaër, N. (2009). Periodic matrix population models: growth rate, basic

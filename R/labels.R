@@ -124,3 +124,11 @@ match_labels <- function(chosen, labels, arg) {
   }
   at
 }
+
+# The position of the one thing that `chosen` names or numbers.
+match_label <- function(chosen, labels, arg) {
+  if (length(chosen) != 1) {
+    bad_argument(chosen, arg, "one name or position")
+  }
+  match_labels(chosen, labels, arg)
+}

@@ -18,6 +18,10 @@ is_one_matrix <- function(x) {
   length(dim(x)) == 2
 }
 
+is_sequence <- function(x) {
+  (is.list(x) || is.numeric(x)) && length(dim(x)) < 2 && !is_model(x)
+}
+
 # One element for each season or environment, with nothing converted yet.
 split_matrices <- function(x, arg, unit) {
   if (is_one_matrix(x)) {
@@ -25,8 +29,8 @@ split_matrices <- function(x, arg, unit) {
   }
   size <- dim(x)
   layered <- length(size) == 3
-  listed <- (is.list(x) || is.numeric(x)) && length(size) < 2
-  if (inherits(x, "fluxpop_model") || !(layered || listed)) {
+  listed <- is_sequence(x)
+  if (!layered && !listed) {
     bad_argument(x, arg, "a numeric matrix, or a list of them")
   }
   count <- if (layered) size[3] else length(x)

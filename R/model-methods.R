@@ -64,6 +64,13 @@ show_model.fluxpop_random <- function(x) {
   print(x$chain$stationary, digits = 4)
 }
 
+# Lists labels, unless they are mere numbering.
+label_line <- function(title, labels) {
+  if (!identical(labels, tidy_labels(NULL, length(labels)))) {
+    paste0(title, ": ", enumerate(labels, 12))
+  }
+}
+
 #' @export
 outline.fluxpop_matrix <- function(x) {
   stages <- model_stages(x)
@@ -79,16 +86,11 @@ outline.fluxpop_matrix <- function(x) {
       if (sizes[1] < sizes[2]) paste(sizes[1], "to "), plural(sizes[2], "stage")
     )
   )
-  listed <- function(title, labels) {
-    if (!identical(labels, tidy_labels(NULL, length(labels)))) {
-      paste0(title, ": ", enumerate(labels, 12))
-    }
-  }
   c(
     sprintf("A %s model with %s.", model_kind(x), enumerate(counts)),
-    if (is_random(x)) listed("Environments", x$environments),
-    if (seasonal) listed("Seasons", x$seasons),
-    listed("Stages", unique(unlist(stages))),
+    if (is_random(x)) label_line("Environments", x$environments),
+    if (seasonal) label_line("Seasons", x$seasons),
+    label_line("Stages", unique(unlist(stages))),
     if (is.null(x$fertility)) {
       "Fertility and survival are not told apart."
     } else {
@@ -113,7 +115,7 @@ summary.fluxpop_model <- function(object, ...) {
   answers <- list(
     growth = growth_rate(object, ...),
     r0 = answer_or_reason(r0(object, ...)),
-    structure = if (!is_random(object)) {
+    structure = if (inherits(object, "fluxpop_periodic")) {
       answer_or_reason(stable_structure(object))
     }
   )
@@ -161,9 +163,5 @@ model_columns.default <- function(x) {
 
 #' @export
 model_columns.fluxpop_matrix <- function(x) {
-  if (is.null(x$fertility)) {
-    c(entry_columns(x), list(value = entry_values(x$projection)))
-  } else {
-    component_columns(x)
-  }
+  if (is.null(x$fertility)) valued_columns(x) else component_columns(x)
 }

@@ -81,19 +81,30 @@ model_kind <- function(x) {
   sub("^fluxpop_", "", class(x)[1])
 }
 
+is_model <- function(x) {
+  inherits(x, "fluxpop_model")
+}
+
 is_random <- function(x) {
   inherits(x, "fluxpop_random")
 }
 
 # The stages at the start of each season.
 model_stages <- function(x) {
-  lapply(unname(x$projection[seq_along(x$seasons)]), colnames)
+  x[["stages"]] %||% lapply(unname(x$projection[seq_along(x$seasons)]), colnames)
 }
 
-# Words the stages flagged in a vector over every season's stages.
-describe_stages <- function(x, flagged) {
-  stages <- unique(unlist(model_stages(x))[which(flagged)])
-  paste(if (length(stages) > 1) "stages" else "stage", enumerate(quoted(stages)))
+# Words the stages flagged in a vector over every season's stages. With `when`,
+# it says in which seasons.
+describe_stages <- function(x, flagged, when = FALSE) {
+  nodes <- stage_columns(x)
+  stages <- unique(nodes$stage[which(flagged)])
+  words <- vapply(utils::head(stages, 6), function(stage) {
+    own <- nodes$stage == stage
+    seasons <- enumerate(quoted(nodes$season[own & flagged]), 4)
+    paste0(quoted(stage), if (when && !all(flagged[own])) sprintf(" (in %s)", seasons))
+  }, "")
+  paste(if (length(stages) > 1) "stages" else "stage", enumerate(words[seq_along(stages)]))
 }
 
 # What a verb works on: a sound model, built from bare matrices if need be. The
@@ -102,7 +113,7 @@ resolve_model <- function(x) {
   if (missing(x)) {
     abort("argument", "{.arg x} is missing: give a model or a matrix.")
   }
-  if (inherits(x, "fluxpop_model")) {
+  if (is_model(x)) {
     if (!is.list(x) || !identical(x$format, model_format)) {
       abort("model", c(
         "This model is not in a format that this release of fluxpop knows.",
@@ -165,7 +176,7 @@ is_intact.fluxpop_matrix <- function(x) {
   }
   shapes <- lapply(x$projection, dim)
   seasons <- length(x$seasons)
-  count <- seasons * max(1, length(x$environments))
+  count <- seasons * year_count(x)
   if (length(shapes) != count || !sound(x$projection)) {
     return(FALSE)
   }
@@ -173,19 +184,42 @@ is_intact.fluxpop_matrix <- function(x) {
   stages <- sizes[2, seq_len(seasons)]
   chained <- all(sizes[2, ] == stages, sizes[1, ] == c(stages[-1], stages[1]))
   labelled <- identical(lengths(model_stages(x)), stages)
-  split <- is.null(x$fertility) || (
-    sound(x$fertility) && sound(x$survival) &&
-      .Call(C_first_bad_sum, x$projection, x$fertility, x$survival, 1e-12) == 0
-  )
-  chained && labelled && split && (!is_random(x) || chain_is_intact(x))
+  split <- is.null(x$fertility) || (sound(x$fertility) && sound(x$survival) &&
+    .Call(C_first_bad_sum, x$projection, x$fertility, x$survival, 1e-12) == 0)
+  all(chained, labelled, split, !is_random(x) || chain_is_intact(x))
+}
+
+# The same model with other matrices, which the caller knows to be sound.
+with_parts <- function(x, fertility, survival) {
+  x$fertility <- fertility
+  x$survival <- survival
+  x$projection <- Map(`+`, fertility, survival)
+  x
+}
+
+# The number of years whose seasons a model's lists hold.
+year_count <- function(x) {
+  max(1L, length(x$environments))
+}
+
+# The model in `x`, if it is of a kind that the question `what` applies to.
+model_for <- function(x, kinds, what, split = FALSE) {
+  x <- resolve_model(x)
+  if (!inherits(x, paste0("fluxpop_", kinds))) {
+    unsupported(x, what)
+  }
+  if (split) {
+    need_split(x, what)
+  }
+  x
 }
 
 need_split <- function(x, what) {
-  if (is.null(x$fertility)) {
+  if (inherits(x, "fluxpop_matrix") && is.null(x$fertility)) {
     abort("split", c(
       "{what} needs to know which entries are births.",
       i = "Build the model with {.arg fertility} and {.arg survival}, or with
-           {.arg projection} and one of them."
+           {.arg projection} and one of them. Or use {.fn split_projection}."
     ))
   }
 }

@@ -14,10 +14,19 @@
 #' R0 is 0 if no newborn can go on to breed, or extinction is certain. It is
 #' `Inf`, with a warning, if a stage that takes part in breeding never dies.
 #'
+#' @section Definitions:
+#' * `"generation"` counts true generations, whatever the season or environment
+#'   of birth. It does not depend on which season is listed first.
+#' * `"cycle"` (Cushing & Ackleh 2012) treats a whole cycle as one step. All the
+#'   descendants alive at its end count as offspring, grandchildren included, and
+#'   those who die before then do not. It is on the same side of 1 as the default,
+#'   but changes with the season of the census, and dividing fertility by it does
+#'   not stop growth. With one season the two are the same.
+#'
 #' @inheritSection growth_rate Simulation
 #' @inheritParams growth_rate
 #' @param x A model with fertility and survival.
-#' @param definition A string: `"generation"`.
+#' @param definition A string: `"generation"` or `"cycle"`.
 #' @param method A string. `"auto"` takes Newton or secant steps inside a
 #'   bracket. `"bisection"` only halves the bracket, and is slower.
 #'   `"simulation"` finds the root of the plain average of log growth.
@@ -37,10 +46,27 @@
 r0 <- function(x, definition = "generation", method = "auto", tol = NULL,
                steps = NULL, threads = NULL, max_steps = 1e9) {
   x <- resolve_model(x)
-  check_choice(definition, "generation")
+  check_choice(definition, c("generation", "cycle"))
   check_choice(method, c("auto", "bisection", "simulation"))
   effort <- check_effort(tol, steps, threads, max_steps)
+  need_split(x, "R0")
+  if (definition == "cycle") {
+    x <- collapse_seasons(model_for(x, "matrix", "`definition = \"cycle\"`"))
+  }
   r0_of(x, definition, method, effort)
+}
+
+# The model in which each whole cycle of seasons is one step.
+collapse_seasons <- function(x) {
+  found <- checked(.Call(C_collapse_seasons, x, year_count(x)))
+  stages <- model_stages(x)[[1]]
+  size <- length(stages)
+  parts <- lapply(found[c("fertility", "survival")], function(values) {
+    years <- split(values, rep(seq_len(year_count(x)), each = size^2))
+    lapply(years, matrix, size, size, dimnames = list(stages, stages))
+  })
+  x$seasons <- x$seasons[1]
+  with_parts(x, parts$fertility, parts$survival)
 }
 
 r0_of <- function(x, definition, method, effort) {
@@ -75,15 +101,32 @@ warn_of_persistence <- function(x, found) {
   }
 }
 
+# Words the failures of a routine that needs one class with a finite, positive R0.
+check_r0_is_regular <- function(status, what) {
+  switch(status,
+    dies_out = abort(status, c(
+      "The model has no {what}: R0 is 0.",
+      i = "No newborn can go on to breed. See {.fn diagnose}."
+    )),
+    diverges = abort(status, c(
+      "The model has no {what}: R0 is infinite.",
+      i = "The population persists without births. See {.fn diagnose}."
+    )),
+    not_unique = abort(status, c(
+      "The model has no unique {what}: separate parts of the life cycle tie.",
+      i = "Analyse each part alone. {.fn growth_rate} and {.fn r0} still work."
+    ))
+  )
+}
+
 periodic_r0 <- function(x, bisect = FALSE) {
-  found <- checked(.Call(C_periodic_r0, x$fertility, x$survival, bisect))
+  found <- checked(.Call(C_periodic_r0, x, bisect))
   warn_of_persistence(x, found)
   found$value
 }
 
 #' @export
 r0_of.fluxpop_periodic <- function(x, definition, method, effort) {
-  need_split(x, "R0")
   bisect <- method == "bisection"
   r0_result(
     x, periodic_r0(x, bisect), definition, if (bisect) method else "exact"
@@ -92,7 +135,6 @@ r0_of.fluxpop_periodic <- function(x, definition, method, effort) {
 
 #' @export
 r0_of.fluxpop_random <- function(x, definition, method, effort) {
-  need_split(x, "R0")
   plain <- method == "simulation"
   cycle <- if (!plain) as_fixed_cycle(x)
   if (!is.null(cycle)) {

@@ -33,30 +33,42 @@ stage_columns <- function(x) {
   )
 }
 
+# For each entry of one year, the rows of stage_columns() that it leads `from`
+# and `to`.
+entry_nodes <- function(x) {
+  sizes <- lengths(model_stages(x))
+  following <- rep(c(seq_along(sizes)[-1], 1L), sizes)
+  rows <- sizes[following]
+  list(
+    from = rep(seq_along(rows), rows),
+    to = sequence(rows, (cumsum(sizes) - sizes + 1L)[following])
+  )
+}
+
 # Columns with a row for each entry of each matrix, in the order of the numbers
 # in the model, repeated `times` times.
 entry_columns <- function(x, times = 1) {
   check_limit(sum(lengths(x$projection)) * times, "rows", "The result")
   nodes <- stage_columns(x)
-  sizes <- tabulate(nodes$season)
-  start <- cumsum(sizes) - sizes
-  following <- c(seq_along(sizes)[-1], 1L)
-  rows <- sizes[following][nodes$season]
-  from <- rep(seq_along(rows), rows)
-  to <- sequence(rows, start[following][nodes$season] + 1L)
-  copies <- max(1, length(x$environments)) * times
+  at <- entry_nodes(x)
+  copies <- year_count(x) * times
   columns <- list(
     environment = if (is_random(x)) {
-      codes <- rep(seq_along(x$environments), each = length(to), times = times)
+      codes <- rep(seq_along(x$environments), each = length(at$to), times = times)
       as_factor(codes, x$environments)
     },
-    season = if (!is_random(x) || length(sizes) > 1) {
-      rep(nodes$season[from], copies)
+    season = if (!is_random(x) || length(x$seasons) > 1) {
+      rep(nodes$season[at$from], copies)
     },
-    from = rep(nodes$stage[from], copies),
-    to = rep(nodes$stage[to], copies)
+    from = rep(nodes$stage[at$from], copies),
+    to = rep(nodes$stage[at$to], copies)
   )
   columns[lengths(columns) > 0]
+}
+
+# The same with the projection matrices' `value`.
+valued_columns <- function(x) {
+  c(entry_columns(x), list(value = entry_values(x$projection)))
 }
 
 # The same with `component` and `value`: fertility's entries, then survival's.
@@ -101,7 +113,8 @@ say <- function(sentences) {
 #'
 #' `as.matrix()` lays out a result that has `from` and `to` columns as
 #' `A[to, from]`. The result must have one row for each entry, so choose one
-#' season, environment or component first.
+#' season, environment or component first. The result of [next_generation()]
+#' becomes one matrix over all seasons and stages.
 #'
 #' @param x A data frame returned by one of the package's functions.
 #' @param n A number: the most rows to print.
@@ -142,10 +155,13 @@ as.matrix.fluxpop_result <- function(x, column = NULL, ...) {
   numeric <- names(x)[vapply(x, is.numeric, NA)]
   main <- c(intersect(about(x)$main, numeric), setdiff(numeric, "value"))
   column <- check_choice(column %||% c(main, numeric)[1], numeric, "column")
-  from <- droplevels(as.factor(x$from))
-  to <- droplevels(as.factor(x$to))
+  from <- matrix_side(x$from, x[["from_season"]])
+  to <- matrix_side(x$to, x[["to_season"]])
   cells <- cbind(as.integer(to), as.integer(from))
-  keys <- setdiff(names(x)[vapply(x, is.factor, NA)], c("from", "to"))
+  keys <- setdiff(
+    c(names(x)[vapply(x, is.factor, NA)], "age"),
+    c("from", "to", "from_season", "to_season")
+  )
   varying <- Filter(function(key) length(unique(x[[key]])) > 1, keys)
   repeated <- anyDuplicated(cells[, 1] + as.double(nlevels(to)) * cells[, 2])
   if (length(varying) > 0 || repeated) {
@@ -160,4 +176,14 @@ as.matrix.fluxpop_result <- function(x, column = NULL, ...) {
   dimnames(out) <- list(levels(to), levels(from))
   out[cells] <- x[[column]]
   out
+}
+
+# The rows or columns of a matrix, which may span several seasons.
+matrix_side <- function(stage, season) {
+  stage <- as.factor(stage)
+  if (length(unique(season)) < 2) {
+    return(droplevels(stage))
+  }
+  labels <- paste0(season, ": ", stage)
+  factor(labels, unique(labels[order(season, stage)]))
 }

@@ -1,7 +1,7 @@
 #' Sensitivities and elasticities
 #'
-#' Where to act: how much growth changes when one entry of one season's matrix
-#' changes a little.
+#' Where to act: how much growth, R0 or entropy changes when one entry of one
+#' season's matrix changes a little.
 #'
 #' The sensitivity is the derivative with respect to the entry (Bacaër 2009,
 #' eqs. 6 and 17). It is given for zero entries too, as the effect of a
@@ -9,15 +9,23 @@
 #' for a proportional change in the entry. Elasticities of `"lambda"` sum to 1
 #' over all seasons, and those of `"lambda_cycle"` to 1 in each season.
 #'
+#' Those of `"r0"` and `"entropy"` are exact too. R0 responds differently to
+#' births and to survival, so it has a row for each; its fertility elasticities
+#' sum to 1. Entropy's sensitivity to a zero entry is usually `Inf`, since a new
+#' path through the life cycle adds entropy at an infinite rate at first. R0's
+#' is `Inf` for an entry that would let an immortal stage breed. The elasticity
+#' of a zero entry is always 0.
+#'
 #' As for [stable_structure()], there is no answer if every lineage ends or if
 #' separate groups of stages grow equally fast.
 #'
 #' @inheritParams growth_rate
-#' @param of A string: `"lambda"` for growth in a step, or `"lambda_cycle"` for
-#'   growth over a full cycle.
+#' @param of A string: `"lambda"` for growth in a step, `"lambda_cycle"` for
+#'   growth over a full cycle, `"r0"` or `"entropy"`.
 #' @return A data frame with a row for each entry: `season`, `from`, `to`, the
 #'   entry's `value`, `sensitivity` (units of `of` for each unit of the entry)
-#'   and `elasticity` (no units). [as.matrix()][as.matrix.fluxpop_result] turns
+#'   and `elasticity` (no units). For `"r0"`, `component` is `"fertility"` or
+#'   `"survival"`. [as.matrix()][as.matrix.fluxpop_result] turns
 #'   one season back into a matrix.
 #' @family questions
 #' @inherit fluxpop-package references
@@ -31,9 +39,14 @@
 sensitivities <- function(x, of = "lambda", tol = NULL, steps = NULL,
                           threads = NULL, max_steps = 1e9) {
   x <- resolve_model(x)
-  check_choice(of, c("lambda", "lambda_cycle"))
+  check_choice(of, measures)
+  if (of == "r0") {
+    need_split(x, "R0")
+  }
   sensitivities_of(x, of, check_effort(tol, steps, threads, max_steps))
 }
+
+measures <- c("lambda", "lambda_cycle", "r0", "entropy")
 
 sensitivities_of <- function(x, of, effort) {
   UseMethod("sensitivities_of")
@@ -46,14 +59,56 @@ sensitivities_of.default <- function(x, of, effort) {
 
 #' @export
 sensitivities_of.fluxpop_periodic <- function(x, of, effort) {
-  columns <- entry_columns(x)
+  columns <- if (of == "r0") component_columns(x) else valued_columns(x)
+  found <- switch(of,
+    r0 = r0_gradient(x),
+    entropy = entropy_gradient(x),
+    growth_gradient(x, of)
+  )
+  elasticity <- columns$value * found$relative
+  elasticity[columns$value == 0] <- 0
+  new_result(
+    c(columns, list(sensitivity = found$gradient, elasticity = elasticity)),
+    "sensitivities", x,
+    notes = found$notes, of = of, main = "sensitivity"
+  )
+}
+
+# Each of these gives the `gradient` in every entry, and the same `relative` to
+# the quantity itself.
+growth_gradient <- function(x, of) {
   found <- periodic_eigen(x, gradient = TRUE)
   power <- if (of == "lambda") 1 / length(x$seasons) else 1
   relative <- power * found$gradient
-  value <- entry_values(x$projection)
-  new_result(c(columns, list(
-    value = value,
-    sensitivity = scale_by_log(relative, power * found$log_cycle, "sensitivity"),
-    elasticity = value * relative
-  )), "sensitivities", x, of = of, main = "sensitivity")
+  list(
+    gradient = scale_by_log(relative, power * found$log_cycle, "sensitivity"),
+    relative = relative
+  )
+}
+
+r0_gradient <- function(x) {
+  found <- .Call(C_r0_gradient, x)
+  check_r0_is_regular(found$status, "sensitivities")
+  found <- checked(found)
+  list(
+    gradient = found$gradient, relative = found$gradient / found$value,
+    notes = if (max(found$gradient) == Inf) {
+      "Inf marks entries that would let an immortal stage breed."
+    }
+  )
+}
+
+entropy_gradient <- function(x) {
+  found <- checked_stable(x, .Call(C_periodic_entropy, x$projection, TRUE))
+  none <- found$entropy == 0
+  list(
+    gradient = found$gradient,
+    relative = if (none) NA_real_ else found$gradient / found$entropy,
+    notes = c(
+      if (max(found$gradient) == Inf) {
+        "Inf marks zero entries: a new path adds entropy at an infinite rate at first."
+      },
+      if (none) "Entropy is 0, so it has no proportional change: elasticities are NA."
+    )
+  )
 }

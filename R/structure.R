@@ -59,6 +59,20 @@ periodic_eigen <- function(x, gradient = FALSE) {
   checked(found)
 }
 
+# The result of a `.Call` that needs a unique stable state.
+checked_stable <- function(x, found) {
+  if (found$status == "not_unique") {
+    periodic_eigen(x)
+  }
+  checked(found)
+}
+
+# The log of each node's factor from fp_eigen's scaling to that of Bacaer (2009).
+log_season_totals <- function(x, found) {
+  excess <- log(found$growth) - found$log_cycle / length(x$seasons)
+  rep(c(0, cumsum(excess))[seq_along(excess)], lengths(model_stages(x)))
+}
+
 # exp(log_factor) * x, in which a zero stays zero and nothing overflows early.
 scale_by_log <- function(x, log_factor, what) {
   if (all(abs(log_factor) < 600)) {
@@ -75,10 +89,8 @@ scale_by_log <- function(x, log_factor, what) {
 #' @export
 structure_of.fluxpop_periodic <- function(x, effort) {
   found <- periodic_eigen(x)
-  columns <- stage_columns(x)
-  excess <- log(found$growth) - found$log_cycle / length(x$seasons)
-  log_total <- c(0, cumsum(excess))[columns$season]
-  new_result(c(columns, list(
+  log_total <- log_season_totals(x, found)
+  new_result(c(stage_columns(x), list(
     proportion = found$right,
     abundance = scale_by_log(found$right, log_total, "abundance"),
     reproductive_value =

@@ -64,7 +64,10 @@ environment. \emph{Journal of Mathematical Biology} 67, 1729-1739.
 \seealso{
 Other models: 
 \code{\link{example_model}()},
+\code{\link{leslie_model}()},
 \code{\link{print.fluxpop_model}()},
-\code{\link{random_model}()}
+\code{\link{random_model}()},
+\code{\link{renewal_model}()},
+\code{\link{split_projection}()}
 }
 \concept{models}

@@ -50,10 +50,11 @@ Errors have class \code{fluxpop_error} and a subclass \verb{fluxpop_error_<kind>
    \code{shape} \tab sizes do not fit together, or a list is empty \cr
    \code{names} \tab the same names come in different orders \cr
    \code{split} \tab fertility and survival are needed, or do not add up \cr
+   \code{life_table} \tab a life table contradicts itself or its census \cr
    \code{chain} \tab probabilities do not sum to 1, or the chain is reducible \cr
    \code{limit} \tab a request is beyond the limits above \cr
    \code{model} \tab a model was edited, or saved by a later release \cr
-   \code{unsupported} \tab the question has no meaning for this kind of model \cr
+   \code{unsupported} \tab the question does not apply to this kind of model \cr
    \code{dies_out} \tab every lineage ends, so there is no stable state \cr
    \code{not_unique} \tab separate groups of stages grow equally fast \cr
    \code{not_ergodic} \tab the answer depends on the run of environments \cr
@@ -71,6 +72,7 @@ Warnings have class \code{fluxpop_warning} and a subclass
    \code{mixing} \tab the population forgets its starting structure too slowly \cr
    \code{rare} \tab an environment is too rare for the length of the run \cr
    \code{range} \tab some numbers overflow or underflow \cr
+   \code{smooth} \tab a model does not change smoothly with a parameter \cr
 }
 }
 

@@ -90,8 +90,19 @@ environment. \emph{Journal of Mathematical Biology} 67, 1729-1739.
 }
 \seealso{
 Other questions: 
+\code{\link{control_effort}()},
+\code{\link{diagnose}()},
+\code{\link{eigenvalues}()},
+\code{\link{evolutionary_entropy}()},
+\code{\link{generation_time}()},
+\code{\link{next_generation}()},
+\code{\link{parameter_sensitivities}()},
+\code{\link{project_population}()},
+\code{\link{r0_by_season}()},
 \code{\link{r0}()},
+\code{\link{second_derivatives}()},
 \code{\link{sensitivities}()},
-\code{\link{stable_structure}()}
+\code{\link{stable_structure}()},
+\code{\link{trade_off}()}
 }
 \concept{questions}

@@ -44,6 +44,9 @@ head(as.data.frame(plant))
 Other models: 
 \code{\link{constant_model}()},
 \code{\link{example_model}()},
-\code{\link{random_model}()}
+\code{\link{leslie_model}()},
+\code{\link{random_model}()},
+\code{\link{renewal_model}()},
+\code{\link{split_projection}()}
 }
 \concept{models}

@@ -32,7 +32,8 @@ on what it means and on what was assumed.
 \details{
 \code{as.matrix()} lays out a result that has \code{from} and \code{to} columns as
 \code{A[to, from]}. The result must have one row for each entry, so choose one
-season, environment or component first.
+season, environment or component first. The result of \code{\link[=next_generation]{next_generation()}}
+becomes one matrix over all seasons and stages.
 }
 \examples{
 result <- sensitivities(example_model("dandelion"))

@@ -17,7 +17,7 @@ r0(
 \arguments{
 \item{x}{A model with fertility and survival.}
 
-\item{definition}{A string: \code{"generation"}.}
+\item{definition}{A string: \code{"generation"} or \code{"cycle"}.}
 
 \item{method}{A string. \code{"auto"} takes Newton or secant steps inside a
 bracket. \code{"bisection"} only halves the bracket, and is slower.
@@ -56,6 +56,19 @@ environments, and is exact for one stage or environments in a fixed order.
 R0 is 0 if no newborn can go on to breed, or extinction is certain. It is
 \code{Inf}, with a warning, if a stage that takes part in breeding never dies.
 }
+\section{Definitions}{
+
+\itemize{
+\item \code{"generation"} counts true generations, whatever the season or environment
+of birth. It does not depend on which season is listed first.
+\item \code{"cycle"} (Cushing & Ackleh 2012) treats a whole cycle as one step. All the
+descendants alive at its end count as offspring, grandchildren included, and
+those who die before then do not. It is on the same side of 1 as the default,
+but changes with the season of the census, and dividing fertility by it does
+not stop growth. With one season the two are the same.
+}
+}
+
 \section{Simulation}{
 
 At least 64 independent chains start from the long-run frequencies of the
@@ -81,8 +94,19 @@ environment. \emph{Journal of Mathematical Biology} 67, 1729-1739.
 }
 \seealso{
 Other questions: 
+\code{\link{control_effort}()},
+\code{\link{diagnose}()},
+\code{\link{eigenvalues}()},
+\code{\link{evolutionary_entropy}()},
+\code{\link{generation_time}()},
 \code{\link{growth_rate}()},
+\code{\link{next_generation}()},
+\code{\link{parameter_sensitivities}()},
+\code{\link{project_population}()},
+\code{\link{r0_by_season}()},
+\code{\link{second_derivatives}()},
 \code{\link{sensitivities}()},
-\code{\link{stable_structure}()}
+\code{\link{stable_structure}()},
+\code{\link{trade_off}()}
 }
 \concept{questions}

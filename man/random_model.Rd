@@ -61,6 +61,9 @@ environment. \emph{Journal of Mathematical Biology} 67, 1729-1739.
 Other models: 
 \code{\link{constant_model}()},
 \code{\link{example_model}()},
-\code{\link{print.fluxpop_model}()}
+\code{\link{leslie_model}()},
+\code{\link{print.fluxpop_model}()},
+\code{\link{renewal_model}()},
+\code{\link{split_projection}()}
 }
 \concept{models}

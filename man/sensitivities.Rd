@@ -17,8 +17,8 @@ sensitivities(
 \item{x}{A model. A bare matrix stands for a constant model, and a bare list
 of matrices for seasons in order.}
 
-\item{of}{A string: \code{"lambda"} for growth in a step, or \code{"lambda_cycle"} for
-growth over a full cycle.}
+\item{of}{A string: \code{"lambda"} for growth in a step, \code{"lambda_cycle"} for
+growth over a full cycle, \code{"r0"} or \code{"entropy"}.}
 
 \item{tol}{A positive number: the standard error to reach. \code{NULL} means 1e-4.}
 
@@ -34,12 +34,13 @@ If it comes first, there is a warning.}
 \value{
 A data frame with a row for each entry: \code{season}, \code{from}, \code{to}, the
 entry's \code{value}, \code{sensitivity} (units of \code{of} for each unit of the entry)
-and \code{elasticity} (no units). \link[=as.matrix.fluxpop_result]{as.matrix()} turns
+and \code{elasticity} (no units). For \code{"r0"}, \code{component} is \code{"fertility"} or
+\code{"survival"}. \link[=as.matrix.fluxpop_result]{as.matrix()} turns
 one season back into a matrix.
 }
 \description{
-Where to act: how much growth changes when one entry of one season's matrix
-changes a little.
+Where to act: how much growth, R0 or entropy changes when one entry of one
+season's matrix changes a little.
 }
 \details{
 The sensitivity is the derivative with respect to the entry (Bacaër 2009,
@@ -47,6 +48,13 @@ eqs. 6 and 17). It is given for zero entries too, as the effect of a
 transition that does not yet occur. The elasticity is the proportional change
 for a proportional change in the entry. Elasticities of \code{"lambda"} sum to 1
 over all seasons, and those of \code{"lambda_cycle"} to 1 in each season.
+
+Those of \code{"r0"} and \code{"entropy"} are exact too. R0 responds differently to
+births and to survival, so it has a row for each; its fertility elasticities
+sum to 1. Entropy's sensitivity to a zero entry is usually \code{Inf}, since a new
+path through the life cycle adds entropy at an infinite rate at first. R0's
+is \code{Inf} for an entry that would let an immortal stage breed. The elasticity
+of a zero entry is always 0.
 
 As for \code{\link[=stable_structure]{stable_structure()}}, there is no answer if every lineage ends or if
 separate groups of stages grow equally fast.
@@ -68,8 +76,19 @@ environment. \emph{Journal of Mathematical Biology} 67, 1729-1739.
 }
 \seealso{
 Other questions: 
+\code{\link{control_effort}()},
+\code{\link{diagnose}()},
+\code{\link{eigenvalues}()},
+\code{\link{evolutionary_entropy}()},
+\code{\link{generation_time}()},
 \code{\link{growth_rate}()},
+\code{\link{next_generation}()},
+\code{\link{parameter_sensitivities}()},
+\code{\link{project_population}()},
+\code{\link{r0_by_season}()},
 \code{\link{r0}()},
-\code{\link{stable_structure}()}
+\code{\link{second_derivatives}()},
+\code{\link{stable_structure}()},
+\code{\link{trade_off}()}
 }
 \concept{questions}

@@ -122,3 +122,17 @@ literal_markov_growth <- function(model, steps) {
   }
   max(x) / steps
 }
+
+# Eq. 27, through C, whose chain spends 1 / m of its time in each season.
+literal_entropy <- function(matrices) {
+  whole <- literal_c(matrices)
+  lambda <- literal_lambda(matrices)
+  flow <- whole * outer(perron_vector(t(whole)), perron_vector(whole))
+  flow <- flow / sum(flow)
+  log(lambda) - sum((flow * log(whole))[whole > 0])
+}
+
+literal_r0 <- function(fertility, survival) {
+  projection <- Map(`+`, fertility, survival)
+  spectral_radius(literal_eq8(mget(c("projection", "fertility", "survival"))))
+}

@@ -77,3 +77,7 @@ draw_random <- function(stages, count, density = 1, markov = FALSE) {
     transition = if (markov) draw_transition(count)
   )
 }
+
+peer_data <- function(name, package) {
+  get(utils::data(list = name, package = package, envir = environment()))
+}

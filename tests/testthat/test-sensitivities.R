@@ -38,3 +38,33 @@ test_that("only lambda_cycle's sensitivities overflow on a long cycle", {
   expect_caution(found <- sensitivities(long, "lambda_cycle"), "range")
   expect_close(found$elasticity, found$value / 6)
 })
+
+test_that("R0's sensitivities match finite differences of eq. 8", {
+  found <- sensitivities(example_model("dandelion"), "r0")
+  spring <- found[found$season == "spring" & found$component == "fertility", ]
+  expect_close(round(as.matrix(spring)[1, 4], 6), 0.081454)
+  withr::local_seed(2)
+  for (density in rep(c(1, 0.5), 10)) {
+    model <- draw_periodic(density, sample(3, 1))
+    if (r0(model)$r0 == 0) {
+      next
+    }
+    births <- seq_along(model$seasons)
+    expected <- finite_differences(c(model$fertility, model$survival), function(parts) {
+      literal_r0(parts[births], parts[-births])
+    }, 1e-7)
+    found <- sensitivities(model, "r0")
+    expect_close(found$sensitivity, expected, 1e-6, floor = 1)
+    expect_close(sum(found$elasticity[found$component == "fertility"]), 1)
+  }
+})
+
+test_that("R0's sensitivities allow for immortal stages, and refuse ties", {
+  found <- sensitivities(split_model("0 3 0; 0 0 0; 0 0 0", "0 0 0; .5 0 0; 0 .5 1"), "r0")
+  expect_close(found$sensitivity[1:9], c(1, 2, 0, 0.5, 1, 0, Inf, Inf, Inf))
+  expect_close(found$elasticity, replace(numeric(18), c(4, 11), 1))
+  expect_refusal(sensitivities(split_model("0 1; 0 0", "0 0; .5 1"), "r0"), "diverges")
+  expect_refusal(sensitivities(split_model("0 2; 0 0", ".5 0; 0 .5"), "r0"), "dies_out")
+  expect_refusal(sensitivities(split_model("1 0; 0 .5", "0 0; 0 .5"), "r0"), "not_unique")
+  expect_refusal(sensitivities(diag(2), "r0"), "split")
+})

@@ -1,0 +1,169 @@
+#' The cut that brings R0 to 1
+#'
+#' By what proportion must chosen fertilities or survivals be cut, in chosen
+#' seasons, for the population to stop growing?
+#'
+#' Cutting every fertility in every season needs a cut of `1 - 1 / R0` (Bacaër
+#' 2009, section 5). A narrower measure needs more, and may not be enough even
+#' when complete. The answer is exact, not a linear approximation.
+#'
+#' If the population already declines, `cut` is negative: -0.2 means that the
+#' chosen entries must *rise* by 20% to stop the decline. A rise that would take
+#' survival above 1 is not possible.
+#'
+#' @inheritParams r0
+#' @param component A character vector: `"fertility"`, `"survival"`, or both.
+#' @param from,to Character or numeric vectors: the names or positions of the
+#'   stages that the entries lead from and to. `NULL` means all.
+#' @param seasons,environments Character or numeric vectors: when the cut
+#'   applies. `NULL` means always.
+#' @return A data frame with one row:
+#' * `cut`: the proportion to remove, or `NA` if none will do.
+#' * `se`: its standard error; 0 if exact.
+#' * `possible`: whether there is such a cut.
+#' * `r0`, `r0_full_cut`: R0 as the model stands, and without the chosen entries.
+#' @family questions
+#' @inherit fluxpop-package references
+#' @examples
+#' otter <- example_model("otter")
+#' control_effort(otter)
+#' control_effort(otter, "survival", from = "adult")
+#'
+#' # A declining population needs a rise
+#' control_effort(example_model("dandelion"), seasons = "spring")
+#' @export
+control_effort <- function(x, component = "fertility", from = NULL, to = NULL,
+                           seasons = NULL, environments = NULL, tol = NULL,
+                           steps = NULL, threads = NULL, max_steps = 1e9) {
+  x <- model_for(x, "matrix", "`control_effort()`", split = TRUE)
+  effort <- check_effort(tol, steps, threads, max_steps)
+  component <- check_choices(component, c("fertility", "survival"))
+  chosen <- choose_entries(x, from, to, seasons, environments)
+  rest <- lapply(stats::setNames(nm = c("fertility", "survival")), function(part) {
+    if (part %in% component) drop_entries(x[[part]], chosen) else x[[part]]
+  })
+  rest <- with_parts(x, rest$fertility, rest$survival)
+  target <- keep_entries(if (length(component) > 1) x$projection else x[[component]], chosen)
+  r0_with <- function(model) r0_of(model, "generation", "auto", effort)
+  now <- r0_with(x)$r0
+  full <- quietly(r0_with(rest)$r0, "immortal")
+
+  # The multiplier that stops growth is one over the R0 of the model in which
+  # the chosen entries are the births. Stages that do not breed take no part.
+  main <- main_entries(x)
+  roles <- with_parts(x, keep_entries(target, main), keep_entries(rest$projection, main))
+  divisor <- quietly(r0_with(roles), "immortal")
+  overflows <- "survival" %in% component && divisor$r0 > 0 &&
+    survival_overflows(x, keep_entries(x$survival, chosen), 1 / divisor$r0)
+  control_result(x, now, full, divisor, overflows)
+}
+
+# Flags the entries among the stages of classes that breed.
+main_entries <- function(x) {
+  found <- checked(.Call(C_life_cycle, average_year(x)))
+  class <- split(ifelse(found$main, found$class, 0), stage_columns(x)$season)
+  following <- c(class[-1], class[1])
+  Map(function(to, from) outer(to, from, `==`) & to > 0, following, class)
+}
+
+# The periodic model of a random model's mean matrices.
+average_year <- function(x) {
+  if (!is_random(x)) {
+    return(x)
+  }
+  season <- rep_len(seq_along(x$seasons), length(x$projection))
+  mean_of <- function(years) Reduce(`+`, Map(`*`, years, x$chain$stationary))
+  fields <- lapply(x[c("projection", "fertility", "survival")], function(part) {
+    if (!is.null(part)) stats::setNames(lapply(split(part, season), mean_of), x$seasons)
+  })
+  new_model(c(fields, list(seasons = x$seasons)), c("periodic", "matrix"))
+}
+
+survival_overflows <- function(x, chosen, multiplier) {
+  before <- unlist(lapply(x$survival, colSums))
+  after <- before + (multiplier - 1) * unlist(lapply(chosen, colSums))
+  any(after > pmax(before, 1) + 1e-9)
+}
+
+control_result <- function(x, now, full, divisor, overflows = FALSE) {
+  reason <- if (full > 1) {
+    sprintf("Even a complete cut leaves R0 at %s.", format(full, digits = 4))
+  } else if (divisor$r0 == Inf) {
+    "The population persists without the chosen entries."
+  } else if (divisor$r0 == 0) {
+    "The chosen entries are zero, or take no part in breeding."
+  } else if (overflows) {
+    "The rise needed would take survival above 1."
+  }
+  possible <- is.null(reason)
+  new_result(list(
+    cut = if (possible) 1 - 1 / divisor$r0 else NA_real_,
+    se = if (possible) divisor$se / divisor$r0^2 else NA_real_,
+    possible = possible, r0 = now, r0_full_cut = full
+  ), "control", x, notes = reason)
+}
+
+#' @export
+headline.fluxpop_control <- function(x) {
+  if (!is_whole_row(x, "cut")) {
+    return(NULL)
+  }
+  if (is.na(x$cut)) {
+    return("No change in the chosen entries can bring R0 to 1.")
+  }
+  sprintf(
+    if (x$cut >= 0) {
+      "Cutting the chosen entries by %s%% brings R0 to 1."
+    } else {
+      "R0 is already below 1. Raising the chosen entries by %s%% brings it to 1."
+    },
+    format(100 * abs(x$cut), digits = 3)
+  )
+}
+
+#' R0 of each season taken alone
+#'
+#' A common shortcut computes R0 month by month, as if each month lasted for
+#' ever. This shows those values beside the true R0, to which they are no guide:
+#' all can be below 1 in a growing population, and their mean can be above 1 in a
+#' declining one (Bacaër 2009, section 5).
+#'
+#' @param x A constant or periodic model with fertility and survival.
+#' @return A data frame with a row for each `season`: `r0_alone`, and the true
+#'   `r0` of the whole cycle, both in offspring for each individual. `r0_alone` is
+#'   `NA` for a season that ends with other stages than it began with, and `Inf`
+#'   for one in which a breeding stage never dies.
+#' @family questions
+#' @inherit fluxpop-package references
+#' @examples
+#' r0_by_season(example_model("dandelion"))
+#' @export
+r0_by_season <- function(x) {
+  x <- model_for(x, "periodic", "`r0_by_season()`", split = TRUE)
+  alone <- checked(.Call(C_r0_by_season, x))$r0
+  repeats <- vapply(x$projection, function(a) identical(rownames(a), colnames(a)), NA)
+  alone[!repeats] <- NA
+  new_result(
+    list(
+      season = as_factor(seq_along(alone), x$seasons), r0_alone = alone,
+      r0 = rep(periodic_r0(x), length(alone))
+    ), "r0_by_season", x,
+    notes = c(
+      if (anyNA(alone)) "NA marks seasons that change the stages, and so cannot repeat.",
+      if (Inf %in% alone) "Inf marks seasons in which a breeding stage never dies."
+    )
+  )
+}
+
+#' @export
+headline.fluxpop_r0_by_season <- function(x) {
+  if (nrow(x) != about(x)$rows || is.null(x[["r0"]]) || !all(is.finite(x$r0_alone))) {
+    return(NULL)
+  }
+  shortcut <- mean(x$r0_alone)
+  sprintf(
+    "The true R0 is %s. The seasons alone average %s%s.",
+    format(x$r0[1], digits = 4), format(shortcut, digits = 4),
+    if ((shortcut > 1) != (x$r0[1] > 1)) ", on the wrong side of 1" else ""
+  )
+}

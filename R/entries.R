@@ -1,0 +1,81 @@
+# Choosing entries of a model's matrices by stage, season and environment.
+
+# A flag for each entry of each of the model's matrices. NULL chooses all. Stages
+# given by number are counted within each matrix.
+choose_entries <- function(x, from = NULL, to = NULL, seasons = NULL,
+                           environments = NULL, args = c("from", "to")) {
+  stages <- model_stages(x)
+  side <- function(chosen, arg) {
+    known <- if (is.numeric(chosen)) stages[[which.max(lengths(stages))]] else unlist(stages)
+    at <- match_labels(chosen, unique(known), arg)
+    place <- if (is.numeric(chosen)) sequence(lengths(stages)) else match(known, unique(known))
+    unname(split(place %in% at, rep(seq_along(stages), lengths(stages))))
+  }
+  if (!is.null(environments) && !is_random(x)) {
+    unsupported(x, "`environments`")
+  }
+  count <- length(stages)
+  active <- outer(
+    seq_len(count) %in% match_labels(seasons, x$seasons, "seasons"),
+    seq_len(year_count(x)) %in%
+      match_labels(environments, x$environments %||% "1", "environments"), `&`
+  )
+  rows <- side(to, args[2])[seq_len(count) %% count + 1]
+  cells <- function(on, to, from) to & rep(from & on, each = length(to))
+  Map(cells, active, rows, side(from, args[1]))
+}
+
+# Each matrix with only the `chosen` entries, or only the others.
+keep_entries <- function(matrices, chosen) {
+  Map(`*`, matrices, chosen)
+}
+
+drop_entries <- function(matrices, chosen) {
+  Map(replace, matrices, chosen, 0)
+}
+
+#' Split projection matrices into fertility and survival
+#'
+#' Says which entries are births, so that [r0()] and its relatives can be used
+#' on a model that was published as whole matrices.
+#'
+#' Every entry from a `breeding` stage to a `newborn` stage counts as fertility,
+#' and every other entry as survival. If one entry holds both, as when adults
+#' both shrink into the smallest stage and breed into it, build the model from
+#' its two parts instead.
+#'
+#' @inheritParams growth_rate
+#' @param breeding,newborn Character or numeric vectors: the names or positions
+#'   of the stages that reproduce, and of those that their offspring enter.
+#' @param seasons A character or numeric vector: the seasons with births. `NULL`
+#'   means all.
+#' @return The model, with fertility and survival.
+#' @family models
+#' @examples
+#' otter <- rbind(c(0, 0.17, 0.65), c(0.6, 0, 0), c(0, 0.6, 0.76))
+#' r0(split_projection(otter, breeding = 2:3, newborn = 1))
+#' @export
+split_projection <- function(x, breeding, newborn, seasons = NULL) {
+  x <- model_for(x, "matrix", "`split_projection()`")
+  if (missing(breeding) || missing(newborn) || is.null(breeding) || is.null(newborn)) {
+    abort("argument", "Give both {.arg breeding} and {.arg newborn}.")
+  }
+  births <- choose_entries(x, breeding, newborn, seasons, args = c("breeding", "newborn"))
+  x$fertility <- keep_entries(x$projection, births)
+  x$survival <- drop_entries(x$projection, births)
+  if (max(entry_values(x$fertility)) == 0) {
+    abort("split", c(
+      "Every entry from {.arg breeding} to {.arg newborn} is zero.",
+      i = "{.arg breeding} chooses columns and {.arg newborn} rows."
+    ))
+  }
+  warn_of_survival(x$survival, model_place(x))
+  x$assumed <- NULL
+  x
+}
+
+# The `place` function (see matrices.R) for a model's lists.
+model_place <- function(x) {
+  unit <- if (is_random(x)) "environment" else if (length(x$seasons) > 1) "season"
+  place_in(unit, names(x$projection))
+}

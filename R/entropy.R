@@ -1,0 +1,71 @@
+#' Evolutionary entropy and genealogy
+#'
+#' Follow the line of descent of an individual in the far future. It passes from
+#' stage to stage as a Markov chain. `genealogy()` gives that chain, and
+#' `evolutionary_entropy()` how unpredictable it is: 0 if every ancestor lived the
+#' same life, as in a strict annual, and larger the more ways there are to
+#' survive and breed.
+#'
+#' Log growth is the sum of the entropy and a "reproductive potential" (Bacaër
+#' 2009, eqs. 25-27). As for [stable_structure()], there is no answer if every
+#' lineage ends or if separate groups of stages grow equally fast.
+#'
+#' @inheritParams growth_rate
+#' @return `evolutionary_entropy()` returns a data frame with one row: `entropy`,
+#'   `potential` and their sum `log_lambda`, all in nats for each step, and the
+#'   standard error `se` of the entropy (0 if exact).
+#'
+#' `genealogy()` returns a data frame with a row for each entry (`season`, `from`,
+#' `to`):
+#' * `forward`: the probability that a line in `from` goes on to `to` (P). It is
+#'   `NA` for a stage with no reproductive value.
+#' * `backward`: the probability that a line in `to` came from `from` (Q). It is
+#'   `NA` for a stage that is absent from the stable structure.
+#' * `weight`: the share of lines that are in `from` at the start of the season
+#'   (omega).
+#' @family questions
+#' @inherit fluxpop-package references
+#' @examples
+#' otter <- example_model("otter")
+#' evolutionary_entropy(otter)
+#' as.matrix(genealogy(otter), "forward")
+#' @export
+evolutionary_entropy <- function(x, tol = NULL, steps = NULL, threads = NULL,
+                                 max_steps = 1e9) {
+  x <- model_for(x, "matrix", "`evolutionary_entropy()`")
+  entropy_of(x, check_effort(tol, steps, threads, max_steps))
+}
+
+entropy_of <- function(x, effort) {
+  UseMethod("entropy_of")
+}
+
+entropy_result <- function(x, entropy, potential, log_lambda, se = c(0, 0, 0)) {
+  new_result(list(
+    entropy = entropy, potential = potential, log_lambda = log_lambda,
+    se = se[1], potential_se = se[2], log_lambda_se = se[3]
+  ), "entropy", x)
+}
+
+#' @export
+entropy_of.fluxpop_periodic <- function(x, effort) {
+  found <- checked_stable(x, .Call(C_periodic_entropy, x$projection, FALSE))
+  entropy_result(x, found$entropy, found$potential, found$log_cycle / length(x$seasons))
+}
+
+#' @rdname evolutionary_entropy
+#' @export
+genealogy <- function(x) {
+  x <- model_for(x, "periodic", "`genealogy()`")
+  columns <- entry_columns(x)
+  found <- checked_stable(x, .Call(C_genealogy, x$projection))
+  chains <- lapply(found[c("forward", "backward")], function(p) replace(p, is.nan(p), NA))
+  new_result(
+    c(columns, chains, list(weight = (found$left * found$right)[entry_nodes(x)$from])),
+    "genealogy", x,
+    notes = if (anyNA(chains, recursive = TRUE)) {
+      "NA marks stages that no lasting line of descent leaves (forward) or enters (backward)."
+    },
+    main = "forward"
+  )
+}

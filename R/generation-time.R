@@ -1,0 +1,79 @@
+#' Generation time
+#'
+#' The typical time from an individual's birth to the birth of its offspring.
+#'
+#' There are three definitions, which agree when lambda is 1:
+#' * `"r0"`: the time in which the population multiplies by R0, which is
+#'   `log(R0) / log(lambda)` (Caswell 2001). At lambda = 1 it is the limit of that
+#'   ratio.
+#' * `"parent_age"`: the mean age of the parents of the newborn in the stable
+#'   population. It is one over the summed elasticity of lambda to fertility
+#'   (Bienvenu & Legendre 2015).
+#' * `"cohort"`: the mean age at which a cohort bears its offspring.
+#'
+#' Several kinds or seasons of birth are weighted by their share of future births.
+#' Stages that cannot lead to a birth are left out, even if they outlast the rest.
+#' There is no answer if R0 is 0. If R0 is infinite, only `"parent_age"` is finite.
+#'
+#' @inheritParams r0
+#' @param definition A string: `"r0"`, `"parent_age"` or `"cohort"`.
+#' @param tol A positive number: for a random model, the standard error to reach.
+#' @return A data frame with one row: `generation_time` in steps, the same in
+#'   `cycles` of seasons, the `definition`, and the standard error `se` in steps
+#'   (0 if exact).
+#' @family questions
+#' @references
+#' Bienvenu, F. & Legendre, S. (2015). A new approach to the generation time in
+#' matrix population models. *The American Naturalist* 185, 834-843.
+#'
+#' Caswell, H. (2001). *Matrix Population Models*, 2nd edition. Sinauer.
+#' @examples
+#' generation_time(example_model("otter"))
+#' generation_time(example_model("dandelion"), "parent_age")
+#' @export
+generation_time <- function(x, definition = "r0", tol = NULL, steps = NULL,
+                            threads = NULL, max_steps = 1e9) {
+  x <- resolve_model(x)
+  check_choice(definition, generation_kinds)
+  effort <- check_effort(tol, steps, threads, max_steps)
+  need_split(x, "Generation time")
+  found <- generation_time_of(x, definition, effort)
+  new_result(list(
+    generation_time = found$value,
+    cycles = found$value / (found$cycle %||% length(x$seasons)),
+    definition = definition, se = found$se %||% 0
+  ), "generation_time", x)
+}
+
+# In the order of fp_generation_kind.
+generation_kinds <- c("r0", "parent_age", "cohort")
+
+# A list of the `value` and, where they apply, its `se` and the length of a `cycle`.
+generation_time_of <- function(x, definition, effort) {
+  UseMethod("generation_time_of")
+}
+
+#' @export
+generation_time_of.fluxpop_periodic <- function(x, definition, effort) {
+  found <- .Call(C_generation_time, x, match(definition, generation_kinds))
+  check_r0_is_regular(found$status, "generation time")
+  if (checked(found)$value == Inf) {
+    warn_of_persistence(x, found)
+  }
+  found["value"]
+}
+
+# For a model with no gradient. `growth` gives log growth with births divided by
+# the exponential of its argument; see src/core/generation_time.h.
+generation_time_from <- function(growth, r0, definition) {
+  if (r0 == 0 || r0 == Inf) {
+    check_r0_is_regular(if (r0 == 0) "dies_out" else "diverges", "generation time")
+  }
+  root <- log(r0)
+  if (definition == "r0" && abs(root) > 1e-4) {
+    return(list(value = root / growth(0)))
+  }
+  at <- root * c(r0 = 0.5, parent_age = 0, cohort = 1)[[definition]]
+  across <- function(h) growth(at - h) - growth(at + h)
+  list(value = 12e-3 / (8 * across(1e-3) - across(2e-3)))
+}

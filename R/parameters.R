@@ -1,0 +1,170 @@
+#' Sensitivity to vital rates and other parameters
+#'
+#' How growth, R0 or entropy responds to the quantities from which a model is
+#' built: a germination rate that enters several entries, say, or the summer
+#' temperature.
+#'
+#' The model is rebuilt a few times with each parameter moved by about 0.01%. For
+#' a matrix model, the changes in its entries are then weighted by the exact
+#' [sensitivities()]. A parameter at the edge of what `build` accepts, such as a
+#' rate of 0, is moved to one side only. If the slopes on the two sides differ,
+#' there is a warning.
+#'
+#' @inheritParams sensitivities
+#' @param build A function that returns a model (or a bare matrix). It takes the
+#'   parameters either as arguments of the same names, or together as its one
+#'   argument. It must not draw random numbers.
+#' @param parameters A named numeric vector, or a named list of numeric vectors.
+#' @return A data frame with a row for each `parameter`: its `value`, the
+#'   `sensitivity` (units of `of` for each unit of the parameter), the `elasticity`
+#'   (no units), and the sensitivity's standard error `se` (0 unless simulated).
+#' @family questions
+#' @inherit fluxpop-package references
+#' @examples
+#' biennial <- function(seeds, germination, growth) {
+#'   periodic_model(
+#'     fertility = list(summer = rbind(c(0, seeds * germination), 0), winter = diag(0, 2)),
+#'     survival = list(rbind(c(0.5 * (1 - growth), 0), c(0.5 * growth, 0)), diag(0.8, 2))
+#'   )
+#' }
+#' parameter_sensitivities(biennial, c(seeds = 200, germination = 0.03, growth = 0.6), "r0")
+#' @export
+parameter_sensitivities <- function(build, parameters, of = "lambda", tol = NULL,
+                                    steps = NULL, threads = NULL, max_steps = 1e9) {
+  check_choice(of, measures)
+  effort <- check_effort(tol, steps, threads, max_steps)
+  values <- parameter_values(if (!missing(parameters)) parameters)
+  build_from <- model_builder(if (!missing(build)) build, parameters)
+  x <- build_from(values)
+  if (of == "r0") {
+    need_split(x, "R0")
+  }
+  linear <- linearise(x, of, effort)
+  here <- linear$coordinates(x)
+  effects <- vapply(seq_along(values), function(i) {
+    moved <- function(by) {
+      model <- quietly(build_from(replace(values, i, values[i] + by)), "survival")
+      same_layout(x, model, names(values)[i])
+      linear$coordinates(model) - here
+    }
+    linear$effect(slope_of(moved, values[i], here, linear$step %||% 1e-4))
+  }, numeric(2))
+  elasticity <- ifelse(values == 0, 0, values * effects[1, ] / linear$value)
+  new_result(
+    list(
+      parameter = factor(names(values), names(values)), value = unname(values),
+      sensitivity = effects[1, ], elasticity = unname(replace(elasticity, linear$value == 0, NA)),
+      se = effects[2, ]
+    ), "parameter_sensitivities", x,
+    notes = if (linear$value == 0) "The quantity is 0, so elasticities are NA.", of = of
+  )
+}
+
+parameter_values <- function(parameters) {
+  values <- if (is.numeric(parameters) || is.list(parameters)) unlist(parameters)
+  if (!is.numeric(values) || !rlang::is_named(parameters) || anyDuplicated(names(values))) {
+    bad_argument(parameters, "parameters", "numbers, each with a name of its own")
+  }
+  bad <- which(!is.finite(values))[1]
+  if (!is.na(bad)) {
+    abort("entry", "Parameter {quoted(names(values)[bad])} is {format(values[[bad]])}.")
+  }
+  values
+}
+
+# A function from the flat vector of values to a model.
+model_builder <- function(build, parameters) {
+  if (!is.function(build)) {
+    bad_argument(build, "build", "a function that returns a model")
+  }
+  takes <- names(formals(build))
+  spread <- all(names(parameters) %in% takes) || "..." %in% takes[1]
+  if (!spread && (length(takes) == 0 || any(names(parameters) %in% takes))) {
+    unknown <- quoted(setdiff(names(parameters), takes))
+    abort("argument", "{.arg build} has no argument {enumerate(unknown)}.")
+  }
+  function(values) {
+    given <- if (is.list(parameters)) utils::relist(unname(values), parameters) else values
+    model <- if (spread) do.call(build, as.list(given)) else build(given)
+    if (!is.numeric(model) && !is.list(model)) {
+      abort("argument", "{.arg build} must return a model, not {describe_value(model)}.")
+    }
+    resolve_model(model)
+  }
+}
+
+same_layout <- function(x, other, parameter) {
+  layout <- function(m) list(class(m), lapply(m[["projection"]], dim), is.null(m[["fertility"]]))
+  if (!identical(layout(x), layout(other))) {
+    abort("shape", "The model changes its kind or size with {quoted(parameter)}, so
+      there is no derivative.")
+  }
+}
+
+# The derivative at 0 of `moved`, a vector function that is 0 there. `size` is
+# that of the numbers of which it is a difference.
+slope_of <- function(moved, value, size, step) {
+  h <- step * if (value == 0) 1 else abs(value[[1]])
+  side <- function(h) tryCatch(cbind(moved(h), moved(2 * h)) / h, error = identity)
+  up <- side(h)
+  down <- side(-h)
+  failed <- c(inherits(up, "error"), inherits(down, "error"))
+  if (all(failed)) {
+    stop(up)
+  }
+  if (any(failed)) {
+    h <- if (failed[1]) -h else h
+    return(c(cbind(if (failed[1]) down else up, moved(3 * h) / h) %*% c(3, -3 / 2, 1 / 3)))
+  }
+  slope <- c((up + down) %*% c(2 / 3, -1 / 12))
+  gap <- abs((up - down) %*% c(2, -1 / 2))
+  if (any(gap > 1e-3 * max(abs(slope)) + 1e-3 * step^2 * abs(size) / h)) {
+    warn("smooth", c(
+      "The model does not change smoothly with {quoted(names(value))}.",
+      i = "Its sensitivity is the mean of two different slopes. Look in {.arg build}
+           for rounding, a threshold or random numbers."
+    ))
+  }
+  slope
+}
+
+# What is needed to turn a small change in a model into a change in `of`: its
+# `value`, a function giving a model's `coordinates`, and one giving the `effect`
+# of a change in them, with its standard error.
+linearise <- function(x, of, effort) {
+  UseMethod("linearise")
+}
+
+measure_of <- function(x, of, effort) {
+  switch(of,
+    r0 = r0_of(x, "generation", "auto", effort)$r0,
+    entropy = entropy_of(model_for(x, "matrix", "Entropy"), effort)$entropy,
+    growth_of(x, "stochastic", "auto", effort)[[of]]
+  )
+}
+
+#' @export
+linearise.default <- function(x, of, effort) {
+  value <- measure_of(x, of, effort)
+  if (of == "r0" && value == Inf) {
+    check_r0_is_regular("diverges", "sensitivities")
+  }
+  list(
+    value = value, coordinates = function(model) measure_of(model, of, effort),
+    effect = function(change) c(change, 0)
+  )
+}
+
+entry_coordinates <- function(x, of) {
+  entry_values(if (of == "r0") c(x$fertility, x$survival) else x$projection)
+}
+
+#' @export
+linearise.fluxpop_periodic <- function(x, of, effort) {
+  gradient <- sensitivities_of(x, of, effort)$sensitivity
+  list(
+    value = measure_of(x, of, effort),
+    coordinates = function(model) entry_coordinates(model, of),
+    effect = function(change) c(sum((gradient * change)[change != 0]), 0)
+  )
+}

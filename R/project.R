@@ -1,0 +1,157 @@
+#' Project a population through time
+#'
+#' The numbers in each stage, step by step, from a given start.
+#'
+#' Numbers are kept with unlimited range. If some are too large or too small to
+#' return (beyond 1e308 or 1e-308), there is a warning; `log = TRUE` always works.
+#'
+#' For a [renewal_model()] the numbers are births (Bacaër 2009, eq. 20).
+#'
+#' @inheritParams growth_rate
+#' @param initial A numeric vector: the numbers in each stage at time 0. If it has
+#'   names, they are matched to the stages, and stages left out are empty. For a
+#'   renewal model, the births at time 0, or a list of the births that come from
+#'   outside at times 0, 1, 2 and so on.
+#' @param steps A whole number: how many steps to project.
+#' @param start A string or a number: the name or position of the season at time 0.
+#' @param log `TRUE` or `FALSE`: whether to give natural logarithms.
+#' @param reproductive_value `TRUE` or `FALSE`: whether to add the total
+#'   reproductive value and each stage's share of it. For constant and periodic
+#'   models.
+#' @param by_generation `TRUE` or `FALSE`: whether to keep generations apart
+#'   (Bacaër & Khaladi 2013, eq. 4). It needs fertility and survival.
+#' @return A data frame with a row for each `time` (steps from 0) and `stage`:
+#' * `season`: the season that starts at that time.
+#' * `generation`, if asked for: 0 for the founders, 1 for their offspring, and so on.
+#' * `abundance`, or `log_abundance`.
+#' * `total_reproductive_value` (or `log_total_reproductive_value`), if asked for.
+#'   It grows by exactly lambda at each step (eq. 13 of the 2009 paper), in the
+#'   units of [stable_structure()]. `weight` is each row's share of it (eq. 25).
+#' @family questions
+#' @inherit fluxpop-package references
+#' @examples
+#' otter <- example_model("otter")
+#' project_population(otter, c(33, 27, 78), steps = 2)
+#'
+#' dandelion <- example_model("dandelion")
+#' project_population(dandelion, c(large = 10), 2, start = "spring", reproductive_value = TRUE)
+#' @export
+project_population <- function(x, initial, steps, start = 1, log = FALSE,
+                               reproductive_value = FALSE, by_generation = FALSE) {
+  x <- resolve_model(x)
+  if (missing(initial)) {
+    abort("argument", "Give {.arg initial}: the numbers in each stage at time 0.")
+  }
+  project_of(x, list(
+    initial = initial, steps = if (!missing(steps)) check_count(steps, 0),
+    start = match_label(start, x$seasons %||% "1", "start"), log = check_flag(log),
+    reproductive_value = check_flag(reproductive_value),
+    by_generation = check_flag(by_generation)
+  ))
+}
+
+project_of <- function(x, run) {
+  UseMethod("project_of")
+}
+
+refuse_options <- function(x, run, options) {
+  for (option in options) {
+    if (!is.null(run[[option]]) && !isFALSE(run[[option]])) {
+      unsupported(x, sprintf("`%s`", option))
+    }
+  }
+}
+
+# One amount for each stage, from a vector in the model's order or with names.
+stage_amounts <- function(x, stages, arg) {
+  x <- check_amounts(x, arg)
+  numbered <- identical(stages, tidy_labels(NULL, length(stages)))
+  if (!is.null(names(x)) && (!numbered || any(names(x) %in% stages))) {
+    at <- match_labels(names(x), stages, arg)
+    if (anyDuplicated(at)) {
+      abort("argument", "{.arg {arg}} names {quoted(names(x)[anyDuplicated(at)])} twice.")
+    }
+    return(replace(numeric(length(stages)), at, x))
+  }
+  if (length(x) != length(stages)) {
+    abort("shape", "{.arg {arg}} has {length(x)} number{?s}, but there
+      {?is/are} {length(stages)} stage{?s}: {enumerate(quoted(stages))}.")
+  }
+  unname(x)
+}
+
+# A row for each time, generation and stage of one replicate. The attribute
+# "node" gives each row's place in stage_columns().
+time_columns <- function(x, run, replicates = 1) {
+  steps <- run$steps %||% abort("argument", "Give {.arg steps}: how far to project.")
+  sizes <- lengths(model_stages(x))
+  blocks <- (steps + 1) * if (run$by_generation) steps / 2 + 1 else 1
+  check_limit(ceiling(blocks * mean(sizes) * replicates), "rows", "The projection")
+  generations <- if (run$by_generation) seq_len(steps + 1) else rep(1L, steps + 1)
+  time <- rep(0:steps, generations)
+  season <- (run$start + time - 1L) %% length(sizes) + 1L
+  node <- sequence(sizes[season], (cumsum(sizes) - sizes + 1L)[season])
+  nodes <- stage_columns(x)
+  columns <- list(time = rep(time, sizes[season]), season = nodes$season[node])
+  if (run$by_generation) {
+    columns$generation <- rep(sequence(generations, 0L), sizes[season])
+  }
+  columns$stage <- nodes$stage[node]
+  structure(columns, node = node)
+}
+
+projection_result <- function(x, run, columns, found, more = NULL, ...) {
+  if (found$lost) {
+    warn("range", c(
+      "Some numbers are too large or too small to store, and show as Inf or about 0.",
+      i = "Use {.code log = TRUE}."
+    ))
+  }
+  columns[[if (run$log) "log_abundance" else "abundance"]] <- found$value
+  new_result(c(columns, more), "projection", x, ...)
+}
+
+# Checks a run of a matrix model, whose `initial` it puts in order.
+matrix_run <- function(x, run) {
+  if (run$by_generation) {
+    need_split(x, "`by_generation`")
+  }
+  run$initial <- stage_amounts(run$initial, model_stages(x)[[run$start]], "initial")
+  run
+}
+
+years_begun <- function(x, run) {
+  ceiling((run$start - 1 + run$steps) / length(x$seasons))
+}
+
+#' @export
+project_of.fluxpop_periodic <- function(x, run) {
+  refuse_options(x, run, c("replicates", "environments"))
+  run <- matrix_run(x, run)
+  columns <- time_columns(x, run)
+  project <- function(run) {
+    checked(.Call(C_project, x, run, 1L, cbind(rep(1L, years_begun(x, run)))))
+  }
+  more <- if (run$reproductive_value) {
+    value_columns(x, run, columns, project(replace(run, "log", TRUE))$value)
+  }
+  projection_result(
+    x, run, columns, project(run), more,
+    notes = if (anyNA(more$weight)) "The total reproductive value is 0, so weights are NA."
+  )
+}
+
+value_columns <- function(x, run, columns, log_abundance) {
+  found <- periodic_eigen(x)
+  log_value <- log(found$left) - log_season_totals(x, found)
+  log_part <- log_abundance + log_value[attr(columns, "node")]
+  first <- log_part[columns$time == 0]
+  log_total <- columns$time * found$log_cycle / length(x$seasons) +
+    if (max(first) > -Inf) max(first) + log(sum(exp(first - max(first)))) else -Inf
+  weight <- if (max(first) > -Inf) exp(log_part - log_total) else NA_real_ * columns$time
+  if (run$log) {
+    return(list(log_total_reproductive_value = log_total, weight = weight))
+  }
+  total <- scale_by_log(as.double(log_total > -Inf), log_total, "total_reproductive_value")
+  list(total_reproductive_value = total, weight = weight)
+}

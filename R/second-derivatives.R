@@ -1,0 +1,92 @@
+#' Second derivatives of lambda
+#'
+#' How the sensitivity of lambda to one entry changes with another entry, in the
+#' same season or a different one.
+#'
+#' An entry's own second derivative is negative where variation in that entry
+#' lowers growth (stabilising selection), and positive where it raises growth
+#' (disruptive selection; Caswell 1996). The values are exact.
+#'
+#' There is a cross term for every pair of entries, so for a large model choose
+#' the first entry of the pair with `from`, `to` and `seasons`, or set
+#' `cross = FALSE`.
+#'
+#' @inheritParams control_effort
+#' @param x A constant or periodic model, or a bare matrix or list of them.
+#' @param seasons A character or numeric vector: the names or positions of the
+#'   seasons. `NULL` means all.
+#' @param cross `TRUE` for every pair, or `FALSE` for each entry's own term alone.
+#' @return A data frame with a row for each pair of entries: the first (`season`,
+#'   `from`, `to`), the second (`season2`, `from2`, `to2`), and the
+#'   `second_derivative` of lambda (growth in a step).
+#' @family questions
+#' @references Caswell, H. (1996). Second derivatives of population growth rate:
+#'   calculation and applications. *Ecology* 77, 870-879.
+#' @examples
+#' otter <- example_model("otter")
+#' second_derivatives(otter, cross = FALSE)
+#' second_derivatives(otter, from = "adult", to = "adult")
+#' @export
+second_derivatives <- function(x, from = NULL, to = NULL, seasons = NULL, cross = TRUE) {
+  x <- model_for(x, "periodic", "`second_derivatives()`")
+  chosen <- which(entry_values(choose_entries(x, from, to, seasons)))
+  count <- sum(lengths(x$projection))
+  first <- second <- chosen
+  if (check_flag(cross)) {
+    check_limit(as.double(count) * length(chosen), "rows", "The result")
+    first <- rep(chosen, each = count)
+    second <- rep(seq_len(count), length(chosen))
+  }
+  columns <- entry_columns(x)
+  found <- periodic_eigen(x, gradient = TRUE)
+  hessian <- checked(.Call(C_growth_hessian, x$projection, if (cross) chosen))$hessian
+  power <- 1 / length(x$seasons)
+  relative <- power * (if (cross) hessian else hessian[chosen]) +
+    power^2 * found$gradient[first] * found$gradient[second]
+  new_result(c(
+    lapply(columns, `[`, first),
+    stats::setNames(lapply(columns, `[`, second), paste0(names(columns), "2")),
+    list(second_derivative = relative * exp(power * found$log_cycle))
+  ), "second_derivatives", x, main = "second_derivative")
+}
+
+#' Trade-off between survival and fertility
+#'
+#' By what percentage must fertility change to make up for a 1% rise in survival,
+#' so that growth stays the same? It is minus the elasticity of lambda to survival
+#' over its elasticity to fertility (Jones & Tuljapurkar 2015).
+#'
+#' A value of -4 means that 1% more survival is worth a 4% loss of fertility. It
+#' is `-Inf` for a stage that does not breed, and `NA` for one that adds nothing to
+#' growth.
+#'
+#' @param x A constant or periodic model with fertility and survival.
+#' @return A data frame with a row for each `season` and `stage`: the
+#'   `survival_elasticity` and `fertility_elasticity` summed over the entries from
+#'   that stage, their `trade_off`, and the `overall` trade-off for all stages and
+#'   seasons together. None has units.
+#' @family questions
+#' @references Jones, J. H. & Tuljapurkar, S. (2015). Measuring selective
+#'   constraint on fertility in human life histories. *Proceedings of the National
+#'   Academy of Sciences* 112, 8982-8986.
+#' @examples
+#' trade_off(example_model("otter"))
+#' @export
+trade_off <- function(x) {
+  x <- model_for(x, "periodic", "`trade_off()`", split = TRUE)
+  relative <- growth_gradient(x, "lambda")$relative
+  by_stage <- function(part) c(rowsum(relative * entry_values(part), entry_nodes(x)$from))
+  survival <- by_stage(x$survival)
+  fertility <- by_stage(x$fertility)
+  ratio <- ifelse(survival + fertility > 0, -survival / fertility, NA_real_)
+  new_result(
+    c(stage_columns(x), list(
+      survival_elasticity = survival, fertility_elasticity = fertility, trade_off = ratio,
+      overall = rep(-sum(survival) / sum(fertility), length(ratio))
+    )), "trade_off", x,
+    notes = c(
+      if (-Inf %in% ratio) "-Inf marks stages whose fertility adds nothing to growth.",
+      if (anyNA(ratio)) "NA marks stages that add nothing to growth at all."
+    )
+  )
+}

@@ -1,0 +1,125 @@
+#' Eigenvalues, the characteristic polynomial and the damping ratio
+#'
+#' The largest eigenvalue is the growth rate. The others describe the waves that
+#' die away as the population settles to its stable structure. The damping ratio
+#' is the largest over the modulus of the next: the *larger* it is, the faster the
+#' population settles (Caswell 2001).
+#'
+#' For a periodic model, all three refer to the product of the seasons' matrices,
+#' starting with the first, and so to a whole cycle.
+#'
+#' The damping ratio is exactly 1 if the population never settles: if its life
+#' cycle is imprimitive, or separate parts of it grow equally fast. It is `Inf` if
+#' the other eigenvalues are 0 to rounding, or smaller by a factor of over 1e308.
+#'
+#' @param x A constant or periodic model, or a bare matrix or list of them.
+#'   `eigenvalues()` and `characteristic_polynomial()` also take any real square
+#'   matrix.
+#' @return Data frames.
+#' * `eigenvalues()`: a row for each, from the largest `modulus` down, with its
+#'   `real` and `imaginary` parts and the `period` of its wave in cycles (`Inf` if
+#'   it does not oscillate).
+#' * `characteristic_polynomial()`: the `coefficient` of each `power` of x in
+#'   `det(x I - A)`, from the highest down.
+#' * `damping_ratio()`: one row, with the `damping_ratio` for a cycle.
+#' @family questions
+#' @references Caswell, H. (2001). *Matrix Population Models*, 2nd edition. Sinauer.
+#' @examples
+#' otter <- example_model("otter")
+#' eigenvalues(otter)
+#' damping_ratio(otter)
+#'
+#' characteristic_polynomial(rbind(c(3, -6), c(2, -5)))
+#' @export
+eigenvalues <- function(x) {
+  signed <- signed_matrix(x)
+  if (is.null(signed)) {
+    x <- model_for(x, "periodic", "`eigenvalues()`")
+    found <- checked(.Call(C_cycle_spectrum, x$projection))
+  } else {
+    found <- checked(.Call(C_matrix_spectrum, signed))
+  }
+  value <- complex(real = found$real, imaginary = found$imaginary)
+  size <- log(Mod(value)) + found$log_scale
+  # Moduli that differ by rounding alone tie, and go by angle.
+  sorted <- order(-size)
+  tier <- cumsum(!c(FALSE, -diff(size[sorted]) < 1e-12) %in% TRUE)
+  sorted <- sorted[order(tier, abs(Arg(value))[sorted], -Im(value)[sorted])]
+  parts <- cbind(Re(value), Im(value), Mod(value))
+  parts <- scale_by_log(parts, found$log_scale, "modulus")[sorted, , drop = FALSE]
+  new_result(list(
+    real = parts[, 1], imaginary = parts[, 2], modulus = parts[, 3],
+    period = 2 * pi / abs(Arg(value))[sorted]
+  ), "eigenvalues", if (is.null(signed)) x)
+}
+
+# A bare square matrix with a negative entry, as doubles. NULL for anything else.
+signed_matrix <- function(x) {
+  if (missing(x) || !is_one_matrix(x)) {
+    return(NULL)
+  }
+  matrix_sizes(list(x), "x", place_in(NULL))
+  x <- as_double_matrix(x, "`x`")
+  if (!any(x < 0, na.rm = TRUE)) {
+    return(NULL)
+  }
+  constant_model(abs(x))
+  x
+}
+
+#' @rdname eigenvalues
+#' @export
+characteristic_polynomial <- function(x) {
+  signed <- signed_matrix(x)
+  x <- if (is.null(signed)) model_for(x, "periodic", "`characteristic_polynomial()`")
+  found <- checked(.Call(C_characteristic_polynomial, x$projection %||% list(signed)))
+  if (!all(is.finite(found$coefficient))) {
+    checked(list(status = "range"))
+  }
+  power <- rev(seq_along(found$coefficient) - 1L)
+  log_scale <- (power[1] - power) * found$log_scale
+  new_result(list(
+    power = power, coefficient = scale_by_log(rev(found$coefficient), log_scale, "coefficient")
+  ), "polynomial", x)
+}
+
+#' @export
+headline.fluxpop_polynomial <- function(x) {
+  if (!identical(x$power, rev(seq_len(about(x)$rows) - 1L)) || nrow(x) > 13) {
+    return(NULL)
+  }
+  kept <- x$coefficient != 0
+  power <- x$power[kept]
+  size <- as.character(signif(abs(x$coefficient[kept]), 5))
+  terms <- paste0(
+    ifelse(x$coefficient[kept] < 0, " - ", " + "), ifelse(size == "1" & power > 0, "", size),
+    ifelse(power > 0, "x", ""), ifelse(power > 1, paste0("^", power), "")
+  )
+  substring(paste(terms, collapse = ""), 4)
+}
+
+#' @rdname eigenvalues
+#' @export
+damping_ratio <- function(x) {
+  x <- model_for(x, "periodic", "`damping_ratio()`")
+  ratio <- checked(.Call(C_damping_ratio, x$projection))$value
+  new_result(list(damping_ratio = ratio), "damping", x)
+}
+
+#' @export
+headline.fluxpop_damping <- function(x) {
+  if (!is_whole_row(x, "damping_ratio")) {
+    return(NULL)
+  }
+  if (x$damping_ratio == 1) {
+    return("The population never forgets its starting structure.")
+  }
+  if (x$damping_ratio == Inf) {
+    return("The population reaches its stable structure at once, or within a few steps.")
+  }
+  sprintf(
+    "Departures from the stable structure halve every %s %s.",
+    format(log(2) / log(x$damping_ratio), digits = 2),
+    if (about(x)$seasons > 1) "cycles" else "steps"
+  )
+}
