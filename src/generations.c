@@ -82,10 +82,8 @@ SEXP C_r0_by_season(SEXP model) {
   for (int t = 0; t < x.survival->seasons && status == FP_OK; t++) {
     const int *size = x.survival->size + t;
     const void *mark = host.mark();
-    const fp_cycle f = fp_cycle_new(&host, 1, size),
-                   u = fp_cycle_new(&host, 1, size);
-    f.matrix[0] = x.fertility->matrix[t];
-    u.matrix[0] = x.survival->matrix[t];
+    const fp_cycle f = fp_constant_cycle(&host, *size, x.fertility->matrix[t]);
+    const fp_cycle u = fp_constant_cycle(&host, *size, x.survival->matrix[t]);
     fp_r0 r0 = {.r0 = NA_REAL};
     if (size[0] == size[1])
       status = fp_periodic_r0(&host, &f, &u, false, &r0);

@@ -1,10 +1,11 @@
 /* Growth and R0 of random models. */
-#include <math.h>
-
 #include "calls.h"
-#include "core/extinction.h"
+#include "core/kernel.h"
+#include "core/lineages.h"
 #include "core/random_growth.h"
 #include "core/random_r0.h"
+#include "core/rng.h"
+#include "core/small_noise.h"
 #include "glue.h"
 
 SEXP C_random_growth(SEXP projection, SEXP environments, SEXP settings) {
@@ -20,30 +21,61 @@ SEXP C_random_growth(SEXP projection, SEXP environments, SEXP settings) {
     status = fp_random_growth(&host, &model, &request, &growth);
   SEXP out = glue_result();
   glue_add_estimate(out, &growth);
-  if (status == FP_OK && growth.value == -INFINITY) {
-    const fp_fatal_run run = fp_find_fatal_run(&host, &model);
-    glue_add_indices(out, "fatal", run.environment, run.length);
-  }
   return glue_finish(out, status);
 }
 
-SEXP C_random_r0(SEXP fertility, SEXP survival, SEXP environments, SEXP bisect,
-                 SEXP settings) {
-  fp_host host = glue_host(settings);
+SEXP C_small_noise(SEXP projection, SEXP environments) {
+  fp_host host = glue_host(R_NilValue);
   const fp_chain chain = glue_chain(environments);
-  const fp_cycle *f = glue_cycles(&host, fertility, chain.count);
-  const fp_cycle *u = glue_cycles(&host, survival, chain.count);
-  glue_same_shape(f, u);
+  fp_random model;
+  double growth = 0;
+  fp_status status = fp_random_from_years(
+      &host, &chain, 1, glue_cycles(&host, projection, chain.count), NULL,
+      &model);
+  if (status == FP_OK)
+    status = fp_small_noise(&host, &model, &growth);
+  SEXP out = glue_result();
+  glue_add_real(out, "value", growth);
+  return glue_finish(out, status);
+}
+
+SEXP C_follow_generations(SEXP model, SEXP generations, SEXP replicates,
+                          SEXP settings) {
+  fp_host host = glue_host(settings);
+  const fp_chain chain = glue_chain(glue_get(model, "chain"));
+  const glue_split x = glue_parts(&host, model, chain.count);
+  const int groups = (Rf_asInteger(replicates) + FP_CHAINS - 1) / FP_CHAINS;
+  SEXP out = glue_result();
+  double *log_r0 =
+             glue_add_reals(out, "log_r0", NULL, (R_xlen_t)FP_CHAINS * groups),
+         steps = 0;
+  fp_status status = FP_OK;
+  for (int g = 0; g < groups && status == FP_OK; g++) {
+    const void *mark = host.mark();
+    status = fp_follow_generations(&host, &chain, x.fertility, x.survival,
+                                   Rf_asInteger(generations),
+                                   fp_substream(glue_seed(settings), g),
+                                   log_r0 + (size_t)FP_CHAINS * g, &steps);
+    host.release(mark);
+  }
+  glue_add_real(out, "steps", steps);
+  return glue_finish(out, status);
+}
+
+SEXP C_random_r0(SEXP model, SEXP bisect, SEXP settings) {
+  fp_host host = glue_host(settings);
+  const fp_chain chain = glue_chain(glue_get(model, "chain"));
+  const glue_split x = glue_parts(&host, model, chain.count);
   const fp_request request = glue_request(settings);
   fp_random_r0_result r0;
-  const fp_status status =
-      fp_random_r0(&host, &chain, f, u, &request, Rf_asLogical(bisect), &r0);
+  const fp_status status = fp_random_r0(&host, &chain, x.fertility, x.survival,
+                                        &request, Rf_asLogical(bisect), &r0);
   SEXP out = glue_result();
   if (status == FP_OK) {
     glue_add_estimate(out, &r0.estimate);
     glue_add_flag(out, "doomed", r0.doomed);
-    glue_add_flags(out, "immortal", r0.immortal, f->size[0]);
-    glue_add_flags(out, "self_growing", r0.self_growing, f->size[0]);
+    glue_add_flags(out, "immortal", r0.immortal, x.survival->size[0]);
+    glue_add_flags(out, "self_growing", r0.self_growing, x.survival->size[0]);
   }
   return glue_finish(out, status);
 }

@@ -62,6 +62,22 @@ fp_bank fp_bank_new(const fp_host *host, const fp_kernel *kernel, int count,
   return bank;
 }
 
+fp_bank *fp_season_banks(const fp_host *host, const fp_kernel *kernel,
+                         int count, const fp_cycle *years) {
+  fp_bank *banks = FP_NEW(host, fp_bank, years->seasons);
+  double *matrices =
+      FP_NEW(host, double, (size_t)years->widest * years->widest * count);
+  for (int t = 0; t < years->seasons; t++) {
+    const size_t entries = fp_entries(years, t);
+    for (int e = 0; e < count; e++)
+      memcpy(matrices + entries * e, years[e].matrix[t],
+             entries * sizeof(double));
+    banks[t] = fp_bank_new(host, kernel, count, years->size[t + 1],
+                           years->size[t], matrices);
+  }
+  return banks;
+}
+
 double fp_bank_cost(const fp_bank *bank) {
   if (bank->column)
     return SPARSE_PENALTY * (double)(bank->stride + bank->rows);

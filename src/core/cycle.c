@@ -26,6 +26,12 @@ fp_cycle fp_cycle_new(const fp_host *host, int seasons, const int *size) {
                     .matrix = FP_NEW(host, const double *, seasons)};
 }
 
+fp_cycle fp_constant_cycle(const fp_host *host, int n, const double *matrix) {
+  const fp_cycle cycle = fp_cycle_new(host, 1, &n);
+  cycle.matrix[0] = matrix;
+  return cycle;
+}
+
 size_t fp_all_entries(const fp_cycle *cycle) {
   size_t entries = 0;
   for (int t = 0; t < cycle->seasons; t++)

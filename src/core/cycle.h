@@ -41,6 +41,9 @@ size_t fp_all_entries(const fp_cycle *cycle);
 /* A cycle with size[t] stages in season t, whose matrices the caller sets. */
 fp_cycle fp_cycle_new(const fp_host *host, int seasons, const int *size);
 
+/* A cycle of one season, which refers to the n by n `matrix`. */
+fp_cycle fp_constant_cycle(const fp_host *host, int n, const double *matrix);
+
 /* The season with fewest stages, where a cycle product is cheapest. */
 int fp_narrowest_season(const fp_cycle *cycle);
 

@@ -54,6 +54,11 @@ typedef struct {
   /* sum[c] += weight[which[c]] . log(y[c]); NaN if a weighted term vanished. */
   void (*weighted_log)(int height, const double *weight, const int *which,
                        const double *y, double *sum);
+  /* sum[c][which[c]] += after[c] x[c]' / (before[c] . x[c]), where each chain
+   * has `count` sums, each width by cols. */
+  void (*outer)(int width, int cols, int count, const int *which,
+                const double *after, const double *before, const double *x,
+                double *sum);
 } fp_kernel;
 
 const fp_kernel *fp_kernel_baseline(void);

@@ -245,7 +245,43 @@ static TARGET void weighted_log(int height, const double *weight,
       sum[0] = NAN;
 }
 
+INLINE void outer_by(const int vectors, int cols, int count, const int *which,
+                     const double *after, const double *before, const double *x,
+                     double *sum) {
+  const size_t width = (size_t)vectors * LANES;
+  double scale[FP_CHAINS];
+  for (int c = 0; c < FP_CHAINS; c++) {
+    reals overlap = {0};
+    for (int v = 0; v < vectors; v++)
+      overlap += ((const reals *)(before + width * c))[v] *
+                 ((const reals *)(x + width * c))[v];
+    scale[c] = lane_sum(overlap);
+  }
+  for (int c = 0; c < FP_CHAINS; c += LANES)
+    *(reals *)(scale + c) = 1 / *(reals *)(scale + c);
+  for (int c = 0; c < FP_CHAINS; c++, after += width, x += width) {
+    reals *to = (reals *)(sum + width * cols * ((size_t)count * c + which[c]));
+    for (int j = 0; j < cols; j++) {
+      const double weight = scale[c] * x[j];
+      for (int v = 0; v < vectors; v++)
+        *to++ += ((const reals *)after)[v] * weight;
+    }
+  }
+}
+
+static TARGET void outer(int width, int cols, int count, const int *which,
+                         const double *after, const double *before,
+                         const double *x, double *sum) {
+  if (width == LANES)
+    outer_by(1, cols, count, which, after, before, x, sum);
+  else if (width == 2 * LANES)
+    outer_by(2, cols, count, which, after, before, x, sum);
+  else
+    outer_by(width / LANES, cols, count, which, after, before, x, sum);
+}
+
 const fp_kernel *KERNEL(void) {
-  static const fp_kernel kernel = {LANES, draw, apply, rescale, weighted_log};
+  static const fp_kernel kernel = {LANES,   draw,         apply,
+                                   rescale, weighted_log, outer};
   return &kernel;
 }

@@ -65,3 +65,12 @@ void fp_random_mean(const fp_random *model, double *mean) {
       mean[i] += weight * matrix[i];
   }
 }
+
+fp_cycle fp_random_pattern(const fp_host *host, const fp_random *model) {
+  const size_t entries = (size_t)model->stages * model->stages;
+  double *sum = FP_NEW(host, double, entries);
+  for (int e = 0; e < model->chain.count; e++)
+    for (size_t i = 0; i < entries; i++)
+      sum[i] += fp_random_matrix(model, e)[i];
+  return fp_constant_cycle(host, model->stages, sum);
+}

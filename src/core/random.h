@@ -32,6 +32,10 @@ fp_status fp_random_from_years(fp_host *host, const fp_chain *chain,
                                double weight, const fp_cycle *a,
                                const fp_cycle *b, fp_random *model);
 
+/* The sum of the environments' matrices, without their scales: a cycle with an
+ * entry wherever some environment has one. */
+fp_cycle fp_random_pattern(const fp_host *host, const fp_random *model);
+
 /* The mean matrix, divided by a common scale. */
 void fp_random_mean(const fp_random *model, double *mean);
 

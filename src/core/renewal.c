@@ -87,8 +87,7 @@ static fp_status log_radius(void *data, double rate, fp_point *point) {
       }
     }
   }
-  const fp_cycle whole = fp_cycle_new(p->host, 1, &n);
-  whole.matrix[0] = matrix;
+  const fp_cycle whole = fp_constant_cycle(p->host, n, matrix);
   fp_growth growth;
   FP_TRY(fp_periodic_growth(p->host, &whole, &growth));
   point->value = growth.log_cycle + top;

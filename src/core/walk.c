@@ -44,6 +44,13 @@ void fp_draws_start(fp_draws *draws, const fp_chain *chain, uint64_t seed) {
   }
 }
 
+void fp_draws_start_after(fp_draws *draws, const fp_chain *chain, int previous,
+                          uint64_t seed) {
+  fp_draws_start(draws, chain, seed);
+  for (int c = 0; previous >= 0 && c < FP_CHAINS; c++)
+    draws->state[c] = fp_state_after(chain, previous);
+}
+
 static fp_group *group_new(const fp_host *host, const fp_walk *walk,
                            uint64_t seed) {
   const int k = walk->model->stages;

@@ -31,6 +31,10 @@ bool fp_walk_has_phases(fp_host *host, const fp_walk *walk);
 /* Independent streams for a group, and states from the long-run frequencies. */
 void fp_draws_start(fp_draws *draws, const fp_chain *chain, uint64_t seed);
 
+/* The same after a known environment, unless `previous` is negative. */
+void fp_draws_start_after(fp_draws *draws, const fp_chain *chain, int previous,
+                          uint64_t seed);
+
 /* `count` groups, after `burn_in` steps or a few more. */
 fp_group **fp_groups_start(fp_host *host, const fp_walk *walk,
                            const fp_words *words, int count, uint64_t seed,

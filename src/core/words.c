@@ -85,6 +85,12 @@ static fp_alias alias_new(fp_host *host, const fp_chain *chain, int count,
   return alias;
 }
 
+fp_alias fp_chain_alias(fp_host *host, const fp_chain *chain) {
+  double *certain = FP_NEW(host, double, chain->count);
+  fp_fill(chain->count, 1, certain);
+  return alias_new(host, chain, chain->count, certain);
+}
+
 fp_words fp_words_new(fp_host *host, const fp_kernel *kernel,
                       const fp_random *model, int length) {
   const fp_chain *chain = &model->chain;

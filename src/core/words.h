@@ -25,4 +25,7 @@ int fp_word_length(const fp_random *model, double steps);
 fp_words fp_words_new(fp_host *host, const fp_kernel *kernel,
                       const fp_random *model, int length);
 
+/* The table that draws single environments. */
+fp_alias fp_chain_alias(fp_host *host, const fp_chain *chain);
+
 #endif

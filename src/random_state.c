@@ -1,0 +1,62 @@
+/* The long-run state of random models: gradient, structure and ergodicity. */
+#include "calls.h"
+#include "core/extinction.h"
+#include "core/random_classes.h"
+#include "core/random_gradient.h"
+#include "core/random_structure.h"
+#include "glue.h"
+
+/* Batches of the gradient of log growth, or else of the structure. */
+SEXP C_random_batches(SEXP projection, SEXP environments, SEXP gradient,
+                      SEXP settings) {
+  fp_host host = glue_host(settings);
+  const fp_chain chain = glue_chain(environments);
+  const fp_cycle *years = glue_cycles(&host, projection, chain.count);
+  const fp_request request = glue_request(settings);
+  fp_random model;
+  fp_steady steady;
+  fp_status status =
+      fp_random_from_years(&host, &chain, 1, years, NULL, &model);
+  if (status == FP_OK)
+    status = fp_steady_new(&host, &model, &request, &steady);
+  SEXP out = glue_result();
+  if (status != FP_OK)
+    return glue_finish(out, status);
+  const size_t size = Rf_asLogical(gradient)
+                          ? fp_all_entries(years) * chain.count
+                          : fp_structure_size(years);
+  double *batches = REAL(
+      glue_add(out, "batches", Rf_allocMatrix(REALSXP, (int)size, FP_BATCHES)));
+  memset(batches, 0, size * FP_BATCHES * sizeof(double));
+  status =
+      Rf_asLogical(gradient)
+          ? fp_random_gradient(&host, years, &steady, request.seed, batches)
+          : fp_random_structure(&host, years, &steady, request.seed, batches);
+  glue_add_real(out, "steps", fp_steady_steps(&steady));
+  glue_add_real(out, "caveats", steady.caveats);
+  glue_add_real(out, "cohorts", steady.walk.cohorts.count);
+  return glue_finish(out, status);
+}
+
+/* How many classes can persist, with the cohorts in each, or else a fatal run.
+ */
+SEXP C_random_classes(SEXP projection, SEXP environments) {
+  fp_host host = glue_host(R_NilValue);
+  const fp_chain chain = glue_chain(environments);
+  fp_random model;
+  const fp_status status = fp_random_from_years(
+      &host, &chain, 1, glue_cycles(&host, projection, chain.count), NULL,
+      &model);
+  SEXP out = glue_result();
+  if (status == FP_OK) {
+    const fp_random_classes classes = fp_find_random_classes(&host, &model);
+    double *cohorts = glue_add_reals(out, "cohorts", NULL, classes.count);
+    for (int c = 0; c < classes.count; c++)
+      cohorts[c] = classes.member[c].cohorts.count;
+    if (classes.count == 0) {
+      const fp_fatal_run run = fp_find_fatal_run(&host, &model);
+      glue_add_indices(out, "fatal", run.environment, run.length);
+    }
+  }
+  return glue_finish(out, status);
+}
