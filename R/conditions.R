@@ -74,6 +74,19 @@ quietly <- function(code, kinds) {
   suppressWarnings(code, classes = paste0("fluxpop_warning_", kinds))
 }
 
+# The value of `code`, without the repeated warnings of a verb's several runs.
+warning_once <- function(code) {
+  seen <- NULL
+  withCallingHandlers(code, fluxpop_warning = function(condition) {
+    capped <- inherits(condition, "fluxpop_warning_tolerance")
+    key <- if (capped) "tolerance" else conditionMessage(condition)
+    if (key %in% seen) {
+      invokeRestart("muffleWarning")
+    }
+    seen <<- c(seen, key)
+  })
+}
+
 unsupported <- function(x, what, hint = NULL) {
   kind <- model_kind(x)
   abort("unsupported", c(

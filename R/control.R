@@ -58,27 +58,6 @@ control_effort <- function(x, component = "fertility", from = NULL, to = NULL,
   control_result(x, now, full, divisor, overflows)
 }
 
-# Flags the entries among the stages of classes that breed.
-main_entries <- function(x) {
-  found <- checked(.Call(C_life_cycle, average_year(x)))
-  class <- split(ifelse(found$main, found$class, 0), stage_columns(x)$season)
-  following <- c(class[-1], class[1])
-  Map(function(to, from) outer(to, from, `==`) & to > 0, following, class)
-}
-
-# The periodic model of a random model's mean matrices.
-average_year <- function(x) {
-  if (!is_random(x)) {
-    return(x)
-  }
-  season <- rep_len(seq_along(x$seasons), length(x$projection))
-  mean_of <- function(years) Reduce(`+`, Map(`*`, years, x$chain$stationary))
-  fields <- lapply(x[c("projection", "fertility", "survival")], function(part) {
-    if (!is.null(part)) stats::setNames(lapply(split(part, season), mean_of), x$seasons)
-  })
-  new_model(c(fields, list(seasons = x$seasons)), c("periodic", "matrix"))
-}
-
 survival_overflows <- function(x, chosen, multiplier) {
   before <- unlist(lapply(x$survival, colSums))
   after <- before + (multiplier - 1) * unlist(lapply(chosen, colSums))

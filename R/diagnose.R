@@ -20,6 +20,11 @@
 #' `NA`, and the largest group of stages that lead to one another stands for the
 #' breeding stages.
 #'
+#' For a random model the checks apply to the mean matrices, with two changes.
+#' `persistent` fails if some run of environments kills everyone. And `unique` gives
+#' way to `ergodic`: that the starting structure is forgotten, as Bacaër & Khaladi
+#' (2013) assume.
+#'
 #' @inheritParams growth_rate
 #' @return A data frame with a row for each `check`: whether it `holds`, and a
 #'   `message` that explains it. `stages` names the stages at
@@ -31,6 +36,8 @@
 #'
 #' # A strict biennial with a stage after breeding
 #' diagnose(leslie_model(c(0, 4, 0), c(0.3, 0.5)))
+#'
+#' diagnose(example_model("hudsonia"))
 #' @export
 diagnose <- function(x) {
   x <- resolve_model(x)

@@ -79,3 +79,17 @@ model_place <- function(x) {
   unit <- if (is_random(x)) "environment" else if (length(x$seasons) > 1) "season"
   place_in(unit, names(x$projection))
 }
+
+# Flags the entries among the stages of classes that breed.
+main_entries <- function(x) {
+  found <- checked(.Call(C_life_cycle, average_year(x)))
+  class <- split(ifelse(found$main, found$class, 0), stage_columns(x)$season)
+  following <- c(class[-1], class[1])
+  Map(function(to, from) outer(to, from, `==`) & to > 0, following, class)
+}
+
+# The model without the entries that take no part in breeding.
+breeding_part <- function(x) {
+  main <- main_entries(x)
+  with_parts(x, keep_entries(x$fertility, main), keep_entries(x$survival, main))
+}

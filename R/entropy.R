@@ -8,12 +8,15 @@
 #'
 #' Log growth is the sum of the entropy and a "reproductive potential" (Bacaër
 #' 2009, eqs. 25-27). As for [stable_structure()], there is no answer if every
-#' lineage ends or if separate groups of stages grow equally fast.
+#' lineage ends or if separate groups of stages grow equally fast. The same sum holds
+#' for the stochastic growth rate of a random model (Arnold, Gundlach & Demetrius
+#' 1994); `genealogy()` is for constant and periodic ones.
 #'
 #' @inheritParams growth_rate
 #' @return `evolutionary_entropy()` returns a data frame with one row: `entropy`,
 #'   `potential` and their sum `log_lambda`, all in nats for each step, and the
-#'   standard error `se` of the entropy (0 if exact).
+#'   standard errors `se` (of the entropy), `potential_se` and `log_lambda_se`, which
+#'   are 0 if exact.
 #'
 #' `genealogy()` returns a data frame with a row for each entry (`season`, `from`,
 #' `to`):
@@ -33,7 +36,7 @@
 evolutionary_entropy <- function(x, tol = NULL, steps = NULL, threads = NULL,
                                  max_steps = 1e9) {
   x <- model_for(x, "matrix", "`evolutionary_entropy()`")
-  entropy_of(x, check_effort(tol, steps, threads, max_steps))
+  warning_once(entropy_of(x, check_effort(tol, steps, threads, max_steps)))
 }
 
 entropy_of <- function(x, effort) {

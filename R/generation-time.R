@@ -17,7 +17,8 @@
 #'
 #' @inheritParams r0
 #' @param definition A string: `"r0"`, `"parent_age"` or `"cohort"`.
-#' @param tol A positive number: for a random model, the standard error to reach.
+#' @param tol A positive number: for a random model, the standard error to reach,
+#'   as a share of the generation time. `NULL` means 1e-4.
 #' @return A data frame with one row: `generation_time` in steps, the same in
 #'   `cycles` of seasons, the `definition`, and the standard error `se` in steps
 #'   (0 if exact).
@@ -37,7 +38,7 @@ generation_time <- function(x, definition = "r0", tol = NULL, steps = NULL,
   check_choice(definition, generation_kinds)
   effort <- check_effort(tol, steps, threads, max_steps)
   need_split(x, "Generation time")
-  found <- generation_time_of(x, definition, effort)
+  found <- warning_once(generation_time_of(x, definition, effort))
   new_result(list(
     generation_time = found$value,
     cycles = found$value / (found$cycle %||% length(x$seasons)),
@@ -66,9 +67,7 @@ generation_time_of.fluxpop_periodic <- function(x, definition, effort) {
 # For a model with no gradient. `growth` gives log growth with births divided by
 # the exponential of its argument; see src/core/generation_time.h.
 generation_time_from <- function(growth, r0, definition) {
-  if (r0 == 0 || r0 == Inf) {
-    check_r0_is_regular(if (r0 == 0) "dies_out" else "diverges", "generation time")
-  }
+  check_r0_is_finite(r0, "generation time")
   root <- log(r0)
   if (definition == "r0" && abs(root) > 1e-4) {
     return(list(value = root / growth(0)))

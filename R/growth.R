@@ -23,10 +23,14 @@
 #'
 #' @param x A model. A bare matrix stands for a constant model, and a bare list
 #'   of matrices for seasons in order.
-#' @param definition A string: `"stochastic"`.
+#' @param definition A string, for random models. `"stochastic"` is the growth of
+#'   almost every actual population. `"expectation"` is mu, the growth of the
+#'   expected population (Bharucha's formula), which is exact and never smaller.
 #' @param method A string, for random models. `"auto"` is exact where a formula
 #'   exists, and otherwise simulates with variance reduction. `"simulation"` is
 #'   the plain average of log growth, which needs far more steps.
+#'   `"small_noise"` is Tuljapurkar's (1982) approximation, with its term for
+#'   autocorrelation. It is poor when the environments differ much.
 #' @param tol A positive number: the standard error to reach. `NULL` means 1e-4.
 #' @param steps A whole number, at least 100: the steps to count over all
 #'   chains, instead of going by `tol`.
@@ -40,24 +44,31 @@
 #'   exceeds 1e308; the other columns are still right.
 #' * `log_lambda`: the natural logarithm of `lambda`.
 #' * `se`, `lower`, `upper`: the standard error and 95% interval of
-#'   `log_lambda`. `se` is 0 for an exact value.
+#'   `log_lambda`. `se` is 0 for an exact value, and `NA` for `"small_noise"`.
 #' * `method`: `"exact"`, `"monte_carlo"` (with variance reduction), or the
 #'   method asked for.
 #' * `steps`: the steps counted; 0 if none were simulated.
 #' @family questions
-#' @inherit fluxpop-package references
+#' @references
+#' Bacaër, N. (2009). *Bulletin of Mathematical Biology* 71, 1781-1792.
+#'
+#' Bacaër, N. & Khaladi, M. (2013). *Journal of Mathematical Biology* 67, 1729-1739.
+#'
+#' Tuljapurkar, S. (1982). Population dynamics in variable environments. II.
+#' *Theoretical Population Biology* 21, 114-140.
 #' @examples
 #' growth_rate(example_model("soft_coral"))
 #'
 #' set.seed(1)
 #' growth_rate(example_model("hudsonia"), tol = 1e-6)
+#' growth_rate(example_model("hudsonia"), method = "small_noise")
 #' @export
 growth_rate <- function(x, definition = "stochastic", method = "auto",
                         tol = NULL, steps = NULL, threads = NULL,
                         max_steps = 1e9) {
   x <- resolve_model(x)
-  check_choice(definition, "stochastic")
-  check_choice(method, c("auto", "simulation"))
+  check_choice(definition, c("stochastic", "expectation"))
+  check_choice(method, c("auto", "simulation", "small_noise"))
   effort <- check_effort(tol, steps, threads, max_steps)
   growth_of(x, definition, method, effort)
 }
@@ -87,12 +98,19 @@ growth_of.fluxpop_periodic <- function(x, definition, method, effort) {
 
 #' @export
 growth_of.fluxpop_random <- function(x, definition, method, effort) {
+  if (definition == "expectation") {
+    expected <- periodic_log_lambda(expected_model(x)$projection)
+    return(growth_result(x, expected, subject = "The expected population"))
+  }
+  x <- drop_impossible(x)
+  if (method == "small_noise") {
+    return(small_noise_growth(x))
+  }
   plain <- method == "simulation"
   cycle <- if (!plain) as_fixed_cycle(x)
   if (!is.null(cycle)) {
     return(growth_result(x, periodic_log_lambda(cycle$projection)))
   }
-  x <- drop_impossible(x)
   seasons <- length(x$seasons)
   settings <- run_settings(effort, seasons, plain, tol_scale = seasons)
   found <- checked(.Call(C_random_growth, x$projection, x$chain, settings))
@@ -103,7 +121,7 @@ growth_of.fluxpop_random <- function(x, definition, method, effort) {
     method = simulated_method(found, if (plain) method else "monte_carlo"),
     se = se, margin = margin_of(se, found$freedom),
     steps = found$steps * seasons,
-    notes = if (length(found$fatal) > 0) describe_fatal(x, found$fatal)
+    notes = if (found$value == -Inf) describe_fatal(x)
   )
 }
 
@@ -111,7 +129,13 @@ simulated_method <- function(found, method) {
   if (found$steps > 0) method else "exact"
 }
 
-describe_fatal <- function(x, fatal) {
+# A run of environments that kills everyone, in words; NULL if none is found.
+describe_fatal <- function(x) {
+  x <- drop_impossible(x)
+  fatal <- checked(.Call(C_random_classes, x$projection, x$chain))$fatal
+  if (length(fatal) == 0) {
+    return(NULL)
+  }
   runs <- rle(x$environments[fatal])
   times <- ifelse(runs$lengths > 1, sprintf(" (%d times)", runs$lengths), "")
   shown <- paste0(quoted(runs$values), times)
@@ -144,15 +168,17 @@ headline.fluxpop_growth <- function(x) {
   if (rate == -Inf) {
     return("The population is certain to die out.")
   }
-  if (max(abs(c(x$lower, x$upper))) < 1e-11) {
-    return("The population neither grows nor declines.")
+  subject <- about(x)$subject %||% "The population"
+  ends <- range(rate, x$lower, x$upper, na.rm = TRUE)
+  if (max(abs(ends)) < 1e-11) {
+    return(paste(subject, "neither grows nor declines."))
   }
-  if (x$lower <= 0 && x$upper >= 0) {
+  if (ends[1] <= 0 && ends[2] >= 0) {
     return("Growth is too close to zero to tell its sign at this precision.")
   }
   seasons <- about(x)$seasons
   paste0(
-    "The population ", if (rate > 0) "grows " else "declines ",
+    subject, if (rate > 0) " grows " else " declines ",
     describe_change(rate), " a step",
     if (seasons > 1) {
       sprintf(

@@ -11,6 +11,11 @@ tidy_labels <- function(labels, count = length(labels)) {
   if (anyDuplicated(labels)) make.unique(labels) else labels
 }
 
+# The labels, or NULL if they are mere numbering.
+unnumbered <- function(labels) {
+  if (!identical(labels, tidy_labels(NULL, length(labels)))) labels
+}
+
 # One set of labels from several `claims` to them; the first wins. Unrelated
 # names may differ, but one name in two positions is a mismatch. A claim that is
 # only `implied` clashes only if it reorders the very same names. `source` words

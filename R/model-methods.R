@@ -5,12 +5,14 @@
 #'
 #' @param x,object A model.
 #' @param row.names,optional Ignored; arguments of the generic.
-#' @param ... For `summary()`, passed on to [growth_rate()] and [r0()]: `tol`,
+#' @param ... For `summary()`, passed on to the verbs: `tol`,
 #'   `steps`, `threads` or `max_steps`.
 #' @return `print()` returns `x` invisibly.
 #'
 #' `summary()` returns a list of the `model` and the results `growth`, `r0` and
-#' `structure`. One that has no answer is left out, and `notes` says why.
+#' `structure`. For a random model it adds `expected_growth` (mu) and `expected_r0`
+#' (R*), and says in `notes` if they point the other way. A result that has no answer
+#' is left out, and `notes` says why.
 #'
 #' `as.data.frame()` returns a row for each entry, zeros too: `season` or
 #' `environment`, `from`, `to` and `value`. If the model has fertility and
@@ -66,7 +68,7 @@ show_model.fluxpop_random <- function(x) {
 
 # Lists labels, unless they are mere numbering.
 label_line <- function(title, labels) {
-  if (!identical(labels, tidy_labels(NULL, length(labels)))) {
+  if (!is.null(unnumbered(labels))) {
     paste0(title, ": ", enumerate(labels, 12))
   }
 }
@@ -105,7 +107,9 @@ answer_or_reason <- function(answer) {
   tryCatch(
     answer,
     fluxpop_error_split = reason, fluxpop_error_dies_out = reason,
-    fluxpop_error_not_unique = reason, fluxpop_error_unsupported = reason
+    fluxpop_error_not_unique = reason, fluxpop_error_unsupported = reason,
+    fluxpop_error_not_ergodic = reason, fluxpop_error_limit = reason,
+    fluxpop_error_diverges = reason
   )
 }
 
@@ -115,14 +119,21 @@ summary.fluxpop_model <- function(object, ...) {
   answers <- list(
     growth = growth_rate(object, ...),
     r0 = answer_or_reason(r0(object, ...)),
-    structure = if (inherits(object, "fluxpop_periodic")) {
-      answer_or_reason(stable_structure(object))
+    structure = if (!inherits(object, "fluxpop_renewal")) {
+      answer_or_reason(stable_structure(object, ...))
     }
   )
+  if (is_random(object)) {
+    expected <- answer_or_reason(growth_rate(object, "expectation"))
+    answers <- c(answers[1], list(expected_growth = expected), answers[2], list(
+      expected_r0 = answer_or_reason(quietly(r0(object, "expectation"), "immortal")),
+      conflict = describe_conflict(answers$growth, expected)
+    ), answers[3])
+  }
   structure(
     c(
       list(model = object), Filter(is.data.frame, answers),
-      list(notes = unlist(Filter(is.character, answers), use.names = FALSE))
+      list(notes = unique(unlist(Filter(is.character, answers), use.names = FALSE)))
     ),
     class = "fluxpop_summary"
   )

@@ -5,8 +5,9 @@
 #' temperature.
 #'
 #' The model is rebuilt a few times with each parameter moved by about 0.01%. For
-#' a matrix model, the changes in its entries are then weighted by the exact
-#' [sensitivities()]. A parameter at the edge of what `build` accepts, such as a
+#' a matrix model, the changes in its entries are then weighted by its
+#' [sensitivities()], and in a random model a parameter may also change the
+#' environments' probabilities. A parameter at the edge of what `build` accepts, such as a
 #' rate of 0, is moved to one side only. If the slopes on the two sides differ,
 #' there is a warning.
 #'
@@ -39,7 +40,7 @@ parameter_sensitivities <- function(build, parameters, of = "lambda", tol = NULL
   if (of == "r0") {
     need_split(x, "R0")
   }
-  linear <- linearise(x, of, effort)
+  linear <- warning_once(linearise(x, of, effort))
   here <- linear$coordinates(x)
   effects <- vapply(seq_along(values), function(i) {
     moved <- function(by) {
@@ -146,8 +147,8 @@ measure_of <- function(x, of, effort) {
 #' @export
 linearise.default <- function(x, of, effort) {
   value <- measure_of(x, of, effort)
-  if (of == "r0" && value == Inf) {
-    check_r0_is_regular("diverges", "sensitivities")
+  if (of == "r0") {
+    check_r0_is_finite(value, "sensitivities")
   }
   list(
     value = value, coordinates = function(model) measure_of(model, of, effort),

@@ -20,8 +20,17 @@
 #'   models.
 #' @param by_generation `TRUE` or `FALSE`: whether to keep generations apart
 #'   (Bacaër & Khaladi 2013, eq. 4). It needs fertility and survival.
+#' @param replicates A whole number, for a random model: how many futures to
+#'   simulate. `NULL` means one.
+#' @param environments A character or numeric vector, for a random model: the
+#'   environment of each year in turn, instead of random ones. `steps` may then be
+#'   left out.
+#' @param previous A string or a number, for a random model: the environment just
+#'   before time 0. `NULL` draws it from the long-run frequencies.
 #' @return A data frame with a row for each `time` (steps from 0) and `stage`:
 #' * `season`: the season that starts at that time.
+#' * `replicate` and `environment`, for a random model. The environment is the one
+#'   that acts next, so it is `NA` at the end of a given sequence.
 #' * `generation`, if asked for: 0 for the founders, 1 for their offspring, and so on.
 #' * `abundance`, or `log_abundance`.
 #' * `total_reproductive_value` (or `log_total_reproductive_value`), if asked for.
@@ -35,9 +44,15 @@
 #'
 #' dandelion <- example_model("dandelion")
 #' project_population(dandelion, c(large = 10), 2, start = "spring", reproductive_value = TRUE)
+#'
+#' set.seed(1)
+#' two <- example_model("two_environments")
+#' project_population(two, c(10, 10), steps = 2, replicates = 2)
+#' project_population(two, c(10, 10), environments = c(2, 1, 1))
 #' @export
 project_population <- function(x, initial, steps, start = 1, log = FALSE,
-                               reproductive_value = FALSE, by_generation = FALSE) {
+                               reproductive_value = FALSE, by_generation = FALSE,
+                               replicates = NULL, environments = NULL, previous = NULL) {
   x <- resolve_model(x)
   if (missing(initial)) {
     abort("argument", "Give {.arg initial}: the numbers in each stage at time 0.")
@@ -46,13 +61,17 @@ project_population <- function(x, initial, steps, start = 1, log = FALSE,
     initial = initial, steps = if (!missing(steps)) check_count(steps, 0),
     start = match_label(start, x$seasons %||% "1", "start"), log = check_flag(log),
     reproductive_value = check_flag(reproductive_value),
-    by_generation = check_flag(by_generation)
+    by_generation = check_flag(by_generation),
+    replicates = if (!is.null(replicates)) check_count(replicates),
+    environments = environments, previous = previous
   ))
 }
 
 project_of <- function(x, run) {
   UseMethod("project_of")
 }
+
+random_options <- c("replicates", "environments", "previous")
 
 refuse_options <- function(x, run, options) {
   for (option in options) {
@@ -65,7 +84,7 @@ refuse_options <- function(x, run, options) {
 # One amount for each stage, from a vector in the model's order or with names.
 stage_amounts <- function(x, stages, arg) {
   x <- check_amounts(x, arg)
-  numbered <- identical(stages, tidy_labels(NULL, length(stages)))
+  numbered <- is.null(unnumbered(stages))
   if (!is.null(names(x)) && (!numbered || any(names(x) %in% stages))) {
     at <- match_labels(names(x), stages, arg)
     if (anyDuplicated(at)) {
@@ -74,8 +93,8 @@ stage_amounts <- function(x, stages, arg) {
     return(replace(numeric(length(stages)), at, x))
   }
   if (length(x) != length(stages)) {
-    abort("shape", "{.arg {arg}} has {length(x)} number{?s}, but there
-      {?is/are} {length(stages)} stage{?s}: {enumerate(quoted(stages))}.")
+    abort("shape", "{.arg {arg}} has {length(x)} number{?s}, but needs one for each of
+      {length(stages)} stage{?s}: {enumerate(quoted(stages))}.")
   }
   unname(x)
 }
@@ -117,6 +136,9 @@ matrix_run <- function(x, run) {
     need_split(x, "`by_generation`")
   }
   run$initial <- stage_amounts(run$initial, model_stages(x)[[run$start]], "initial")
+  if (!is.null(run$previous)) {
+    run$previous <- match_label(run$previous, x$environments, "previous")
+  }
   run
 }
 
@@ -126,7 +148,7 @@ years_begun <- function(x, run) {
 
 #' @export
 project_of.fluxpop_periodic <- function(x, run) {
-  refuse_options(x, run, c("replicates", "environments"))
+  refuse_options(x, run, random_options)
   run <- matrix_run(x, run)
   columns <- time_columns(x, run)
   project <- function(run) {

@@ -17,19 +17,35 @@
 #' @section Definitions:
 #' * `"generation"` counts true generations, whatever the season or environment
 #'   of birth. It does not depend on which season is listed first.
+#' * `"expectation"` is R* (Bacaër & Khaladi 2013, eq. 9), which is exact. It tells
+#'   whether the *expected* population of a random model grows, so it can be above 1
+#'   while almost every actual population dies out. Otherwise it equals the default.
 #' * `"cycle"` (Cushing & Ackleh 2012) treats a whole cycle as one step. All the
 #'   descendants alive at its end count as offspring, grandchildren included, and
 #'   those who die before then do not. It is on the same side of 1 as the default,
 #'   but changes with the season of the census, and dividing fertility by it does
 #'   not stop growth. With one season the two are the same.
 #'
+#' @section Following generations:
+#' `method = "generations"` starts with one founder in each stage, follows the
+#' births of n generations along a run of environments (Bacaër & Khaladi 2013, eq.
+#' 6), and takes the nth root of their growth. It ignores `tol` and `steps`. It is
+#' biased for finite n. The founders add an error of order 1 / n. In a random
+#' environment, a generation's total is also dominated by its luckiest birth dates,
+#' which raises it by an amount of order n^(-2/3). For
+#' `example_model("two_environments")` the bias is +0.017 at 10 generations, +0.004
+#' at 100 and +0.001 at 1,000.
+#'
 #' @inheritSection growth_rate Simulation
 #' @inheritParams growth_rate
 #' @param x A model with fertility and survival.
-#' @param definition A string: `"generation"` or `"cycle"`.
+#' @param definition A string: `"generation"`, `"expectation"` or `"cycle"`.
 #' @param method A string. `"auto"` takes Newton or secant steps inside a
 #'   bracket. `"bisection"` only halves the bracket, and is slower.
 #'   `"simulation"` finds the root of the plain average of log growth.
+#'   `"generations"` applies the definition directly, as a check.
+#' @param generations,replicates Whole numbers, for `method = "generations"`: how
+#'   many generations to follow, and along how many runs of environments.
 #' @param tol A positive number: the standard error of R0 to reach. `NULL` means
 #'   1e-4.
 #' @return A data frame with one row: `r0` (offspring for each individual, over
@@ -41,19 +57,38 @@
 #' r0(example_model("dandelion"))
 #'
 #' set.seed(1)
-#' r0(example_model("two_environments"))
+#' two <- example_model("two_environments")
+#' r0(two)
+#' r0(two, definition = "expectation")
+#' r0(two, method = "generations", generations = 100)
+#'
+#' r0(example_model("dandelion"), definition = "cycle")
 #' @export
 r0 <- function(x, definition = "generation", method = "auto", tol = NULL,
-               steps = NULL, threads = NULL, max_steps = 1e9) {
+               steps = NULL, threads = NULL, max_steps = 1e9,
+               generations = 1000, replicates = 32) {
   x <- resolve_model(x)
-  check_choice(definition, c("generation", "cycle"))
-  check_choice(method, c("auto", "bisection", "simulation"))
+  check_choice(definition, c("generation", "expectation", "cycle"))
+  check_choice(method, c("auto", "bisection", "simulation", "generations"))
   effort <- check_effort(tol, steps, threads, max_steps)
   need_split(x, "R0")
   if (definition == "cycle") {
     x <- collapse_seasons(model_for(x, "matrix", "`definition = \"cycle\"`"))
   }
-  r0_of(x, definition, method, effort)
+  if (definition == "expectation" && is_random(x)) {
+    x <- expected_model(x)
+  }
+  if (method != "generations") {
+    return(r0_of(x, definition, method, effort))
+  }
+  effort$generations <- check_count(generations)
+  effort$replicates <- check_count(replicates, 2)
+  check_limit(generations, "generations", "The run")
+  check_limit(replicates, "rows", "`replicates`")
+  if (!inherits(x, "fluxpop_matrix")) {
+    unsupported(x, "`method = \"generations\"`")
+  }
+  replace(generations_r0(x, effort), "definition", definition)
 }
 
 # The model in which each whole cycle of seasons is one step.
@@ -119,6 +154,10 @@ check_r0_is_regular <- function(status, what) {
   )
 }
 
+check_r0_is_finite <- function(r0, what) {
+  check_r0_is_regular(if (r0 == 0) "dies_out" else if (r0 == Inf) "diverges" else "ok", what)
+}
+
 periodic_r0 <- function(x, bisect = FALSE) {
   found <- checked(.Call(C_periodic_r0, x, bisect))
   warn_of_persistence(x, found)
@@ -142,10 +181,8 @@ r0_of.fluxpop_random <- function(x, definition, method, effort) {
   }
   x <- drop_impossible(x)
   seasons <- length(x$seasons)
-  found <- checked(.Call(
-    C_random_r0, x$fertility, x$survival, x$chain, method == "bisection",
-    run_settings(effort, seasons, plain)
-  ))
+  settings <- run_settings(effort, seasons, plain)
+  found <- checked(.Call(C_random_r0, x, method == "bisection", settings))
   warn_of_persistence(x, found)
   warn_of_caveats(found$caveats, found$se, effort)
   if (method == "auto") {
@@ -177,7 +214,11 @@ headline.fluxpop_r0 <- function(x) {
   }
   digits <- max(3, 2 - floor(log10(abs(x$r0 - 1))))
   sprintf(
-    "R0 is %s 1: each generation is %s times the size of the last.",
+    if (identical(x$definition, "expectation")) {
+      "R* is %s 1: each expected generation is %s times the size of the last."
+    } else {
+      "R0 is %s 1: each generation is %s times the size of the last."
+    },
     if (x$r0 > 1) "above" else "below", format(x$r0, digits = digits)
   )
 }

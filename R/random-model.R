@@ -8,7 +8,9 @@
 #' `survival`. Labels and checks are as for [periodic_model()].
 #'
 #' @param projection A list of square numeric matrices `A[to, from]`, one for
-#'   each environment, in any form that [periodic_model()] takes.
+#'   each environment, in any form that [periodic_model()] takes. Or a list of
+#'   periodic models with the same seasons and stages, one for each type of year.
+#'   An environment is then drawn once a year, and a step is one season.
 #' @param fertility,survival Lists like `projection`: its newborn and its
 #'   survivors.
 #' @param transition A square numeric matrix: `transition[i, j]` is the
@@ -29,19 +31,80 @@
 #' # Bad years come in runs
 #' runs <- rbind(c(0.9, 0.1), c(0.25, 0.75))
 #' random_model(list(good = good, bad = bad), transition = runs)
+#'
+#' # Seasons within random years
+#' usual <- example_model("annual_plant")
+#' drought <- periodic_model(
+#'   fertility = lapply(usual$fertility, `*`, 0.3), survival = usual$survival
+#' )
+#' growth_rate(random_model(list(usual = usual, drought = drought), prob = c(0.8, 0.2)))
 #' @export
 random_model <- function(projection = NULL, fertility = NULL, survival = NULL,
                          transition = NULL, prob = NULL) {
+  if (is_sequence(projection) && any(vapply(projection, is_model, NA))) {
+    if (!is.null(fertility) || !is.null(survival)) {
+      abort("argument", "The models in {.arg projection} hold their own fertility and survival.")
+    }
+    return(random_years(projection, transition, prob))
+  }
   parts <- given_parts(projection, fertility, survival, "environment")
   count <- length(list_labels(parts, "environments"))
   chain <- new_chain(transition, prob, count, lapply(parts, names))
   environments <- names(chain$stationary)
   place <- place_in("environment", environments)
-  fields <- complete_parts(parts, environments, 1L, place)
+  new_random(complete_parts(parts, environments, 1L, place), "1", chain)
+}
+
+new_random <- function(fields, seasons, chain) {
   new_model(
-    c(fields, list(seasons = "1", environments = environments, chain = chain)),
+    c(fields, list(seasons = seasons, environments = names(chain$stationary), chain = chain)),
     c("random", "matrix")
   )
+}
+
+# A random model whose environments are whole years, each a periodic model.
+random_years <- function(years, transition, prob) {
+  check_limit(length(years), "environments", "`projection`")
+  chain <- new_chain(transition, prob, length(years), list(projection = names(years)))
+  environments <- names(chain$stationary)
+  named <- function(e) paste("environment", quoted(environments[e]))
+  other <- which(!vapply(years, inherits, NA, "fluxpop_periodic"))[1]
+  if (!is.na(other)) {
+    abort("argument", "Like the others, {named(other)} must be a constant or periodic model.")
+  }
+  years <- lapply(unname(years), resolve_model)
+  seasons <- year_seasons(years, named)
+  split <- !vapply(years, function(year) is.null(year$fertility), NA)
+  if (any(split) && !all(split)) {
+    abort("split", "Fertility and survival are told apart in {named(which(split)[1])}, but not
+      in {named(which(!split)[1])}.")
+  }
+  wanted <- if (all(split)) c("fertility", "survival") else "projection"
+  parts <- lapply(stats::setNames(nm = wanted), function(part) {
+    lapply(unlist(lapply(years, `[[`, part), recursive = FALSE), function(a) {
+      structure(a, dimnames = lapply(dimnames(a), unnumbered))
+    })
+  })
+  check_limit(sum(lengths(parts[[1]])), "entries", "`projection`")
+  labels <- rep(environments, each = length(seasons))
+  if (length(seasons) > 1) {
+    labels <- paste0(labels, ": ", seasons)
+  }
+  place <- place_in("environment", labels)
+  fields <- quietly(complete_parts(parts, labels, length(seasons), place), "survival")
+  new_random(fields, seasons, chain)
+}
+
+year_seasons <- function(years, named) {
+  seasons <- lapply(years, `[[`, "seasons")
+  counts <- lengths(seasons)
+  other <- which(counts != counts[1])[1]
+  if (!is.na(other)) {
+    abort("shape", "Every year needs the same seasons, but {named(1)} has
+      {plural(counts[1], 'season')} and {named(other)} has {counts[other]}.")
+  }
+  source <- function(e) paste("Seasons of", named(e))
+  agree_labels(lapply(seasons, unnumbered), source, "seasons") %||% seasons[[1]]
 }
 
 # The model with only the environments at these positions, in this order.
@@ -64,7 +127,7 @@ drop_impossible <- function(x) {
 }
 
 # If environments follow in a fixed order, the same population as a periodic
-# model; otherwise NULL.
+# model, with their `order` among the possible ones; otherwise NULL.
 as_fixed_cycle <- function(x) {
   x <- drop_impossible(x)
   possible <- x$chain$transition > 0
@@ -77,6 +140,31 @@ as_fixed_cycle <- function(x) {
     order[i] <- following[order[i - 1]]
   }
   fields <- keep_environments(x, order)[c("projection", "fertility", "survival")]
+  fields$order <- order
   fields$seasons <- make.unique(names(fields$projection))
   new_model(fields, c("periodic", "matrix"))
+}
+
+# The periodic model of a random model's mean matrices.
+average_year <- function(x) {
+  if (!is_random(x)) {
+    return(x)
+  }
+  season <- rep_len(seq_along(x$seasons), length(x$projection))
+  mean_of <- function(years) Reduce(`+`, Map(`*`, years, x$chain$stationary))
+  fields <- lapply(x[c("projection", "fertility", "survival")], function(part) {
+    if (!is.null(part)) stats::setNames(lapply(split(part, season), mean_of), x$seasons)
+  })
+  new_model(c(fields, list(seasons = x$seasons)), c("periodic", "matrix"))
+}
+
+# A periodic model as a random one with a single kind of year.
+as_random <- function(x) {
+  if (is_random(x)) {
+    return(x)
+  }
+  x$environments <- "1"
+  x$chain <- new_chain(NULL, NULL, 1, list())
+  class(x) <- c("fluxpop_random", "fluxpop_matrix", "fluxpop_model")
+  x
 }

@@ -60,11 +60,13 @@ second_derivatives <- function(x, from = NULL, to = NULL, seasons = NULL, cross 
 #' is `-Inf` for a stage that does not breed, and `NA` for one that adds nothing to
 #' growth.
 #'
-#' @param x A constant or periodic model with fertility and survival.
+#' @inheritParams sensitivities
+#' @param x A model with fertility and survival.
 #' @return A data frame with a row for each `season` and `stage`: the
 #'   `survival_elasticity` and `fertility_elasticity` summed over the entries from
 #'   that stage, their `trade_off`, and the `overall` trade-off for all stages and
-#'   seasons together. None has units.
+#'   seasons together. None has units. A random model adds the standard errors `se`
+#'   and `overall_se`.
 #' @family questions
 #' @references Jones, J. H. & Tuljapurkar, S. (2015). Measuring selective
 #'   constraint on fertility in human life histories. *Proceedings of the National
@@ -72,21 +74,28 @@ second_derivatives <- function(x, from = NULL, to = NULL, seasons = NULL, cross 
 #' @examples
 #' trade_off(example_model("otter"))
 #' @export
-trade_off <- function(x) {
-  x <- model_for(x, "periodic", "`trade_off()`", split = TRUE)
-  relative <- growth_gradient(x, "lambda")$relative
-  by_stage <- function(part) c(rowsum(relative * entry_values(part), entry_nodes(x)$from))
-  survival <- by_stage(x$survival)
-  fertility <- by_stage(x$fertility)
-  ratio <- ifelse(survival + fertility > 0, -survival / fertility, NA_real_)
+trade_off <- function(x, tol = NULL, steps = NULL, threads = NULL, max_steps = 1e9) {
+  x <- model_for(x, "matrix", "`trade_off()`", split = TRUE)
+  node <- rep(entry_nodes(x)$from, year_count(x))
+  by_stage <- function(batches, part) unname(rowsum(weigh(batches, entry_values(part)), node))
+  batches <- gradient_batches(x, check_effort(tol, steps, threads, max_steps), function(batches) {
+    jackknife(batches)$se * entry_values(x$projection)
+  })$batches
+  survival <- function(batches) by_stage(batches, x$survival)
+  fertility <- function(batches) by_stage(batches, x$fertility)
+  ratio <- jackknife(batches, function(b) -survival(b) / fertility(b))
+  overall <- jackknife(batches, function(b) -colSums(survival(b)) / colSums(fertility(b)))
+  number <- function(x) rep_len(replace(x, is.nan(x), NA), max(node))
   new_result(
     c(stage_columns(x), list(
-      survival_elasticity = survival, fertility_elasticity = fertility, trade_off = ratio,
-      overall = rep(-sum(survival) / sum(fertility), length(ratio))
-    )), "trade_off", x,
+      survival_elasticity = rowMeans(survival(batches)),
+      fertility_elasticity = rowMeans(fertility(batches)),
+      trade_off = number(ratio$value), overall = number(overall$value)
+    ), if (is_random(x)) list(se = number(ratio$se), overall_se = number(overall$se))),
+    "trade_off", x,
     notes = c(
-      if (-Inf %in% ratio) "-Inf marks stages whose fertility adds nothing to growth.",
-      if (anyNA(ratio)) "NA marks stages that add nothing to growth at all."
+      if (-Inf %in% ratio$value) "-Inf marks stages whose fertility adds nothing to growth.",
+      if (anyNA(ratio$value)) "NA marks stages that add nothing to growth at all."
     )
   )
 }

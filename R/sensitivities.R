@@ -19,13 +19,21 @@
 #' As for [stable_structure()], there is no answer if every lineage ends or if
 #' separate groups of stages grow equally fast.
 #'
+#' For a random model, lambda is the stochastic growth rate exp(r), and an entry
+#' changes in one environment only (Tuljapurkar 1990). See also
+#' [stochastic_elasticities()] and [frequency_sensitivities()]. `"entropy"` is not
+#' available. A zero entry's sensitivity is `NA` if it cannot be estimated.
+#'
 #' @inheritParams growth_rate
+#' @param tol A positive number: for a random model, the standard error to reach in
+#'   every elasticity, as a share of their sum. `NULL` means 1e-4.
 #' @param of A string: `"lambda"` for growth in a step, `"lambda_cycle"` for
 #'   growth over a full cycle, `"r0"` or `"entropy"`.
 #' @return A data frame with a row for each entry: `season`, `from`, `to`, the
 #'   entry's `value`, `sensitivity` (units of `of` for each unit of the entry)
 #'   and `elasticity` (no units). For `"r0"`, `component` is `"fertility"` or
-#'   `"survival"`. [as.matrix()][as.matrix.fluxpop_result] turns
+#'   `"survival"`. A random model adds `environment`, the sensitivity's standard
+#'   error `se`, and `elasticity_se`. [as.matrix()][as.matrix.fluxpop_result] turns
 #'   one season back into a matrix.
 #' @family questions
 #' @inherit fluxpop-package references
@@ -43,7 +51,7 @@ sensitivities <- function(x, of = "lambda", tol = NULL, steps = NULL,
   if (of == "r0") {
     need_split(x, "R0")
   }
-  sensitivities_of(x, of, check_effort(tol, steps, threads, max_steps))
+  warning_once(sensitivities_of(x, of, check_effort(tol, steps, threads, max_steps)))
 }
 
 measures <- c("lambda", "lambda_cycle", "r0", "entropy")

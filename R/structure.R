@@ -13,22 +13,35 @@
 #' `fluxpop_error_dies_out`), or if separate groups of stages grow equally fast
 #' (`fluxpop_error_not_unique`).
 #'
+#' In a random environment the structure never settles, so this gives its long-run
+#' mean and spread. `abundance` then uses the geometric mean of growth in each
+#' season, and `reproductive_value` is a mean too. A life cycle with cohorts that
+#' never mix has no long-run structure (`fluxpop_error_not_ergodic`).
+#'
 #' @inheritParams growth_rate
+#' @param tol A positive number: for a random model, the standard error to reach in
+#'   every proportion. `NULL` means 1e-4.
 #' @return A data frame with a row for each `season` and `stage`:
 #' * `proportion`: the stage's share of the population in that season.
 #' * `abundance`: its numbers with the long-run trend taken out, for a total of
 #'   1 in the first season.
 #' * `reproductive_value`: scaled so that in each season its sum over stages,
 #'   weighted by `abundance`, is 1.
+#' * `sd`, `se`, for random models: the standard deviation of the proportion from
+#'   year to year, and the standard error of its mean.
 #' @family questions
 #' @inherit fluxpop-package references
 #' @examples
 #' stable_structure(example_model("otter"))
 #' stable_structure(example_model("annual_plant"))
+#'
+#' set.seed(1)
+#' stable_structure(example_model("hudsonia"))
 #' @export
 stable_structure <- function(x, tol = NULL, steps = NULL, threads = NULL,
                              max_steps = 1e9) {
-  structure_of(resolve_model(x), check_effort(tol, steps, threads, max_steps))
+  x <- resolve_model(x)
+  warning_once(structure_of(x, check_effort(tol, steps, threads, max_steps)))
 }
 
 structure_of <- function(x, effort) {

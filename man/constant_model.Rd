@@ -63,6 +63,7 @@ environment. \emph{Journal of Mathematical Biology} 67, 1729-1739.
 }
 \seealso{
 Other models: 
+\code{\link{estimate_transition}()},
 \code{\link{example_model}()},
 \code{\link{leslie_model}()},
 \code{\link{print.fluxpop_model}()},

@@ -38,12 +38,19 @@ Bacaër (2009) assumes \code{irreducible}, \code{mortal} and \code{survival} thr
 \code{primitive} for entropy. Without fertility and survival, the last two checks are
 \code{NA}, and the largest group of stages that lead to one another stands for the
 breeding stages.
+
+For a random model the checks apply to the mean matrices, with two changes.
+\code{persistent} fails if some run of environments kills everyone. And \code{unique} gives
+way to \code{ergodic}: that the starting structure is forgotten, as Bacaër & Khaladi
+(2013) assume.
 }
 \examples{
 diagnose(example_model("dandelion"))
 
 # A strict biennial with a stage after breeding
 diagnose(leslie_model(c(0, 4, 0), c(0.3, 0.5)))
+
+diagnose(example_model("hudsonia"))
 }
 \references{
 Bacaër, N. (2009). Periodic matrix population models: growth rate, basic
@@ -58,16 +65,19 @@ Other questions:
 \code{\link{control_effort}()},
 \code{\link{eigenvalues}()},
 \code{\link{evolutionary_entropy}()},
+\code{\link{frequency_sensitivities}()},
 \code{\link{generation_time}()},
 \code{\link{growth_rate}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
 \code{\link{project_population}()},
+\code{\link{quasi_extinction}()},
 \code{\link{r0_by_season}()},
 \code{\link{r0}()},
 \code{\link{second_derivatives}()},
 \code{\link{sensitivities}()},
 \code{\link{stable_structure}()},
+\code{\link{stochastic_elasticities}()},
 \code{\link{trade_off}()}
 }
 \concept{questions}

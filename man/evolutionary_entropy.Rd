@@ -33,7 +33,8 @@ If it comes first, there is a warning.}
 \value{
 \code{evolutionary_entropy()} returns a data frame with one row: \code{entropy},
 \code{potential} and their sum \code{log_lambda}, all in nats for each step, and the
-standard error \code{se} of the entropy (0 if exact).
+standard errors \code{se} (of the entropy), \code{potential_se} and \code{log_lambda_se}, which
+are 0 if exact.
 
 \code{genealogy()} returns a data frame with a row for each entry (\code{season}, \code{from},
 \code{to}):
@@ -56,7 +57,9 @@ survive and breed.
 \details{
 Log growth is the sum of the entropy and a "reproductive potential" (Bacaër
 2009, eqs. 25-27). As for \code{\link[=stable_structure]{stable_structure()}}, there is no answer if every
-lineage ends or if separate groups of stages grow equally fast.
+lineage ends or if separate groups of stages grow equally fast. The same sum holds
+for the stochastic growth rate of a random model (Arnold, Gundlach & Demetrius
+1994); \code{genealogy()} is for constant and periodic ones.
 }
 \examples{
 otter <- example_model("otter")
@@ -76,16 +79,19 @@ Other questions:
 \code{\link{control_effort}()},
 \code{\link{diagnose}()},
 \code{\link{eigenvalues}()},
+\code{\link{frequency_sensitivities}()},
 \code{\link{generation_time}()},
 \code{\link{growth_rate}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
 \code{\link{project_population}()},
+\code{\link{quasi_extinction}()},
 \code{\link{r0_by_season}()},
 \code{\link{r0}()},
 \code{\link{second_derivatives}()},
 \code{\link{sensitivities}()},
 \code{\link{stable_structure}()},
+\code{\link{stochastic_elasticities}()},
 \code{\link{trade_off}()}
 }
 \concept{questions}

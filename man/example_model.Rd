@@ -51,6 +51,7 @@ environment. \emph{Journal of Mathematical Biology} 67, 1729-1739.
 \seealso{
 Other models: 
 \code{\link{constant_model}()},
+\code{\link{estimate_transition}()},
 \code{\link{leslie_model}()},
 \code{\link{print.fluxpop_model}()},
 \code{\link{random_model}()},

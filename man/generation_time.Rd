@@ -18,7 +18,8 @@ generation_time(
 
 \item{definition}{A string: \code{"r0"}, \code{"parent_age"} or \code{"cohort"}.}
 
-\item{tol}{A positive number: for a random model, the standard error to reach.}
+\item{tol}{A positive number: for a random model, the standard error to reach,
+as a share of the generation time. \code{NULL} means 1e-4.}
 
 \item{steps}{A whole number, at least 100: the steps to count over all
 chains, instead of going by \code{tol}.}
@@ -69,15 +70,18 @@ Other questions:
 \code{\link{diagnose}()},
 \code{\link{eigenvalues}()},
 \code{\link{evolutionary_entropy}()},
+\code{\link{frequency_sensitivities}()},
 \code{\link{growth_rate}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
 \code{\link{project_population}()},
+\code{\link{quasi_extinction}()},
 \code{\link{r0_by_season}()},
 \code{\link{r0}()},
 \code{\link{second_derivatives}()},
 \code{\link{sensitivities}()},
 \code{\link{stable_structure}()},
+\code{\link{stochastic_elasticities}()},
 \code{\link{trade_off}()}
 }
 \concept{questions}

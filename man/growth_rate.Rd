@@ -18,11 +18,15 @@ growth_rate(
 \item{x}{A model. A bare matrix stands for a constant model, and a bare list
 of matrices for seasons in order.}
 
-\item{definition}{A string: \code{"stochastic"}.}
+\item{definition}{A string, for random models. \code{"stochastic"} is the growth of
+almost every actual population. \code{"expectation"} is mu, the growth of the
+expected population (Bharucha's formula), which is exact and never smaller.}
 
 \item{method}{A string, for random models. \code{"auto"} is exact where a formula
 exists, and otherwise simulates with variance reduction. \code{"simulation"} is
-the plain average of log growth, which needs far more steps.}
+the plain average of log growth, which needs far more steps.
+\code{"small_noise"} is Tuljapurkar's (1982) approximation, with its term for
+autocorrelation. It is poor when the environments differ much.}
 
 \item{tol}{A positive number: the standard error to reach. \code{NULL} means 1e-4.}
 
@@ -43,7 +47,7 @@ A data frame with one row:
 exceeds 1e308; the other columns are still right.
 \item \code{log_lambda}: the natural logarithm of \code{lambda}.
 \item \code{se}, \code{lower}, \code{upper}: the standard error and 95\% interval of
-\code{log_lambda}. \code{se} is 0 for an exact value.
+\code{log_lambda}. \code{se} is 0 for an exact value, and \code{NA} for \code{"small_noise"}.
 \item \code{method}: \code{"exact"}, \code{"monte_carlo"} (with variance reduction), or the
 method asked for.
 \item \code{steps}: the steps counted; 0 if none were simulated.
@@ -79,14 +83,15 @@ growth_rate(example_model("soft_coral"))
 
 set.seed(1)
 growth_rate(example_model("hudsonia"), tol = 1e-6)
+growth_rate(example_model("hudsonia"), method = "small_noise")
 }
 \references{
-Bacaër, N. (2009). Periodic matrix population models: growth rate, basic
-reproduction number, and entropy. \emph{Bulletin of Mathematical Biology} 71,
-1781-1792.
+Bacaër, N. (2009). \emph{Bulletin of Mathematical Biology} 71, 1781-1792.
 
-Bacaër, N. & Khaladi, M. (2013). On the basic reproduction number in a random
-environment. \emph{Journal of Mathematical Biology} 67, 1729-1739.
+Bacaër, N. & Khaladi, M. (2013). \emph{Journal of Mathematical Biology} 67, 1729-1739.
+
+Tuljapurkar, S. (1982). Population dynamics in variable environments. II.
+\emph{Theoretical Population Biology} 21, 114-140.
 }
 \seealso{
 Other questions: 
@@ -94,15 +99,18 @@ Other questions:
 \code{\link{diagnose}()},
 \code{\link{eigenvalues}()},
 \code{\link{evolutionary_entropy}()},
+\code{\link{frequency_sensitivities}()},
 \code{\link{generation_time}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
 \code{\link{project_population}()},
+\code{\link{quasi_extinction}()},
 \code{\link{r0_by_season}()},
 \code{\link{r0}()},
 \code{\link{second_derivatives}()},
 \code{\link{sensitivities}()},
 \code{\link{stable_structure}()},
+\code{\link{stochastic_elasticities}()},
 \code{\link{trade_off}()}
 }
 \concept{questions}

@@ -75,6 +75,7 @@ Leslie, P. H. (1945). On the use of matrices in certain population mathematics.
 \seealso{
 Other models: 
 \code{\link{constant_model}()},
+\code{\link{estimate_transition}()},
 \code{\link{example_model}()},
 \code{\link{print.fluxpop_model}()},
 \code{\link{random_model}()},

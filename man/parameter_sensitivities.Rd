@@ -24,7 +24,8 @@ argument. It must not draw random numbers.}
 \item{of}{A string: \code{"lambda"} for growth in a step, \code{"lambda_cycle"} for
 growth over a full cycle, \code{"r0"} or \code{"entropy"}.}
 
-\item{tol}{A positive number: the standard error to reach. \code{NULL} means 1e-4.}
+\item{tol}{A positive number: for a random model, the standard error to reach in
+every elasticity, as a share of their sum. \code{NULL} means 1e-4.}
 
 \item{steps}{A whole number, at least 100: the steps to count over all
 chains, instead of going by \code{tol}.}
@@ -47,8 +48,9 @@ temperature.
 }
 \details{
 The model is rebuilt a few times with each parameter moved by about 0.01\%. For
-a matrix model, the changes in its entries are then weighted by the exact
-\code{\link[=sensitivities]{sensitivities()}}. A parameter at the edge of what \code{build} accepts, such as a
+a matrix model, the changes in its entries are then weighted by its
+\code{\link[=sensitivities]{sensitivities()}}, and in a random model a parameter may also change the
+environments' probabilities. A parameter at the edge of what \code{build} accepts, such as a
 rate of 0, is moved to one side only. If the slopes on the two sides differ,
 there is a warning.
 }
@@ -75,15 +77,18 @@ Other questions:
 \code{\link{diagnose}()},
 \code{\link{eigenvalues}()},
 \code{\link{evolutionary_entropy}()},
+\code{\link{frequency_sensitivities}()},
 \code{\link{generation_time}()},
 \code{\link{growth_rate}()},
 \code{\link{next_generation}()},
 \code{\link{project_population}()},
+\code{\link{quasi_extinction}()},
 \code{\link{r0_by_season}()},
 \code{\link{r0}()},
 \code{\link{second_derivatives}()},
 \code{\link{sensitivities}()},
 \code{\link{stable_structure}()},
+\code{\link{stochastic_elasticities}()},
 \code{\link{trade_off}()}
 }
 \concept{questions}

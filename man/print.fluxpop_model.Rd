@@ -15,7 +15,7 @@
 \arguments{
 \item{x, object}{A model.}
 
-\item{...}{For \code{summary()}, passed on to \code{\link[=growth_rate]{growth_rate()}} and \code{\link[=r0]{r0()}}: \code{tol},
+\item{...}{For \code{summary()}, passed on to the verbs: \code{tol},
 \code{steps}, \code{threads} or \code{max_steps}.}
 
 \item{row.names, optional}{Ignored; arguments of the generic.}
@@ -24,7 +24,9 @@
 \code{print()} returns \code{x} invisibly.
 
 \code{summary()} returns a list of the \code{model} and the results \code{growth}, \code{r0} and
-\code{structure}. One that has no answer is left out, and \code{notes} says why.
+\code{structure}. For a random model it adds \code{expected_growth} (mu) and \code{expected_r0}
+(R*), and says in \code{notes} if they point the other way. A result that has no answer
+is left out, and \code{notes} says why.
 
 \code{as.data.frame()} returns a row for each entry, zeros too: \code{season} or
 \code{environment}, \code{from}, \code{to} and \code{value}. If the model has fertility and
@@ -43,6 +45,7 @@ head(as.data.frame(plant))
 \seealso{
 Other models: 
 \code{\link{constant_model}()},
+\code{\link{estimate_transition}()},
 \code{\link{example_model}()},
 \code{\link{leslie_model}()},
 \code{\link{random_model}()},

@@ -11,7 +11,10 @@ project_population(
   start = 1,
   log = FALSE,
   reproductive_value = FALSE,
-  by_generation = FALSE
+  by_generation = FALSE,
+  replicates = NULL,
+  environments = NULL,
+  previous = NULL
 )
 }
 \arguments{
@@ -35,11 +38,23 @@ models.}
 
 \item{by_generation}{\code{TRUE} or \code{FALSE}: whether to keep generations apart
 (Bacaër & Khaladi 2013, eq. 4). It needs fertility and survival.}
+
+\item{replicates}{A whole number, for a random model: how many futures to
+simulate. \code{NULL} means one.}
+
+\item{environments}{A character or numeric vector, for a random model: the
+environment of each year in turn, instead of random ones. \code{steps} may then be
+left out.}
+
+\item{previous}{A string or a number, for a random model: the environment just
+before time 0. \code{NULL} draws it from the long-run frequencies.}
 }
 \value{
 A data frame with a row for each \code{time} (steps from 0) and \code{stage}:
 \itemize{
 \item \code{season}: the season that starts at that time.
+\item \code{replicate} and \code{environment}, for a random model. The environment is the one
+that acts next, so it is \code{NA} at the end of a given sequence.
 \item \code{generation}, if asked for: 0 for the founders, 1 for their offspring, and so on.
 \item \code{abundance}, or \code{log_abundance}.
 \item \code{total_reproductive_value} (or \code{log_total_reproductive_value}), if asked for.
@@ -62,6 +77,11 @@ project_population(otter, c(33, 27, 78), steps = 2)
 
 dandelion <- example_model("dandelion")
 project_population(dandelion, c(large = 10), 2, start = "spring", reproductive_value = TRUE)
+
+set.seed(1)
+two <- example_model("two_environments")
+project_population(two, c(10, 10), steps = 2, replicates = 2)
+project_population(two, c(10, 10), environments = c(2, 1, 1))
 }
 \references{
 Bacaër, N. (2009). Periodic matrix population models: growth rate, basic
@@ -77,15 +97,18 @@ Other questions:
 \code{\link{diagnose}()},
 \code{\link{eigenvalues}()},
 \code{\link{evolutionary_entropy}()},
+\code{\link{frequency_sensitivities}()},
 \code{\link{generation_time}()},
 \code{\link{growth_rate}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
+\code{\link{quasi_extinction}()},
 \code{\link{r0_by_season}()},
 \code{\link{r0}()},
 \code{\link{second_derivatives}()},
 \code{\link{sensitivities}()},
 \code{\link{stable_structure}()},
+\code{\link{stochastic_elasticities}()},
 \code{\link{trade_off}()}
 }
 \concept{questions}

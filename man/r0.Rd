@@ -11,17 +11,20 @@ r0(
   tol = NULL,
   steps = NULL,
   threads = NULL,
-  max_steps = 1e+09
+  max_steps = 1e+09,
+  generations = 1000,
+  replicates = 32
 )
 }
 \arguments{
 \item{x}{A model with fertility and survival.}
 
-\item{definition}{A string: \code{"generation"} or \code{"cycle"}.}
+\item{definition}{A string: \code{"generation"}, \code{"expectation"} or \code{"cycle"}.}
 
 \item{method}{A string. \code{"auto"} takes Newton or secant steps inside a
 bracket. \code{"bisection"} only halves the bracket, and is slower.
-\code{"simulation"} finds the root of the plain average of log growth.}
+\code{"simulation"} finds the root of the plain average of log growth.
+\code{"generations"} applies the definition directly, as a check.}
 
 \item{tol}{A positive number: the standard error of R0 to reach. \code{NULL} means
 1e-4.}
@@ -34,6 +37,9 @@ result. \code{NULL} means the option \code{fluxpop.threads}, or else 2.}
 
 \item{max_steps}{A whole number: the most steps to spend on reaching \code{tol}.
 If it comes first, there is a warning.}
+
+\item{generations, replicates}{Whole numbers, for \code{method = "generations"}: how
+many generations to follow, and along how many runs of environments.}
 }
 \value{
 A data frame with one row: \code{r0} (offspring for each individual, over
@@ -61,12 +67,27 @@ R0 is 0 if no newborn can go on to breed, or extinction is certain. It is
 \itemize{
 \item \code{"generation"} counts true generations, whatever the season or environment
 of birth. It does not depend on which season is listed first.
+\item \code{"expectation"} is R* (Bacaër & Khaladi 2013, eq. 9), which is exact. It tells
+whether the \emph{expected} population of a random model grows, so it can be above 1
+while almost every actual population dies out. Otherwise it equals the default.
 \item \code{"cycle"} (Cushing & Ackleh 2012) treats a whole cycle as one step. All the
 descendants alive at its end count as offspring, grandchildren included, and
 those who die before then do not. It is on the same side of 1 as the default,
 but changes with the season of the census, and dividing fertility by it does
 not stop growth. With one season the two are the same.
 }
+}
+
+\section{Following generations}{
+
+\code{method = "generations"} starts with one founder in each stage, follows the
+births of n generations along a run of environments (Bacaër & Khaladi 2013, eq.
+6), and takes the nth root of their growth. It ignores \code{tol} and \code{steps}. It is
+biased for finite n. The founders add an error of order 1 / n. In a random
+environment, a generation's total is also dominated by its luckiest birth dates,
+which raises it by an amount of order n^(-2/3). For
+\code{example_model("two_environments")} the bias is +0.017 at 10 generations, +0.004
+at 100 and +0.001 at 1,000.
 }
 
 \section{Simulation}{
@@ -82,7 +103,12 @@ which allows for rounding. Long runs show progress and can be interrupted.
 r0(example_model("dandelion"))
 
 set.seed(1)
-r0(example_model("two_environments"))
+two <- example_model("two_environments")
+r0(two)
+r0(two, definition = "expectation")
+r0(two, method = "generations", generations = 100)
+
+r0(example_model("dandelion"), definition = "cycle")
 }
 \references{
 Bacaër, N. (2009). Periodic matrix population models: growth rate, basic
@@ -98,15 +124,18 @@ Other questions:
 \code{\link{diagnose}()},
 \code{\link{eigenvalues}()},
 \code{\link{evolutionary_entropy}()},
+\code{\link{frequency_sensitivities}()},
 \code{\link{generation_time}()},
 \code{\link{growth_rate}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
 \code{\link{project_population}()},
+\code{\link{quasi_extinction}()},
 \code{\link{r0_by_season}()},
 \code{\link{second_derivatives}()},
 \code{\link{sensitivities}()},
 \code{\link{stable_structure}()},
+\code{\link{stochastic_elasticities}()},
 \code{\link{trade_off}()}
 }
 \concept{questions}

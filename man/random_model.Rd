@@ -14,7 +14,9 @@ random_model(
 }
 \arguments{
 \item{projection}{A list of square numeric matrices \code{A[to, from]}, one for
-each environment, in any form that \code{\link[=periodic_model]{periodic_model()}} takes.}
+each environment, in any form that \code{\link[=periodic_model]{periodic_model()}} takes. Or a list of
+periodic models with the same seasons and stages, one for each type of year.
+An environment is then drawn once a year, and a step is one season.}
 
 \item{fertility, survival}{Lists like \code{projection}: its newborn and its
 survivors.}
@@ -48,6 +50,13 @@ random_model(list(good = good, bad = bad), prob = c(0.7, 0.3))
 # Bad years come in runs
 runs <- rbind(c(0.9, 0.1), c(0.25, 0.75))
 random_model(list(good = good, bad = bad), transition = runs)
+
+# Seasons within random years
+usual <- example_model("annual_plant")
+drought <- periodic_model(
+  fertility = lapply(usual$fertility, `*`, 0.3), survival = usual$survival
+)
+growth_rate(random_model(list(usual = usual, drought = drought), prob = c(0.8, 0.2)))
 }
 \references{
 Bacaër, N. (2009). Periodic matrix population models: growth rate, basic
@@ -60,6 +69,7 @@ environment. \emph{Journal of Mathematical Biology} 67, 1729-1739.
 \seealso{
 Other models: 
 \code{\link{constant_model}()},
+\code{\link{estimate_transition}()},
 \code{\link{example_model}()},
 \code{\link{leslie_model}()},
 \code{\link{print.fluxpop_model}()},

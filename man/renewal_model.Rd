@@ -46,6 +46,7 @@ environment. \emph{Journal of Mathematical Biology} 67, 1729-1739.
 \seealso{
 Other models: 
 \code{\link{constant_model}()},
+\code{\link{estimate_transition}()},
 \code{\link{example_model}()},
 \code{\link{leslie_model}()},
 \code{\link{print.fluxpop_model}()},

@@ -20,7 +20,8 @@ of matrices for seasons in order.}
 \item{of}{A string: \code{"lambda"} for growth in a step, \code{"lambda_cycle"} for
 growth over a full cycle, \code{"r0"} or \code{"entropy"}.}
 
-\item{tol}{A positive number: the standard error to reach. \code{NULL} means 1e-4.}
+\item{tol}{A positive number: for a random model, the standard error to reach in
+every elasticity, as a share of their sum. \code{NULL} means 1e-4.}
 
 \item{steps}{A whole number, at least 100: the steps to count over all
 chains, instead of going by \code{tol}.}
@@ -35,7 +36,8 @@ If it comes first, there is a warning.}
 A data frame with a row for each entry: \code{season}, \code{from}, \code{to}, the
 entry's \code{value}, \code{sensitivity} (units of \code{of} for each unit of the entry)
 and \code{elasticity} (no units). For \code{"r0"}, \code{component} is \code{"fertility"} or
-\code{"survival"}. \link[=as.matrix.fluxpop_result]{as.matrix()} turns
+\code{"survival"}. A random model adds \code{environment}, the sensitivity's standard
+error \code{se}, and \code{elasticity_se}. \link[=as.matrix.fluxpop_result]{as.matrix()} turns
 one season back into a matrix.
 }
 \description{
@@ -58,6 +60,11 @@ of a zero entry is always 0.
 
 As for \code{\link[=stable_structure]{stable_structure()}}, there is no answer if every lineage ends or if
 separate groups of stages grow equally fast.
+
+For a random model, lambda is the stochastic growth rate exp(r), and an entry
+changes in one environment only (Tuljapurkar 1990). See also
+\code{\link[=stochastic_elasticities]{stochastic_elasticities()}} and \code{\link[=frequency_sensitivities]{frequency_sensitivities()}}. \code{"entropy"} is not
+available. A zero entry's sensitivity is \code{NA} if it cannot be estimated.
 }
 \examples{
 otter <- sensitivities(example_model("otter"))
@@ -80,15 +87,18 @@ Other questions:
 \code{\link{diagnose}()},
 \code{\link{eigenvalues}()},
 \code{\link{evolutionary_entropy}()},
+\code{\link{frequency_sensitivities}()},
 \code{\link{generation_time}()},
 \code{\link{growth_rate}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
 \code{\link{project_population}()},
+\code{\link{quasi_extinction}()},
 \code{\link{r0_by_season}()},
 \code{\link{r0}()},
 \code{\link{second_derivatives}()},
 \code{\link{stable_structure}()},
+\code{\link{stochastic_elasticities}()},
 \code{\link{trade_off}()}
 }
 \concept{questions}

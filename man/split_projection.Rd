@@ -36,6 +36,7 @@ r0(split_projection(otter, breeding = 2:3, newborn = 1))
 \seealso{
 Other models: 
 \code{\link{constant_model}()},
+\code{\link{estimate_transition}()},
 \code{\link{example_model}()},
 \code{\link{leslie_model}()},
 \code{\link{print.fluxpop_model}()},

@@ -16,7 +16,8 @@ stable_structure(
 \item{x}{A model. A bare matrix stands for a constant model, and a bare list
 of matrices for seasons in order.}
 
-\item{tol}{A positive number: the standard error to reach. \code{NULL} means 1e-4.}
+\item{tol}{A positive number: for a random model, the standard error to reach in
+every proportion. \code{NULL} means 1e-4.}
 
 \item{steps}{A whole number, at least 100: the steps to count over all
 chains, instead of going by \code{tol}.}
@@ -35,6 +36,8 @@ A data frame with a row for each \code{season} and \code{stage}:
 1 in the first season.
 \item \code{reproductive_value}: scaled so that in each season its sum over stages,
 weighted by \code{abundance}, is 1.
+\item \code{sd}, \code{se}, for random models: the standard deviation of the proportion from
+year to year, and the standard error of its mean.
 }
 }
 \description{
@@ -51,10 +54,18 @@ structure instead of settling to it.
 There is no answer if every lineage ends (an error of class
 \code{fluxpop_error_dies_out}), or if separate groups of stages grow equally fast
 (\code{fluxpop_error_not_unique}).
+
+In a random environment the structure never settles, so this gives its long-run
+mean and spread. \code{abundance} then uses the geometric mean of growth in each
+season, and \code{reproductive_value} is a mean too. A life cycle with cohorts that
+never mix has no long-run structure (\code{fluxpop_error_not_ergodic}).
 }
 \examples{
 stable_structure(example_model("otter"))
 stable_structure(example_model("annual_plant"))
+
+set.seed(1)
+stable_structure(example_model("hudsonia"))
 }
 \references{
 Bacaër, N. (2009). Periodic matrix population models: growth rate, basic
@@ -70,15 +81,18 @@ Other questions:
 \code{\link{diagnose}()},
 \code{\link{eigenvalues}()},
 \code{\link{evolutionary_entropy}()},
+\code{\link{frequency_sensitivities}()},
 \code{\link{generation_time}()},
 \code{\link{growth_rate}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
 \code{\link{project_population}()},
+\code{\link{quasi_extinction}()},
 \code{\link{r0_by_season}()},
 \code{\link{r0}()},
 \code{\link{second_derivatives}()},
 \code{\link{sensitivities}()},
+\code{\link{stochastic_elasticities}()},
 \code{\link{trade_off}()}
 }
 \concept{questions}

@@ -4,16 +4,29 @@
 \alias{trade_off}
 \title{Trade-off between survival and fertility}
 \usage{
-trade_off(x)
+trade_off(x, tol = NULL, steps = NULL, threads = NULL, max_steps = 1e+09)
 }
 \arguments{
-\item{x}{A constant or periodic model with fertility and survival.}
+\item{x}{A model with fertility and survival.}
+
+\item{tol}{A positive number: for a random model, the standard error to reach in
+every elasticity, as a share of their sum. \code{NULL} means 1e-4.}
+
+\item{steps}{A whole number, at least 100: the steps to count over all
+chains, instead of going by \code{tol}.}
+
+\item{threads}{A whole number: the most threads to use. It never changes the
+result. \code{NULL} means the option \code{fluxpop.threads}, or else 2.}
+
+\item{max_steps}{A whole number: the most steps to spend on reaching \code{tol}.
+If it comes first, there is a warning.}
 }
 \value{
 A data frame with a row for each \code{season} and \code{stage}: the
 \code{survival_elasticity} and \code{fertility_elasticity} summed over the entries from
 that stage, their \code{trade_off}, and the \code{overall} trade-off for all stages and
-seasons together. None has units.
+seasons together. None has units. A random model adds the standard errors \code{se}
+and \code{overall_se}.
 }
 \description{
 By what percentage must fertility change to make up for a 1\% rise in survival,
@@ -39,15 +52,18 @@ Other questions:
 \code{\link{diagnose}()},
 \code{\link{eigenvalues}()},
 \code{\link{evolutionary_entropy}()},
+\code{\link{frequency_sensitivities}()},
 \code{\link{generation_time}()},
 \code{\link{growth_rate}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
 \code{\link{project_population}()},
+\code{\link{quasi_extinction}()},
 \code{\link{r0_by_season}()},
 \code{\link{r0}()},
 \code{\link{second_derivatives}()},
 \code{\link{sensitivities}()},
-\code{\link{stable_structure}()}
+\code{\link{stable_structure}()},
+\code{\link{stochastic_elasticities}()}
 }
 \concept{questions}

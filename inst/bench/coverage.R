@@ -9,7 +9,7 @@ by_rows <- function(...) matrix(c(...), 2, byrow = TRUE)
 study <- function(case, figure, truth, interval, seeds = 400) {
   bounds <- vapply(seq_len(seeds), function(seed) {
     set.seed(seed)
-    unlist(interval())
+    unlist(interval(seed))
   }, numeric(2))
   cat(sprintf(
     "| %s | %s | %.1f%% | %.1e |\n", case, figure,
@@ -33,14 +33,40 @@ for (name in names(chains)) {
     transition = known[[1]]
   )
   case <- paste("two_environments,", name)
-  study(case, "r", known[[2]], function() ends(growth_rate(model)))
-  study(case, "R0", known[[3]], function() ends(r0(model)))
+  study(case, "r", known[[2]], function(seed) ends(growth_rate(model)))
+  study(case, "R0", known[[3]], function(seed) ends(r0(model)))
 }
 
 catastrophe <- random_model(
   list(by_rows(0.5, 1.2, 0.4, 0.3), by_rows(5e-4, 12e-4, 2e-4, 4e-4)),
   prob = c(0.9999, 0.0001)
 )
-study("rare catastrophe", "r", 0.094606974255, function() {
+study("rare catastrophe", "r", 0.094606974255, function(seed) {
   ends(growth_rate(catastrophe))
 })
+
+known <- list(
+  elasticity = c(0.3219547, 0.3390227, 0.3390227),
+  elasticity_mean = c(0.4854990, 0.6365708, 0.2942952),
+  elasticity_variability = c(-0.1635443, -0.2975482, 0.0447275)
+)
+found <- lapply(seq_len(400), function(seed) {
+  set.seed(seed)
+  stochastic_elasticities(example)
+})
+for (column in names(known)) {
+  for (row in 1:3) {
+    entry <- sprintf("%s [%s]", column, c("1, 1", "2, 1", "1, 2")[row])
+    study("two_environments, independent", entry, known[[column]][row], function(seed) {
+      found[[seed]][row, column] + c(-1.96, 1.96) * found[[seed]][row, paste0(column, "_se")]
+    })
+  }
+}
+
+# The bias of r0(method = "generations"), against the known R0.
+cat("\n| generations | bias | se |\n| --- | --- | --- |\n")
+set.seed(1)
+for (generations in c(10, 100, 1000)) {
+  one <- r0(example, method = "generations", generations = generations, replicates = 4000)
+  cat(sprintf("| %d | %+.4f | %.4f |\n", generations, one$r0 - chains$independent[[3]], one$se))
+}

@@ -81,3 +81,16 @@ draw_random <- function(stages, count, density = 1, markov = FALSE) {
 peer_data <- function(name, package) {
   get(utils::data(list = name, package = package, envir = environment()))
 }
+
+# Rectangular seasons within random years.
+draw_years <- function(count = 2, sizes = c(2, 3, 1), markov = TRUE) {
+  years <- replicate(count, draw_periodic(1, length(sizes), sizes), simplify = FALSE)
+  random_model(years, transition = if (markov) draw_transition(count))
+}
+
+# The same population with each year's product as one matrix.
+year_products <- function(model, matrices = model$projection) {
+  year <- rep(seq_along(model$environments), each = length(model$seasons))
+  products <- lapply(unname(split(matrices, year)), literal_product)
+  random_model(products, transition = unname(model$chain$transition))
+}

@@ -1,0 +1,106 @@
+# Averages over a random model's long-run state. They come from the compiled code
+# as a matrix with a column for each independent batch; an exact value has one.
+
+# The `value` of a smooth function of the batches' mean, and its jackknife `se`.
+# `f` maps each column of a matrix to a column, or to one number.
+jackknife <- function(batches, f = identity) {
+  count <- ncol(batches)
+  mean <- rowMeans(batches)
+  value <- as.vector(f(cbind(mean)))
+  if (count == 1) {
+    return(list(value = value, se = 0 * value))
+  }
+  others <- matrix(f(mean + (mean - batches) / (count - 1)), ncol = count)
+  list(value = value, se = sqrt((count - 1) * rowMeans((others - rowMeans(others))^2)))
+}
+
+# Batches of the gradient of log growth over a year, or else of the structure.
+# Runs are added until `error`, a function of the batches, is within tolerance.
+random_batches <- function(x, gradient, effort, error) {
+  check_limit(256 * sum(lengths(x$projection)), "entries", "The simulation's sums")
+  seasons <- length(x$seasons)
+  run <- function(steps) {
+    settings <- run_settings(replace(effort, "steps", list(steps)), seasons)
+    found <- .Call(C_random_batches, x$projection, x$chain, gradient, settings)
+    check_steady(x, found$status)
+    found$steps <- found$steps * seasons
+    checked(found)
+  }
+  found <- run(effort$steps)
+  if (found$steps == 0) {
+    found$batches <- found$batches[, 1, drop = FALSE]
+  }
+  repeat {
+    worst <- max(error(found$batches), 0, na.rm = TRUE)
+    excess <- worst / (effort$tol %||% default_tol)
+    if (!is.null(effort$steps) || excess <= 1 || found$steps >= effort$max_steps) {
+      break
+    }
+    more <- run(min(1.2 * found$steps * excess^2, effort$max_steps) - found$steps)
+    share <- more$steps / (found$steps + more$steps)
+    pooled <- (1 - share) * found$batches + share * more$batches
+    more$batches[!is.na(pooled)] <- pooled[!is.na(pooled)]
+    more$steps <- found$steps + more$steps
+    found <- more
+  }
+  warn_of_caveats(found$caveats + 8 * (is.null(effort$steps) && excess > 1), worst, effort)
+  found$batches[is.nan(found$batches)] <- NA
+  found
+}
+
+check_steady <- function(x, status) {
+  switch(status,
+    dies_out = abort(status, c(
+      "The population has no long-run state: it is certain to die out.",
+      i = "{describe_fatal(x) %||% 'Every lineage ends.'}"
+    )),
+    not_unique = abort(status, c(
+      "The long-run state is not unique.",
+      x = "Separate groups of stages grow equally fast, or too nearly so to tell.",
+      i = "Analyse each alone. {.fn growth_rate} and {.fn r0} still work."
+    ))
+  )
+}
+
+# Batches of the derivative of log growth in a step, with a row for each entry of
+# a matrix model. It is NA where it has no value, and `notes` says why. `error`
+# gives the standard errors to bring within tolerance.
+gradient_batches <- function(x, effort, error) {
+  count <- length(x$seasons)
+  if (!is_random(x)) {
+    return(list(batches = cbind(periodic_eigen(x, gradient = TRUE)$gradient / count)))
+  }
+  each <- sum(lengths(x$projection)) / year_count(x)
+  expand <- function(batches, environments) {
+    all <- matrix(0, each * year_count(x), ncol(batches))
+    all[rep((environments - 1) * each, each = each) + seq_len(each), ] <- batches / count
+    all
+  }
+  cycle <- as_fixed_cycle(x)
+  if (!is.null(cycle)) {
+    gradient <- periodic_eigen(cycle, gradient = TRUE)$gradient / length(cycle$order)
+    return(list(batches = expand(cbind(gradient), which(x$chain$stationary > 0)[cycle$order])))
+  }
+  possible <- which(x$chain$stationary > 0)
+  found <- random_batches(
+    drop_impossible(x), TRUE, effort, function(batches) error(expand(batches, possible))
+  )
+  batches <- expand(found$batches, possible)
+  unseen <- anyNA(batches)
+  if (found$cohorts > 1) {
+    batches[entry_values(x$projection) == 0 & batches[, 1] != 0, ] <- NA
+  }
+  list(batches = batches, notes = c(
+    if (unseen) "NA marks what depends on an environment that the run never met.",
+    if (found$cohorts > 1) {
+      "NA marks zero entries: the population has cohorts that never mix, which one might join."
+    }
+  ))
+}
+
+# Each row of `batches` times its weight; a weight of 0 gives 0 even from NA.
+weigh <- function(batches, weights) {
+  batches <- batches * weights
+  batches[weights == 0, ] <- 0
+  batches
+}

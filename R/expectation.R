@@ -1,0 +1,85 @@
+# The expected population of a random model, and approximations to its growth.
+
+# The periodic model that the expected numbers follow. Its stages are pairs of a
+# stage and the chain's state or, within a year, that year's environment. So its
+# growth is Bharucha's mu, and its R0 is R* (Bacaer & Khaladi 2013, section 3).
+expected_model <- function(x) {
+  x <- drop_impossible(x)
+  count <- year_count(x)
+  seasons <- length(x$seasons)
+  states <- if (x$chain$independent) 1 else count
+  stages <- Map(rep, model_stages(x), c(states, rep(count, seasons - 1)))
+  sizes <- as.double(lengths(stages))
+  check_limit(max(sizes), "stages", "The model of expected numbers")
+  check_limit(sum(sizes * c(sizes[-1], sizes[1])), "entries", "The model of expected numbers")
+  season_matrix <- function(t, part) {
+    blocks <- lapply(seq_len(count), function(e) {
+      from <- if (t == 1) x$chain$transition[seq_len(states), e] else seq_len(count) == e
+      kronecker(t(from), part[[(e - 1) * seasons + t]])
+    })
+    whole <- if (t == seasons && states == 1) Reduce(`+`, blocks) else do.call(rbind, blocks)
+    structure(whole, dimnames = list(NULL, stages[[t]]))
+  }
+  fields <- lapply(x[c("projection", "fertility", "survival")], function(part) {
+    if (!is.null(part)) lapply(seq_len(seasons), season_matrix, part)
+  })
+  new_model(c(fields, x[intersect(c("seasons", "assumed"), names(x))]), c("periodic", "matrix"))
+}
+
+small_noise_growth <- function(x) {
+  fatal <- describe_fatal(x)
+  if (!is.null(fatal)) {
+    return(growth_result(x, -Inf, notes = fatal))
+  }
+  found <- .Call(C_small_noise, x$projection, x$chain)
+  if (found$status == "diverges") {
+    abort("diverges", c(
+      "The small-noise approximation has no value for this model.",
+      i = "The life cycle and the environments both cycle without end."
+    ))
+  }
+  growth_result(
+    x, checked(found)$value / length(x$seasons), "small_noise",
+    se = NA_real_, margin = NA_real_,
+    notes = "This is an approximation for small variation. Its error is unknown, so se is NA."
+  )
+}
+
+# R0 by following generations along independent runs of environments.
+generations_r0 <- function(x, effort) {
+  rough <- r0_of(x, "generation", "auto", check_effort(tol = 1e6, threads = effort$threads))
+  if (rough$r0 %in% c(0, Inf)) {
+    return(rough)
+  }
+  replicates <- if (is_random(x)) effort$replicates else 1
+  model <- drop_impossible(as_random(breeding_part(x)))
+  found <- .Call(C_follow_generations, model, effort$generations, replicates, run_settings(effort))
+  if (found$status == "convergence") {
+    abort("limit", c(
+      "A generation's births would spread over too many steps to hold.",
+      i = "Use fewer {.arg generations}, or the default {.arg method}."
+    ))
+  }
+  each <- exp(checked(found)$log_r0[seq_len(replicates)])
+  se <- if (replicates > 1) stats::sd(each) / sqrt(replicates) else 0
+  r0_result(
+    x, mean(each), "generation", "generations",
+    se = se, margin = margin_of(se, replicates - 1), steps = found$steps,
+    notes = paste0(
+      "This is the growth over ", plural(effort$generations, "generation"),
+      ". Its bias, which the interval leaves out, falls as their number to the power ",
+      if (is_random(x)) "-2/3 and is upwards in the end." else "-1."
+    )
+  )
+}
+
+# What it means when the expected population and the typical one part ways.
+describe_conflict <- function(growth, expected) {
+  if (is.data.frame(expected) && expected$log_lambda > 0 && growth$upper < 0) {
+    paste(
+      "The expected population grows, while almost every actual population dies out.",
+      "The expectation rests on ever rarer runs of good environments, so go by the",
+      "stochastic growth rate and R0."
+    )
+  }
+}

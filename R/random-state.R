@@ -1,0 +1,138 @@
+# Structure, entropy and generation time of random models.
+
+#' @export
+structure_of.fluxpop_random <- function(x, effort) {
+  columns <- stage_columns(x)
+  found <- structure_batches(drop_impossible(x), effort)
+  nodes <- seq_along(columns$stage)
+  mean <- jackknife(found[nodes, , drop = FALSE])
+  moments <- rowMeans(found)
+  rate <- growth_of(x, "stochastic", "auto", effort)$log_lambda
+  excess <- moments[-c(nodes, length(nodes) + nodes)] - rate
+  log_total <- c(0, cumsum(excess))[columns$season]
+  new_result(c(columns, list(
+    proportion = mean$value, abundance = scale_by_log(mean$value, log_total, "abundance"),
+    reproductive_value = scale_by_log(mean_value(x, effort), -log_total, "reproductive_value"),
+    sd = sqrt(pmax(moments[length(nodes) + nodes] - mean$value^2, 0)), se = mean$se
+  )), "structure", x)
+}
+
+# As in src/core/random_structure.h.
+structure_batches <- function(x, effort) {
+  nodes <- sum(lengths(model_stages(x)))
+  cycle <- as_fixed_cycle(x)
+  if (!is.null(cycle)) {
+    found <- periodic_eigen(cycle)
+    years <- matrix(found$right, nodes)
+    growth <- matrix(log(found$growth), length(x$seasons))
+    return(cbind(rowMeans(rbind(years, years^2, growth))))
+  }
+  if (any(checked(.Call(C_random_classes, x$projection, x$chain))$cohorts > 1)) {
+    abort("not_ergodic", c(
+      "The population never forgets its starting structure.",
+      x = "It has cohorts that never mix, like the odd and even years of a strict
+           biennial, and their ratio wanders without limit.",
+      i = "{.fn growth_rate}, {.fn r0} and {.fn stochastic_elasticities} still work."
+    ))
+  }
+  error <- function(batches) jackknife(batches[seq_len(nodes), , drop = FALSE])$se
+  random_batches(x, FALSE, effort, error)$batches
+}
+
+# Each node's mean reproductive value, where the average individual's is 1. It is
+# the sum of a row of t(A) G, where G is the gradient of log growth over a year.
+mean_value <- function(x, effort) {
+  elasticity_se <- function(batches) jackknife(batches)$se * entry_values(x$projection)
+  gradient <- rowMeans(gradient_batches(x, effort, elasticity_se)$batches) * length(x$seasons)
+  by_matrix <- split(gradient, rep(seq_along(x$projection), lengths(x$projection)))
+  values <- Map(function(a, g) crossprod(a, rowSums(matrix(g, nrow(a)))), x$projection, by_matrix)
+  rowSums(matrix(unlist(values), ncol = year_count(x)))
+}
+
+#' @export
+entropy_of.fluxpop_random <- function(x, effort) {
+  values <- entry_values(x$projection)
+  weights <- ifelse(values > 0, values * log(values), 0)
+  potential_from <- function(batches) jackknife(weigh(batches, weights), colSums)
+  # The two errors add in quadrature.
+  effort$tol <- (effort$tol %||% default_tol) / sqrt(2)
+  found <- gradient_batches(x, effort, function(batches) potential_from(batches)$se)
+  potential <- potential_from(found$batches)
+  growth <- growth_of(x, "stochastic", "auto", effort)
+  entropy_result(
+    x, growth$log_lambda - potential$value, potential$value, growth$log_lambda,
+    se = c(sqrt(growth$se^2 + potential$se^2), potential$se, growth$se)
+  )
+}
+
+# The summed elasticity of lambda to fertility, with its standard error.
+fertility_elasticity <- function(x, effort) {
+  fertility <- entry_values(x$fertility)
+  total <- function(batches) unlist(jackknife(weigh(batches, fertility), colSums))
+  relative_se <- function(batches) total(batches)[["se"]] / total(batches)[["value"]]
+  total(gradient_batches(x, effort, relative_se)$batches)
+}
+
+# See src/core/generation_time.h.
+#' @export
+generation_time_of.fluxpop_random <- function(x, definition, effort) {
+  cycle <- as_fixed_cycle(x)
+  if (!is.null(cycle)) {
+    return(generation_time_of(cycle, definition, effort))
+  }
+  x <- breeding_part(x)
+  r0 <- r0_of(x, "generation", "auto", effort)
+  if (r0$r0 == Inf && definition != "parent_age") {
+    return(list(value = Inf))
+  }
+  check_r0_is_finite(min(r0$r0, 1), "generation time")
+  root <- log(r0$r0)
+  if (definition == "r0" && abs(root) > 0.1) {
+    return(chord_time(x, r0$r0, effort))
+  }
+  at <- switch(definition,
+    r0 = root * (0.5 + c(-1, 1) * sqrt(3) / 6), parent_age = 0, cohort = root
+  )
+  slopes <- vapply(at, function(log_divisor) {
+    fertility_elasticity(divide_fertility(x, exp(log_divisor)), effort)
+  }, numeric(2))
+  value <- 1 / mean(slopes[1, ])
+  list(value = value, se = value^2 * sqrt(sum(slopes[2, ]^2)) / length(at))
+}
+
+# log R0 / r, each to the relative error that the whole needs.
+chord_time <- function(x, rough_r0, effort) {
+  relative <- (effort$tol %||% default_tol) / sqrt(2)
+  within <- function(tol) replace(effort, "tol", tol)
+  rough_rate <- growth_of(x, "stochastic", "auto", effort)$log_lambda
+  growth <- growth_of(x, "stochastic", "auto", within(relative * abs(rough_rate)))
+  r0 <- r0_of(x, "generation", "auto", within(relative * rough_r0 * abs(log(rough_r0))))
+  value <- log(r0$r0) / growth$log_lambda
+  list(value = value, se = sqrt((r0$se / r0$r0)^2 + (value * growth$se)^2) / abs(growth$log_lambda))
+}
+
+#' @export
+diagnosis_of.fluxpop_random <- function(x) {
+  x <- drop_impossible(x)
+  year <- average_year(x)
+  found <- checked(.Call(C_life_cycle, year))
+  checks <- c(
+    linkage_findings(year, found), stage_findings(year, found),
+    survival_findings(x, found$persistent)
+  )
+  cohorts <- checked(.Call(C_random_classes, x$projection, x$chain))$cohorts
+  checks$persistent <- finding(
+    length(cohorts) > 0, "Some of the population survives any run of environments.",
+    describe_fatal(x) %||% "Every lineage ends."
+  )
+  checks$unique <- NULL
+  checks$ergodic <- finding(
+    identical(cohorts, 1) && checks$irreducible$holds,
+    "The model is ergodic: the population forgets its starting structure.",
+    paste(
+      "The model is not ergodic, contrary to what Baca\u00ebr & Khaladi (2013) assume:",
+      if (any(cohorts > 1)) "it has cohorts that never mix." else "some stages do not lead to all."
+    )
+  )
+  checks
+}

@@ -1,0 +1,137 @@
+#' Risk of falling below a threshold
+#'
+#' The probability that the population has been below a critical size at least
+#' once by each time (quasi-extinction; Morris & Doak 2002).
+#'
+#' Each replicate meets its own run of environments. Numbers are expected numbers,
+#' so choose a threshold high enough that chance in individual births and deaths
+#' matters little above it. For a constant or periodic model the probability is 0
+#' or 1.
+#'
+#' @inheritParams project_population
+#' @param initial A numeric vector: the numbers in each stage at time 0. If it has
+#'   names, they are matched to the stages, and stages left out are empty.
+#' @param threshold A positive number: the critical size, in individuals.
+#' @param steps A whole number, at most 1e7: how many steps to look ahead.
+#' @param replicates A whole number: how many futures to simulate.
+#' @param weights A numeric vector: how much an individual of each stage counts
+#'   towards the size, such as 0 for seeds. If it has names, stages left out count
+#'   0. `NULL` counts all as 1. If stages differ by season, names are needed.
+#' @inheritParams growth_rate
+#' @return A data frame with a row for each `time` (steps from 0): the
+#'   `probability`, its standard error `se`, and the 95% Wilson interval `lower` and
+#'   `upper`.
+#' @family questions
+#' @references Morris, W. F. & Doak, D. F. (2002). *Quantitative Conservation
+#'   Biology*. Sinauer.
+#' @examples
+#' set.seed(1)
+#' risk <- quasi_extinction(
+#'   example_model("hudsonia"), c(4264, 3, 30, 16, 25, 5),
+#'   threshold = 20, steps = 50, weights = c(0, 1, 1, 1, 1, 1)
+#' )
+#' risk[risk$time %in% c(30, 40, 50), ]
+#' @export
+quasi_extinction <- function(x, initial, threshold, steps, replicates = 10000,
+                             weights = NULL, start = 1, previous = NULL, threads = NULL) {
+  x <- model_for(x, "matrix", "`quasi_extinction()`")
+  if (missing(initial) || missing(threshold) || missing(steps)) {
+    abort("argument", "Give {.arg initial}, {.arg threshold} and {.arg steps}.")
+  }
+  run <- list(
+    initial = initial, threshold = check_positive(threshold), steps = check_count(steps, 0),
+    replicates = check_count(replicates), weights = node_weights(x, weights),
+    start = match_label(start, x$seasons, "start"), previous = previous, by_generation = FALSE
+  )
+  check_limit(steps, "times", "The projection")
+  check_limit(run$replicates * max(steps, 1), "steps", "The run")
+  if (!is_random(x)) {
+    refuse_options(x, run, "previous")
+    run$replicates <- 1
+  }
+  settings <- run_settings(check_effort(threads = threads))
+  found <- checked(.Call(C_first_falls, as_random(x), matrix_run(x, run), settings))
+  new_result(
+    c(
+      list(time = 0:steps),
+      share_columns(cumsum(found$count) / run$replicates, if (is_random(x)) replicates else Inf)
+    ), "quasi_extinction", x,
+    threshold = threshold
+  )
+}
+
+node_weights <- function(x, weights) {
+  stages <- stage_columns(x)$stage
+  if (is.null(weights)) {
+    return(rep(1, length(stages)))
+  }
+  weights <- stage_amounts(weights, levels(stages), "weights")
+  if (all(weights == 0)) {
+    abort("argument", "{.arg weights} must count at least one stage.")
+  }
+  weights[stages]
+}
+
+# A share of `count` trials, with Wilson's interval.
+share_columns <- function(share, count) {
+  z2 <- stats::qnorm(0.975)^2 / count
+  centre <- (share + z2 / 2) / (1 + z2)
+  margin <- sqrt(z2 * (share * (1 - share) + z2 / 4)) / (1 + z2)
+  list(
+    probability = share, se = sqrt(share * (1 - share) / count),
+    lower = ifelse(share > 0, centre - margin, 0), upper = ifelse(share < 1, centre + margin, 1)
+  )
+}
+
+#' @export
+headline.fluxpop_quasi_extinction <- function(x) {
+  if (nrow(x) == 0 || !all(c("time", "probability") %in% names(x))) {
+    return(NULL)
+  }
+  last <- which.max(x$time)
+  sprintf(
+    "The chance of falling below %s within %s is %s%%.", big_number(about(x)$threshold),
+    plural(x$time[last], "step"), format(100 * x$probability[last], digits = 3)
+  )
+}
+
+#' @export
+project_of.fluxpop_random <- function(x, run) {
+  refuse_options(x, run, "reproductive_value")
+  run <- matrix_run(x, run)
+  given <- given_path(x, run)
+  seasons <- length(x$seasons)
+  run$steps <- run$steps %||% if (!is.null(given)) length(given) * seasons - run$start + 1
+  run$replicates <- run$replicates %||% 1
+  one <- time_columns(x, run, run$replicates)
+  year <- (run$start - 1 + one$time) %/% seasons + 1
+  if (is.null(given)) {
+    found <- .Call(C_draw_futures, x$chain, run, max(year), run_settings(check_effort()))
+    paths <- matrix(found$environment, max(year))
+  } else if (length(given) < years_begun(x, run)) {
+    abort("shape", "{.arg environments} covers only {length(given) * seasons - run$start + 1}
+      of the {run$steps} steps.")
+  } else {
+    paths <- cbind(given)
+  }
+  columns <- c(
+    list(
+      replicate = rep(seq_len(run$replicates), each = length(year)),
+      time = rep(one$time, run$replicates),
+      environment = as_factor(rbind(paths, NA)[year, ], x$environments)
+    ),
+    lapply(one[setdiff(names(one), c("time", if (seasons == 1) "season"))], rep, run$replicates)
+  )
+  projection_result(x, run, columns, checked(.Call(C_project, x, run, year_count(x), paths)))
+}
+
+given_path <- function(x, run) {
+  if (is.null(run$environments)) {
+    return(NULL)
+  }
+  if (!is.null(run$previous) || !identical(run$replicates %||% 1, 1)) {
+    abort("argument", "With {.arg environments} nothing is left to chance, so leave out
+      {.arg replicates} and {.arg previous}.")
+  }
+  match_labels(run$environments, x$environments, "environments")
+}
