@@ -4,6 +4,13 @@
 
 #include "glue.h"
 
+SEXP C_lexis_solve(SEXP rates, SEXP r0, SEXP guess, SEXP state);
+SEXP C_floquet_solve(SEXP model, SEXP level, SEXP guess);
+SEXP C_floquet_state(SEXP model, SEXP level);
+SEXP C_environment_means(SEXP model, SEXP level);
+SEXP C_switching_solve(SEXP model, SEXP means, SEXP level, SEXP r0,
+                       SEXP settings);
+SEXP C_continuous_project(SEXP model, SEXP means, SEXP level, SEXP run);
 SEXP C_periodic_entropy(SEXP projection, SEXP gradient);
 SEXP C_genealogy(SEXP projection);
 SEXP C_r0_gradient(SEXP model);

@@ -8,6 +8,9 @@
   { #name, (DL_FUNC)(void (*)(void))name, count }
 
 static const R_CallMethodDef calls[] = {
+    CALL(C_lexis_solve, 4),       CALL(C_floquet_solve, 3),
+    CALL(C_floquet_state, 2),     CALL(C_environment_means, 2),
+    CALL(C_switching_solve, 5),   CALL(C_continuous_project, 4),
     CALL(C_periodic_entropy, 2),  CALL(C_genealogy, 1),
     CALL(C_r0_gradient, 1),       CALL(C_growth_hessian, 2),
     CALL(C_generation_time, 2),   CALL(C_next_generation, 1),

@@ -70,10 +70,26 @@ void fp_vector_times(int rows, int cols, const double *a, const double *x,
     y[j] = fp_dot(rows, a + (size_t)rows * j, x);
 }
 
+void fp_multiply_plainly(int rows, int inner, int cols, const double *a,
+                         const double *b, double *c) {
+  for (int j = 0; j < cols; j++, b += inner, c += rows) {
+    if (rows > 4) {
+      fp_times_vector(rows, inner, a, b, c);
+      continue;
+    }
+    for (int i = 0; i < rows; i++) {
+      double sum = 0;
+      for (int n = 0; n < inner; n++)
+        sum += a[i + rows * n] * b[n];
+      c[i] = sum;
+    }
+  }
+}
+
 void fp_multiply(fp_host *host, int rows, int inner, int cols, const double *a,
                  const double *b, double *c) {
-  if (rows == 0 || inner == 0) {
-    fp_fill((size_t)rows * cols, 0, c);
+  if ((double)rows * inner * cols <= 64) {
+    fp_multiply_plainly(rows, inner, cols, a, b, c);
     return;
   }
   /* A few columns at a time, so that a large product can be interrupted. */

@@ -31,6 +31,10 @@ void fp_vector_times(int rows, int cols, const double *a, const double *x,
 void fp_multiply(fp_host *host, int rows, int inner, int cols, const double *a,
                  const double *b, double *c);
 
+/* The same without BLAS or the host, so that it may run in a thread. */
+void fp_multiply_plainly(int rows, int inner, int cols, const double *a,
+                         const double *b, double *c);
+
 /* B = A', where A is rows by cols */
 void fp_transpose(int rows, int cols, const double *a, double *b);
 

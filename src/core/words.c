@@ -107,10 +107,8 @@ fp_words fp_words_new(fp_host *host, const fp_kernel *kernel,
     double *product = FP_NEW(host, double, entries *count);
     for (int w = count - 1; w >= 0; w--) { /* downwards, to extend in place */
       const int head = w / base, last = w % base;
-      for (int j = 0; j < k; j++)
-        fp_times_vector(k, k, fp_random_matrix(model, last),
-                        shorter + entries * head + (size_t)k * j,
-                        product + entries * w + (size_t)k * j);
+      fp_multiply_plainly(k, k, k, fp_random_matrix(model, last),
+                          shorter + entries * head, product + entries * w);
       words.log_scale[w] = words.log_scale[head] + model->log_scale[last];
       words.share[w] = words.share[head] * fp_chance(chain, head % base, last);
     }

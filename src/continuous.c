@@ -1,0 +1,150 @@
+/* Continuous-time models. */
+#include <math.h>
+
+#include "calls.h"
+#include "core/floquet.h"
+#include "core/rng.h"
+#include "core/switching.h"
+#include "glue.h"
+
+static fp_rates glue_rates(const fp_host *host, SEXP model) {
+  SEXP pieces = glue_get(model, "pieces");
+  glue_require(TYPEOF(pieces) == VECSXP && LENGTH(pieces) > 0);
+  const int panels = LENGTH(pieces),
+            environments = Rf_length(glue_get(model, "environments"));
+  int *terms = FP_NEW(host, int, panels);
+  fp_rates rates = {Rf_length(glue_get(model, "labels")),
+                    environments > 0 ? environments : 1,
+                    panels,
+                    glue_reals(glue_get(model, "breaks"), panels + 1),
+                    FP_NEW(host, const double *, panels),
+                    terms,
+                    true};
+  const size_t block = fp_block_size(&rates),
+               cells = block * rates.environments;
+  for (int panel = 0; panel < panels; panel++) {
+    terms[panel] = Rf_ncols(VECTOR_ELT(pieces, panel));
+    glue_require(terms[panel] > 0 &&
+                 rates.breaks[panel] < rates.breaks[panel + 1]);
+    const double *own = rates.coefficients[panel] =
+        glue_reals(VECTOR_ELT(pieces, panel), cells * terms[panel]);
+    for (size_t i = 0; rates.steady && i < cells * terms[panel]; i++)
+      rates.steady = i % block >= block - rates.environments ||
+                     own[i] == (i < cells ? rates.coefficients[0][i] : 0);
+  }
+  return rates;
+}
+
+static fp_schedule glue_schedule(const fp_host *host, const fp_rates *rates,
+                                 SEXP model, SEXP level) {
+  SEXP times = glue_get(model, "times");
+  const int seasons = Rf_length(times) - 1;
+  glue_require(seasons > 0);
+  return fp_schedule_new(host, rates, seasons, glue_reals(times, seasons + 1),
+                         Rf_asInteger(level));
+}
+
+/* The growth rate or, given a `guess` at its log and the slope there, R0. */
+SEXP C_floquet_solve(SEXP model, SEXP level, SEXP guess) {
+  fp_host host = glue_host(R_NilValue);
+  const fp_rates rates = glue_rates(&host, model);
+  const fp_schedule schedule = glue_schedule(&host, &rates, model, level);
+  fp_root root = {0, NAN};
+  if (guess != R_NilValue)
+    root = (fp_root){glue_reals(guess, 2)[0], glue_reals(guess, 2)[1]};
+  const fp_status status = guess == R_NilValue
+                               ? fp_floquet_growth(&host, &schedule, &root.x)
+                               : fp_floquet_r0(&host, &schedule, &root);
+  SEXP out = glue_result();
+  glue_add_real(out, "value", root.x);
+  glue_add_real(out, "slope", root.slope);
+  return glue_finish(out, status);
+}
+
+SEXP C_floquet_state(SEXP model, SEXP level) {
+  fp_host host = glue_host(R_NilValue);
+  const fp_rates rates = glue_rates(&host, model);
+  const fp_schedule schedule = glue_schedule(&host, &rates, model, level);
+  glue_require(rates.environments == 1);
+  const R_xlen_t nodes = (R_xlen_t)rates.stages * schedule.seasons;
+  SEXP out = glue_result();
+  fp_floquet state;
+  state.right = glue_add_reals(out, "right", NULL, nodes);
+  state.left = glue_add_reals(out, "left", NULL, nodes);
+  state.log_growth = glue_add_reals(out, "log_growth", NULL, schedule.seasons);
+  state.gradient = glue_add_reals(out, "gradient", NULL, nodes * rates.stages);
+  state.flows = glue_add_reals(out, "flows", NULL, 2 * nodes * rates.stages);
+  return glue_finish(out, fp_floquet_state(&host, &schedule, &state));
+}
+
+SEXP C_environment_means(SEXP model, SEXP level) {
+  fp_host host = glue_host(R_NilValue);
+  const fp_rates rates = glue_rates(&host, model);
+  const fp_schedule schedule = glue_schedule(&host, &rates, model, level);
+  glue_require(rates.environments > 1);
+  SEXP out = glue_result();
+  double *start = glue_add_reals(out, "start", NULL, rates.environments);
+  double *share = glue_add_reals(out, "share", NULL, rates.environments);
+  double *means = glue_add_reals(out, "means", NULL,
+                                 fp_block_size(&rates) * rates.environments);
+  return glue_finish(
+      out, fp_environment_means(&host, &schedule, start, share, means));
+}
+
+static fp_process glue_process(const fp_rates *rates, SEXP means, SEXP level) {
+  return (fp_process){
+      rates, Rf_asInteger(level), 1, fp_fastest_switch(rates),
+      glue_reals(glue_get(means, "start"), rates->environments)};
+}
+
+SEXP C_switching_solve(SEXP model, SEXP means, SEXP level, SEXP r0,
+                       SEXP settings) {
+  fp_host host = glue_host(settings);
+  const fp_rates rates = glue_rates(&host, model);
+  const fp_process process = glue_process(&rates, means, level);
+  const fp_request request = glue_request(settings);
+  glue_require(process.event_rate > 0);
+  fp_estimate estimate = {.value = 0};
+  const fp_status status = fp_switching_solve(
+      &host, &process, glue_reals(glue_get(means, "share"), rates.environments),
+      glue_reals(glue_get(means, "means"),
+                 fp_block_size(&rates) * rates.environments),
+      &request, Rf_asLogical(r0), &estimate);
+  SEXP out = glue_result();
+  glue_add_estimate(out, &estimate);
+  return glue_finish(out, status);
+}
+
+/* Log numbers at each time. `run` holds `initial`, `start`, `interval`,
+ * `steps`, `replicates`, `seed`, and `previous` or NULL. */
+SEXP C_continuous_project(SEXP model, SEXP means, SEXP level, SEXP run) {
+  fp_host host = glue_host(R_NilValue);
+  const fp_rates rates = glue_rates(&host, model);
+  const fp_process process = glue_process(&rates, means, level);
+  SEXP given = glue_get(run, "previous");
+  const int previous = given == R_NilValue
+                           ? -1
+                           : *glue_indices(&host, given, 1, rates.environments);
+  const int times = Rf_asInteger(glue_get(run, "steps")) + 1,
+            replicates = Rf_asInteger(glue_get(run, "replicates"));
+  const double interval = Rf_asReal(glue_get(run, "interval"));
+  const double *initial = glue_reals(glue_get(run, "initial"), rates.stages);
+  const R_xlen_t count = (R_xlen_t)times * replicates;
+  int *environment = FP_NEW(&host, int, count);
+  fp_path *path = fp_path_new(&host, &process);
+  SEXP out = glue_result();
+  double *value = glue_add_reals(out, "value", NULL, count * rates.stages);
+  for (R_xlen_t at = 0; at < count; at++) {
+    if (at % times == 0)
+      fp_path_start(path, fp_substream(glue_seed(run), at / times),
+                    Rf_asReal(glue_get(run, "start")), previous, initial);
+    else
+      fp_path_run(&host, path, interval);
+    environment[at] = path->environment;
+    for (int i = 0; i < rates.stages; i++)
+      *value++ = path->log_size + log(path->x[i]);
+  }
+  glue_add_indices(out, "environment", environment, count);
+  glue_add_flag(out, "faint", path->faint);
+  return glue_finish(out, FP_OK);
+}
