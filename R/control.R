@@ -11,8 +11,13 @@
 #' chosen entries must *rise* by 20% to stop the decline. A rise that would take
 #' survival above 1 is not possible.
 #'
+#' In a continuous model, `"loss"` changes the death rates of the stages in `from`, and
+#' leaves moves between stages alone. Control then means a rise: a `cut` of -0.5 is 50%
+#' more deaths. `r0_full_cut` is `NA`.
+#'
 #' @inheritParams r0
-#' @param component A character vector: `"fertility"`, `"survival"`, or both.
+#' @param component A character vector: `"fertility"`, `"survival"`, or both. For a
+#'   continuous model, `"birth"` (the same as `"fertility"`) or `"loss"`.
 #' @param from,to Character or numeric vectors: the names or positions of the
 #'   stages that the entries lead from and to. `NULL` means all.
 #' @param seasons,environments Character or numeric vectors: when the cut
@@ -35,8 +40,12 @@
 control_effort <- function(x, component = "fertility", from = NULL, to = NULL,
                            seasons = NULL, environments = NULL, tol = NULL,
                            steps = NULL, threads = NULL, max_steps = 1e9) {
-  x <- model_for(x, "matrix", "`control_effort()`", split = TRUE)
+  x <- model_for(x, c("matrix", "continuous"), "`control_effort()`", split = TRUE)
   effort <- check_effort(tol, steps, threads, max_steps)
+  if (inherits(x, "fluxpop_continuous")) {
+    refuse_options(x, list(environments = environments), "environments")
+    return(warning_once(continuous_control(x, component, from, to, seasons, effort)))
+  }
   component <- check_choices(component, c("fertility", "survival"))
   chosen <- choose_entries(x, from, to, seasons, environments)
   rest <- lapply(stats::setNames(nm = c("fertility", "survival")), function(part) {
@@ -91,7 +100,12 @@ headline.fluxpop_control <- function(x) {
     return("No change in the chosen entries can bring R0 to 1.")
   }
   sprintf(
-    if (x$cut >= 0) {
+    if (isTRUE(about(x)$deaths)) {
+      paste(
+        if (x$cut < 0) "Raising" else "Lowering",
+        "the chosen death rates by %s%% brings R0 to 1."
+      )
+    } else if (x$cut >= 0) {
       "Cutting the chosen entries by %s%% brings R0 to 1."
     } else {
       "R0 is already below 1. Raising the chosen entries by %s%% brings it to 1."

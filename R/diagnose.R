@@ -23,7 +23,7 @@
 #' For a random model the checks apply to the mean matrices, with two changes.
 #' `persistent` fails if some run of environments kills everyone. And `unique` gives
 #' way to `ergodic`: that the starting structure is forgotten, as Bacaër & Khaladi
-#' (2013) assume.
+#' (2013) assume. Continuous and age models get the checks that apply to them.
 #'
 #' @inheritParams growth_rate
 #' @return A data frame with a row for each `check`: whether it `holds`, and a

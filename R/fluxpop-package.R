@@ -15,7 +15,9 @@
 #' @section Limits:
 #' A model may have up to 5,000 stages, 100,000 seasons, 2,000 environments and
 #' 250 million entries in all. A simulation may have up to 1e12 steps, and a
-#' result up to 50 million rows. A larger request is refused before any work.
+#' result up to 50 million rows. A continuous model may have up to 200
+#' environments, and 1,000 stages over all of them; an age model's grid up to 8
+#' million cells. A larger request is refused before any work.
 #'
 #' @section Options:
 #' * `fluxpop.threads`: the default number of threads (2 if unset). A forked
@@ -37,6 +39,7 @@
 #' | `split` | fertility and survival are needed, or do not add up |
 #' | `life_table` | a life table contradicts itself or its census |
 #' | `chain` | probabilities do not sum to 1, or the chain is reducible |
+#' | `period` | a function does not repeat with the stated period |
 #' | `limit` | a request is beyond the limits above |
 #' | `model` | a model was edited, or saved by a later release |
 #' | `unsupported` | the question does not apply to this kind of model |

@@ -19,7 +19,7 @@
 #' @param definition A string: `"r0"`, `"parent_age"` or `"cohort"`.
 #' @param tol A positive number: for a random model, the standard error to reach,
 #'   as a share of the generation time. `NULL` means 1e-4.
-#' @return A data frame with one row: `generation_time` in steps, the same in
+#' @return A data frame with one row: `generation_time` in steps (or units of time), the same in
 #'   `cycles` of seasons, the `definition`, and the standard error `se` in steps
 #'   (0 if exact).
 #' @family questions

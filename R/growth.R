@@ -14,6 +14,10 @@
 #' simulated. It is `-Inf` if some run of environments, however rare, kills
 #' everyone.
 #'
+#' For a [continuous_model()] or an [age_model()], read "a unit of time" for "a step".
+#' Unless it is simulated, `tol` is then a relative error, and `se` an estimate of the
+#' numerical error.
+#'
 #' @section Simulation:
 #' At least 64 independent chains start from the long-run frequencies of the
 #' environments, and run until they have forgotten their first structure; those
@@ -45,7 +49,7 @@
 #' * `log_lambda`: the natural logarithm of `lambda`.
 #' * `se`, `lower`, `upper`: the standard error and 95% interval of
 #'   `log_lambda`. `se` is 0 for an exact value, and `NA` for `"small_noise"`.
-#' * `method`: `"exact"`, `"monte_carlo"` (with variance reduction), or the
+#' * `method`: `"exact"`, `"numerical"`, `"monte_carlo"` (with variance reduction), or the
 #'   method asked for.
 #' * `steps`: the steps counted; 0 if none were simulated.
 #' @family questions
@@ -176,16 +180,24 @@ headline.fluxpop_growth <- function(x) {
   if (ends[1] <= 0 && ends[2] >= 0) {
     return("Growth is too close to zero to tell its sign at this precision.")
   }
-  seasons <- about(x)$seasons
+  paste0(subject, if (rate > 0) " grows " else " declines ", describe_pace(rate, about(x)), ".")
+}
+
+describe_pace <- function(rate, about) {
+  if (about$continuous) {
+    return(paste0(
+      describe_change(rate), " in a unit of time",
+      if (!is.null(about$period) && about$period != 1) {
+        sprintf(", or %s over the period", describe_change(rate * about$period))
+      }
+    ))
+  }
   paste0(
-    subject, if (rate > 0) " grows " else " declines ",
     describe_change(rate), " a step",
-    if (seasons > 1) {
+    if (about$seasons > 1) {
       sprintf(
-        ", or %s over the cycle of %d seasons",
-        describe_change(rate * seasons), seasons
+        ", or %s over the cycle of %d seasons", describe_change(rate * about$seasons), about$seasons
       )
-    },
-    "."
+    }
   )
 }

@@ -16,7 +16,8 @@
 #'
 #' `as.data.frame()` returns a row for each entry, zeros too: `season` or
 #' `environment`, `from`, `to` and `value`. If the model has fertility and
-#' survival, it lists both, told apart by `component`.
+#' survival, it lists both, told apart by `component`. For a model in continuous
+#' time, it lists each rate's mean over each season.
 #' @family models
 #' @examples
 #' plant <- example_model("annual_plant")
@@ -119,11 +120,11 @@ summary.fluxpop_model <- function(object, ...) {
   answers <- list(
     growth = growth_rate(object, ...),
     r0 = answer_or_reason(r0(object, ...)),
-    structure = if (!inherits(object, "fluxpop_renewal")) {
+    structure = if (!inherits(object, "fluxpop_renewal") && !is_switching(object)) {
       answer_or_reason(stable_structure(object, ...))
     }
   )
-  if (is_random(object)) {
+  if (is_random(object) || is_switching(object)) {
     expected <- answer_or_reason(growth_rate(object, "expectation"))
     answers <- c(answers[1], list(expected_growth = expected), answers[2], list(
       expected_r0 = answer_or_reason(quietly(r0(object, "expectation"), "immortal")),

@@ -14,6 +14,10 @@
 #'   outside at times 0, 1, 2 and so on.
 #' @param steps A whole number: how many steps to project.
 #' @param start A string or a number: the name or position of the season at time 0.
+#'   For a continuous model, a number is a time in the period. `NULL` means the start
+#'   of the cycle.
+#' @param interval A positive number, for a continuous model: the time that a step
+#'   covers. `NULL` means 1.
 #' @param log `TRUE` or `FALSE`: whether to give natural logarithms.
 #' @param reproductive_value `TRUE` or `FALSE`: whether to add the total
 #'   reproductive value and each stage's share of it. For constant and periodic
@@ -26,8 +30,8 @@
 #'   environment of each year in turn, instead of random ones. `steps` may then be
 #'   left out.
 #' @param previous A string or a number, for a random model: the environment just
-#'   before time 0. `NULL` draws it from the long-run frequencies.
-#' @return A data frame with a row for each `time` (steps from 0) and `stage`:
+#'   before time 0 (at time 0, in continuous time). `NULL` draws it from the long-run frequencies.
+#' @return A data frame with a row for each `time` (from 0) and `stage`:
 #' * `season`: the season that starts at that time.
 #' * `replicate` and `environment`, for a random model. The environment is the one
 #'   that acts next, so it is `NA` at the end of a given sequence.
@@ -50,16 +54,18 @@
 #' project_population(two, c(10, 10), steps = 2, replicates = 2)
 #' project_population(two, c(10, 10), environments = c(2, 1, 1))
 #' @export
-project_population <- function(x, initial, steps, start = 1, log = FALSE,
+project_population <- function(x, initial, steps, start = NULL, log = FALSE,
                                reproductive_value = FALSE, by_generation = FALSE,
-                               replicates = NULL, environments = NULL, previous = NULL) {
+                               replicates = NULL, environments = NULL, previous = NULL,
+                               interval = NULL) {
   x <- resolve_model(x)
   if (missing(initial)) {
     abort("argument", "Give {.arg initial}: the numbers in each stage at time 0.")
   }
   project_of(x, list(
     initial = initial, steps = if (!missing(steps)) check_count(steps, 0),
-    start = match_label(start, x$seasons %||% "1", "start"), log = check_flag(log),
+    start = start, log = check_flag(log),
+    interval = if (!is.null(interval)) check_positive(interval),
     reproductive_value = check_flag(reproductive_value),
     by_generation = check_flag(by_generation),
     replicates = if (!is.null(replicates)) check_count(replicates),
@@ -72,6 +78,22 @@ project_of <- function(x, run) {
 }
 
 random_options <- c("replicates", "environments", "previous")
+
+#' @export
+project_of.default <- function(x, run) {
+  unsupported(x, "`project_population()`")
+}
+
+needed_steps <- function(run) {
+  run$steps %||% abort("argument", "Give {.arg steps}: how far to project.")
+}
+
+# Checks what is peculiar to a run in discrete time.
+discrete_run <- function(x, run) {
+  refuse_options(x, run, "interval")
+  run$start <- match_label(run$start %||% 1, x$seasons, "start")
+  run
+}
 
 refuse_options <- function(x, run, options) {
   for (option in options) {
@@ -102,7 +124,7 @@ stage_amounts <- function(x, stages, arg) {
 # A row for each time, generation and stage of one replicate. The attribute
 # "node" gives each row's place in stage_columns().
 time_columns <- function(x, run, replicates = 1) {
-  steps <- run$steps %||% abort("argument", "Give {.arg steps}: how far to project.")
+  steps <- needed_steps(run)
   sizes <- lengths(model_stages(x))
   blocks <- (steps + 1) * if (run$by_generation) steps / 2 + 1 else 1
   check_limit(ceiling(blocks * mean(sizes) * replicates), "rows", "The projection")
@@ -132,6 +154,7 @@ projection_result <- function(x, run, columns, found, more = NULL, ...) {
 
 # Checks a run of a matrix model, whose `initial` it puts in order.
 matrix_run <- function(x, run) {
+  run <- discrete_run(x, run)
   if (run$by_generation) {
     need_split(x, "`by_generation`")
   }

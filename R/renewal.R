@@ -164,6 +164,7 @@ generation_time_of.fluxpop_renewal <- function(x, definition, effort) {
 #' @export
 project_of.fluxpop_renewal <- function(x, run) {
   refuse_options(x, run, c("by_generation", "reproductive_value", random_options))
+  run <- discrete_run(x, run)
   initial <- if (is.list(run$initial)) run$initial else list(run$initial)
   season <- (run$start + seq_along(initial) - 2) %% length(x$seasons) + 1
   run$initial <- Map(stage_amounts, initial, x$stages[season], "initial")

@@ -9,7 +9,8 @@ new_result <- function(columns, kind, model = NULL, notes = NULL, ...) {
     class = c(paste0("fluxpop_", kind), "fluxpop_result", "data.frame"),
     about = list(
       rows = rows, notes = c(model$assumed, notes),
-      seasons = length(model$seasons), ...
+      seasons = length(model$seasons), period = model[["period"]],
+      continuous = inherits(model, c("fluxpop_continuous", "fluxpop_age")), ...
     )
   )
   columns

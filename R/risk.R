@@ -33,7 +33,7 @@
 #' risk[risk$time %in% c(30, 40, 50), ]
 #' @export
 quasi_extinction <- function(x, initial, threshold, steps, replicates = 10000,
-                             weights = NULL, start = 1, previous = NULL, threads = NULL) {
+                             weights = NULL, start = NULL, previous = NULL, threads = NULL) {
   x <- model_for(x, "matrix", "`quasi_extinction()`")
   if (missing(initial) || missing(threshold) || missing(steps)) {
     abort("argument", "Give {.arg initial}, {.arg threshold} and {.arg steps}.")
@@ -41,7 +41,7 @@ quasi_extinction <- function(x, initial, threshold, steps, replicates = 10000,
   run <- list(
     initial = initial, threshold = check_positive(threshold), steps = check_count(steps, 0),
     replicates = check_count(replicates), weights = node_weights(x, weights),
-    start = match_label(start, x$seasons, "start"), previous = previous, by_generation = FALSE
+    start = start, previous = previous, by_generation = FALSE
   )
   check_limit(steps, "times", "The projection")
   check_limit(run$replicates * max(steps, 1), "steps", "The run")

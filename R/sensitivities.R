@@ -24,6 +24,12 @@
 #' [stochastic_elasticities()] and [frequency_sensitivities()]. `"entropy"` is not
 #' available. A zero entry's sensitivity is `NA` if it cannot be estimated.
 #'
+#' For a [continuous_model()] or an [age_model()], a row is one rate through one season
+#' (and age class), and `value` is its mean. The sensitivity is to a constant added to
+#' the rate over that span, and the elasticity to a proportional change. The elasticity
+#' of `"lambda"` is then the change in the growth rate `log_lambda`. Each entry of `loss`
+#' changes alone, so a faster move between stages is the sum of two rows.
+#'
 #' @inheritParams growth_rate
 #' @param tol A positive number: for a random model, the standard error to reach in
 #'   every elasticity, as a share of their sum. `NULL` means 1e-4.
@@ -33,7 +39,8 @@
 #'   entry's `value`, `sensitivity` (units of `of` for each unit of the entry)
 #'   and `elasticity` (no units). For `"r0"`, `component` is `"fertility"` or
 #'   `"survival"`. A random model adds `environment`, the sensitivity's standard
-#'   error `se`, and `elasticity_se`. [as.matrix()][as.matrix.fluxpop_result] turns
+#'   error `se`, and `elasticity_se`. Continuous and age models add the season's start
+#'   `time`, and a numerical error `se`. [as.matrix()][as.matrix.fluxpop_result] turns
 #'   one season back into a matrix.
 #' @family questions
 #' @inherit fluxpop-package references

@@ -55,6 +55,10 @@ progress_bar <- function(frame) {
   }
 }
 
+draw_seed <- function() {
+  floor(stats::runif(2) * 2^32)
+}
+
 # Settings for the compiled code, which counts in draws of the environment.
 # `tol_scale` converts the user's tolerance to the scale of its estimate.
 run_settings <- function(effort, seasons = 1, plain = FALSE, tol_scale = 1,
@@ -66,7 +70,7 @@ run_settings <- function(effort, seasons = 1, plain = FALSE, tol_scale = 1,
     steps = if (is.null(effort$steps)) 0 else draws(effort$steps),
     tol = (effort$tol %||% default_tol) * tol_scale,
     max_steps = draws(effort$max_steps),
-    seed = floor(stats::runif(2) * 2^32),
+    seed = draw_seed(),
     plain = plain,
     threads = thread_count(effort$threads),
     max_lanes = lanes[[check_choice(kernel, names(lanes), "fluxpop.kernel")]],

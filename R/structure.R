@@ -27,6 +27,8 @@
 #'   1 in the first season.
 #' * `reproductive_value`: scaled so that in each season its sum over stages,
 #'   weighted by `abundance`, is 1.
+#' * `time`, in continuous time: when the season starts. An age model's `stage` is an
+#'   age class, and `age` its middle.
 #' * `sd`, `se`, for random models: the standard deviation of the proportion from
 #'   year to year, and the standard error of its mean.
 #' @family questions

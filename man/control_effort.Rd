@@ -20,7 +20,8 @@ control_effort(
 \arguments{
 \item{x}{A model with fertility and survival.}
 
-\item{component}{A character vector: \code{"fertility"}, \code{"survival"}, or both.}
+\item{component}{A character vector: \code{"fertility"}, \code{"survival"}, or both. For a
+continuous model, \code{"birth"} (the same as \code{"fertility"}) or \code{"loss"}.}
 
 \item{from, to}{Character or numeric vectors: the names or positions of the
 stages that the entries lead from and to. \code{NULL} means all.}
@@ -61,6 +62,10 @@ when complete. The answer is exact, not a linear approximation.
 If the population already declines, \code{cut} is negative: -0.2 means that the
 chosen entries must \emph{rise} by 20\% to stop the decline. A rise that would take
 survival above 1 is not possible.
+
+In a continuous model, \code{"loss"} changes the death rates of the stages in \code{from}, and
+leaves moves between stages alone. Control then means a rise: a \code{cut} of -0.5 is 50\%
+more deaths. \code{r0_full_cut} is \code{NA}.
 }
 \examples{
 otter <- example_model("otter")

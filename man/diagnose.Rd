@@ -42,7 +42,7 @@ breeding stages.
 For a random model the checks apply to the mean matrices, with two changes.
 \code{persistent} fails if some run of environments kills everyone. And \code{unique} gives
 way to \code{ergodic}: that the starting structure is forgotten, as Bacaër & Khaladi
-(2013) assume.
+(2013) assume. Continuous and age models get the checks that apply to them.
 }
 \examples{
 diagnose(example_model("dandelion"))

@@ -49,7 +49,9 @@ Markov chains. \emph{The Annals of Mathematical Statistics} 28, 89-110.
 }
 \seealso{
 Other models: 
+\code{\link{age_model}()},
 \code{\link{constant_model}()},
+\code{\link{continuous_model}()},
 \code{\link{example_model}()},
 \code{\link{leslie_model}()},
 \code{\link{print.fluxpop_model}()},

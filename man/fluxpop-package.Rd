@@ -26,7 +26,9 @@ all the seasons.
 
 A model may have up to 5,000 stages, 100,000 seasons, 2,000 environments and
 250 million entries in all. A simulation may have up to 1e12 steps, and a
-result up to 50 million rows. A larger request is refused before any work.
+result up to 50 million rows. A continuous model may have up to 200
+environments, and 1,000 stages over all of them; an age model's grid up to 8
+million cells. A larger request is refused before any work.
 }
 
 \section{Options}{
@@ -52,6 +54,7 @@ Errors have class \code{fluxpop_error} and a subclass \verb{fluxpop_error_<kind>
    \code{split} \tab fertility and survival are needed, or do not add up \cr
    \code{life_table} \tab a life table contradicts itself or its census \cr
    \code{chain} \tab probabilities do not sum to 1, or the chain is reducible \cr
+   \code{period} \tab a function does not repeat with the stated period \cr
    \code{limit} \tab a request is beyond the limits above \cr
    \code{model} \tab a model was edited, or saved by a later release \cr
    \code{unsupported} \tab the question does not apply to this kind of model \cr

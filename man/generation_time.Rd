@@ -31,7 +31,7 @@ result. \code{NULL} means the option \code{fluxpop.threads}, or else 2.}
 If it comes first, there is a warning.}
 }
 \value{
-A data frame with one row: \code{generation_time} in steps, the same in
+A data frame with one row: \code{generation_time} in steps (or units of time), the same in
 \code{cycles} of seasons, the \code{definition}, and the standard error \code{se} in steps
 (0 if exact).
 }

@@ -48,7 +48,7 @@ exceeds 1e308; the other columns are still right.
 \item \code{log_lambda}: the natural logarithm of \code{lambda}.
 \item \code{se}, \code{lower}, \code{upper}: the standard error and 95\% interval of
 \code{log_lambda}. \code{se} is 0 for an exact value, and \code{NA} for \code{"small_noise"}.
-\item \code{method}: \code{"exact"}, \code{"monte_carlo"} (with variance reduction), or the
+\item \code{method}: \code{"exact"}, \code{"numerical"}, \code{"monte_carlo"} (with variance reduction), or the
 method asked for.
 \item \code{steps}: the steps counted; 0 if none were simulated.
 }
@@ -68,6 +68,10 @@ almost every actual population grows (Bacaër & Khaladi 2013, eq. 1). It is
 exact for one stage, or for environments in a fixed order, and otherwise
 simulated. It is \code{-Inf} if some run of environments, however rare, kills
 everyone.
+
+For a \code{\link[=continuous_model]{continuous_model()}} or an \code{\link[=age_model]{age_model()}}, read "a unit of time" for "a step".
+Unless it is simulated, \code{tol} is then a relative error, and \code{se} an estimate of the
+numerical error.
 }
 \section{Simulation}{
 

@@ -74,7 +74,9 @@ Leslie, P. H. (1945). On the use of matrices in certain population mathematics.
 }
 \seealso{
 Other models: 
+\code{\link{age_model}()},
 \code{\link{constant_model}()},
+\code{\link{continuous_model}()},
 \code{\link{estimate_transition}()},
 \code{\link{example_model}()},
 \code{\link{print.fluxpop_model}()},

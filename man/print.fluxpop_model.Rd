@@ -30,7 +30,8 @@ is left out, and \code{notes} says why.
 
 \code{as.data.frame()} returns a row for each entry, zeros too: \code{season} or
 \code{environment}, \code{from}, \code{to} and \code{value}. If the model has fertility and
-survival, it lists both, told apart by \code{component}.
+survival, it lists both, told apart by \code{component}. For a model in continuous
+time, it lists each rate's mean over each season.
 }
 \description{
 \code{print()} says what a model holds. \code{summary()} also analyses it.
@@ -44,7 +45,9 @@ head(as.data.frame(plant))
 }
 \seealso{
 Other models: 
+\code{\link{age_model}()},
 \code{\link{constant_model}()},
+\code{\link{continuous_model}()},
 \code{\link{estimate_transition}()},
 \code{\link{example_model}()},
 \code{\link{leslie_model}()},

@@ -8,13 +8,14 @@ project_population(
   x,
   initial,
   steps,
-  start = 1,
+  start = NULL,
   log = FALSE,
   reproductive_value = FALSE,
   by_generation = FALSE,
   replicates = NULL,
   environments = NULL,
-  previous = NULL
+  previous = NULL,
+  interval = NULL
 )
 }
 \arguments{
@@ -28,7 +29,9 @@ outside at times 0, 1, 2 and so on.}
 
 \item{steps}{A whole number: how many steps to project.}
 
-\item{start}{A string or a number: the name or position of the season at time 0.}
+\item{start}{A string or a number: the name or position of the season at time 0.
+For a continuous model, a number is a time in the period. \code{NULL} means the start
+of the cycle.}
 
 \item{log}{\code{TRUE} or \code{FALSE}: whether to give natural logarithms.}
 
@@ -47,10 +50,13 @@ environment of each year in turn, instead of random ones. \code{steps} may then 
 left out.}
 
 \item{previous}{A string or a number, for a random model: the environment just
-before time 0. \code{NULL} draws it from the long-run frequencies.}
+before time 0 (at time 0, in continuous time). \code{NULL} draws it from the long-run frequencies.}
+
+\item{interval}{A positive number, for a continuous model: the time that a step
+covers. \code{NULL} means 1.}
 }
 \value{
-A data frame with a row for each \code{time} (steps from 0) and \code{stage}:
+A data frame with a row for each \code{time} (from 0) and \code{stage}:
 \itemize{
 \item \code{season}: the season that starts at that time.
 \item \code{replicate} and \code{environment}, for a random model. The environment is the one

@@ -11,7 +11,7 @@ quasi_extinction(
   steps,
   replicates = 10000,
   weights = NULL,
-  start = 1,
+  start = NULL,
   previous = NULL,
   threads = NULL
 )
@@ -33,10 +33,12 @@ names, they are matched to the stages, and stages left out are empty.}
 towards the size, such as 0 for seeds. If it has names, stages left out count
 0. \code{NULL} counts all as 1. If stages differ by season, names are needed.}
 
-\item{start}{A string or a number: the name or position of the season at time 0.}
+\item{start}{A string or a number: the name or position of the season at time 0.
+For a continuous model, a number is a time in the period. \code{NULL} means the start
+of the cycle.}
 
 \item{previous}{A string or a number, for a random model: the environment just
-before time 0. \code{NULL} draws it from the long-run frequencies.}
+before time 0 (at time 0, in continuous time). \code{NULL} draws it from the long-run frequencies.}
 
 \item{threads}{A whole number: the most threads to use. It never changes the
 result. \code{NULL} means the option \code{fluxpop.threads}, or else 2.}

@@ -68,7 +68,9 @@ environment. \emph{Journal of Mathematical Biology} 67, 1729-1739.
 }
 \seealso{
 Other models: 
+\code{\link{age_model}()},
 \code{\link{constant_model}()},
+\code{\link{continuous_model}()},
 \code{\link{estimate_transition}()},
 \code{\link{example_model}()},
 \code{\link{leslie_model}()},

@@ -37,7 +37,8 @@ A data frame with a row for each entry: \code{season}, \code{from}, \code{to}, t
 entry's \code{value}, \code{sensitivity} (units of \code{of} for each unit of the entry)
 and \code{elasticity} (no units). For \code{"r0"}, \code{component} is \code{"fertility"} or
 \code{"survival"}. A random model adds \code{environment}, the sensitivity's standard
-error \code{se}, and \code{elasticity_se}. \link[=as.matrix.fluxpop_result]{as.matrix()} turns
+error \code{se}, and \code{elasticity_se}. Continuous and age models add the season's start
+\code{time}, and a numerical error \code{se}. \link[=as.matrix.fluxpop_result]{as.matrix()} turns
 one season back into a matrix.
 }
 \description{
@@ -65,6 +66,12 @@ For a random model, lambda is the stochastic growth rate exp(r), and an entry
 changes in one environment only (Tuljapurkar 1990). See also
 \code{\link[=stochastic_elasticities]{stochastic_elasticities()}} and \code{\link[=frequency_sensitivities]{frequency_sensitivities()}}. \code{"entropy"} is not
 available. A zero entry's sensitivity is \code{NA} if it cannot be estimated.
+
+For a \code{\link[=continuous_model]{continuous_model()}} or an \code{\link[=age_model]{age_model()}}, a row is one rate through one season
+(and age class), and \code{value} is its mean. The sensitivity is to a constant added to
+the rate over that span, and the elasticity to a proportional change. The elasticity
+of \code{"lambda"} is then the change in the growth rate \code{log_lambda}. Each entry of \code{loss}
+changes alone, so a faster move between stages is the sum of two rows.
 }
 \examples{
 otter <- sensitivities(example_model("otter"))

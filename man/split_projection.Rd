@@ -35,7 +35,9 @@ r0(split_projection(otter, breeding = 2:3, newborn = 1))
 }
 \seealso{
 Other models: 
+\code{\link{age_model}()},
 \code{\link{constant_model}()},
+\code{\link{continuous_model}()},
 \code{\link{estimate_transition}()},
 \code{\link{example_model}()},
 \code{\link{leslie_model}()},

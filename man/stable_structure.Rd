@@ -36,6 +36,8 @@ A data frame with a row for each \code{season} and \code{stage}:
 1 in the first season.
 \item \code{reproductive_value}: scaled so that in each season its sum over stages,
 weighted by \code{abundance}, is 1.
+\item \code{time}, in continuous time: when the season starts. An age model's \code{stage} is an
+age class, and \code{age} its middle.
 \item \code{sd}, \code{se}, for random models: the standard deviation of the proportion from
 year to year, and the standard error of its mean.
 }

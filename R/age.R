@@ -1,0 +1,168 @@
+# The verbs for age models.
+
+# The growth rate, or the log of R0.
+lexis_root <- function(grid, r0, guess = 0) {
+  checked(.Call(C_lexis_solve, grid, r0, if (is.finite(guess)) guess else 0, FALSE))$root
+}
+
+# `solve(grid)` in the limit. The model's three finest grids are used, unless the
+# effort has a `tol` that they do not reach, or a `level` to match.
+refine_ages <- function(x, solve, effort, size = function(value) max(abs(value))) {
+  top <- effort$level %||% (length(x$grids) - 1)
+  fixed <- is.null(effort$tol) || !is.null(effort$level)
+  refine(
+    function(level) solve(age_grid(x, level)), 2, effort$tol %||% 0,
+    c(top - 2, if (fixed) top else finest_level(x)), size,
+    cautious = TRUE, silent = fixed
+  )
+}
+
+age_answer <- function(x, r0, effort, log_divisor = 0) {
+  guess <- 0
+  found <- refine_ages(x, function(grid) {
+    grid$fertility <- grid$fertility / exp(log_divisor)
+    guess <<- lexis_root(grid, r0, guess)
+  }, effort, if (r0) function(log_r0) 1 else at_least(0.1 / x$max_age))
+  value <- if (r0) exp(found$value) else found$value
+  se <- (found$error + 1e-10) * if (r0) value else is.finite(value)
+  list(value = value, se = se, margin = 2 * se, method = "numerical", steps = 0)
+}
+
+#' @export
+growth_of.fluxpop_age <- function(x, definition, method, effort) {
+  growth_from(x, age_answer(x, FALSE, effort))
+}
+
+#' @export
+r0_of.fluxpop_age <- function(x, definition, method, effort) {
+  r0_from(x, age_answer(x, TRUE, effort), definition)
+}
+
+#' @export
+generation_time_of.fluxpop_age <- function(x, definition, effort) {
+  growth <- function(log_divisor) age_answer(x, FALSE, list(), log_divisor)$value
+  found <- generation_time_from(growth, age_answer(x, TRUE, effort)$value, definition)
+  c(found, list(cycle = x$period %||% 1))
+}
+
+#' @export
+linearise.fluxpop_age <- function(x, of, effort) {
+  c(linearise.default(x, of, list(level = length(x$grids) - 1)), list(step = 5e-3))
+}
+
+# The share of each column of cells that lies in each age class. A cell's ages are
+# spread in a triangle, one step to either side.
+class_shares <- function(x, grid) {
+  lag <- seq_len(ncol(grid$fertility)) - 1
+  z <- pmin(pmax(outer(-lag, x$bounds / grid$step, `+`), -1), 1)
+  below <- z - z * abs(z) / 2
+  below[, -1, drop = FALSE] - below[, -ncol(below), drop = FALSE]
+}
+
+# Sums over the cells of each age class and season, in the order of stage_columns().
+# Values that are already means over a whole cell are `spread` over its ages in range.
+class_sums <- function(x, grid, values, spread = FALSE) {
+  shares <- class_shares(x, grid)
+  if (spread) {
+    shares <- shares / pmax(rowSums(shares), 1e-300)
+  }
+  season <- rep(seq_along(x$seasons), each = nrow(values) / length(x$seasons))
+  c(t(rowsum(values, season) %*% shares))
+}
+
+lexis_state <- function(grid, r0) {
+  found <- checked(.Call(C_lexis_solve, grid, r0, 0, TRUE))
+  cells <- lapply(found[c("density", "value")], matrix, nrow(grid$fertility))
+  c(cells, found[c("root", "newborn")])
+}
+
+age_columns <- function(x) {
+  columns <- stage_columns(x)
+  c(columns, list(
+    time = (x$period %||% 0) * (as.integer(columns$season) - 1) / length(x$seasons),
+    age = (x$bounds[-1] - diff(x$bounds) / 2)[columns$stage]
+  ))
+}
+
+#' @export
+structure_of.fluxpop_age <- function(x, effort) {
+  columns <- age_columns(x)
+  by_season <- function(values) stats::ave(values, columns$season, FUN = sum)
+  solve <- function(grid) {
+    state <- lexis_state(grid, FALSE)
+    times <- nrow(grid$fertility)
+    first <- seq(1, times, by = times / length(x$seasons))
+    at_start <- function(cells) {
+      class_sums(
+        x, grid, cells[first, , drop = FALSE] + cells[(first - 2) %% times + 1, , drop = FALSE]
+      )
+    }
+    numbers <- at_start(state$density)
+    worth <- at_start(state$density * state$value)
+    each <- ifelse(
+      numbers > 0, worth / numbers, at_start(state$value) / at_start(1 + 0 * state$value)
+    )
+    total <- by_season(numbers)[1]
+    c(numbers / total, each * total / by_season(worth))
+  }
+  found <- matrix(pmax(refine_ages(x, solve, effort, by_part(2))$value, 0), ncol = 2)
+  new_result(c(columns[1:2], list(
+    proportion = found[, 1] / by_season(found[, 1]), abundance = found[, 1],
+    reproductive_value = found[, 2] / by_season(found[, 1] * found[, 2])
+  ), columns[3:4]), "structure", x)
+}
+
+# Each rate's mean over each season and age class: fertility, then mortality.
+#' @export
+model_columns.fluxpop_age <- function(x) {
+  grid <- x$grids[[length(x$grids)]]
+  mean_of <- function(rate) class_sums(x, grid, rate, TRUE) / class_sums(x, grid, 1 + 0 * rate)
+  columns <- lapply(age_columns(x), rep, 2)
+  c(columns, list(
+    component = as_factor(rep(1:2, each = length(columns$age) / 2), c("fertility", "mortality")),
+    value = c(mean_of(grid$fertility), mean_of(grid$mortality))
+  ))
+}
+
+#' @export
+sensitivities_of.fluxpop_age <- function(x, of, effort) {
+  if (of == "entropy") {
+    unsupported(x, "`of = \"entropy\"`")
+  }
+  solve <- function(grid) {
+    state <- lexis_state(grid, of == "r0")
+    by_birth <- state$newborn * state$density / if (of == "r0") exp(state$root) else 1
+    by_death <- -state$value * state$density
+    flow <- colSums(by_birth * grid$fertility)
+    total <- if (of == "r0") sum(flow) else sum(flow * (seq_along(flow) - 1) * grid$step)
+    c(
+      class_sums(x, grid, by_birth), class_sums(x, grid, by_death),
+      class_sums(
+        x, grid, by_birth * grid$fertility, TRUE
+      ), class_sums(x, grid, by_death * grid$mortality, TRUE)
+    ) / total * if (of == "lambda_cycle") x$period %||% 1 else 1
+  }
+  found <- refine_ages(x, solve, effort, by_part(4))
+  refined_sensitivities(x, model_columns(x), found, measure_of(x, of, effort), of)
+}
+
+#' @export
+diagnosis_of.fluxpop_age <- function(x) {
+  rates <- list2DF(model_columns(x))
+  births <- rates[rates$component == "fertility" & rates$value > 0, ]
+  nodes <- stage_columns(x)
+  list(
+    persistent = finding(
+      age_answer(
+        x, TRUE, list()
+      )$value > 0, "The newborn go on to breed, so the population can persist.",
+      "No birth leads to another: every lineage ends."
+    ),
+    reproductive = stage_finding(
+      x, as.integer(nodes$stage) > max(
+        as.integer(births$stage), 0
+      ), "Every age class can go on to breed.",
+      "Post-reproductive, with no way to breed: %s."
+    )
+  )
+}

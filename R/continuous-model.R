@@ -1,0 +1,272 @@
+#' Describe a population or an epidemic by rates in continuous time
+#'
+#' The model is `dp/dt = (birth - loss) p` (Bacaër & Khaladi 2013, section 6). For an
+#' epidemic, `p` counts the infected, and a "birth" is a new infection. Rates may be
+#' constant, repeat with a `period`, or switch at random among environments.
+#'
+#' [growth_rate()], [r0()], [project_population()] and [diagnose()] apply. Without
+#' switching, so do [stable_structure()], [sensitivities()], [generation_time()],
+#' [parameter_sensitivities()] and [control_effort()]. `log_lambda` is the growth rate
+#' for a unit of time, and `lambda_cycle` the factor over a period.
+#'
+#' Functions are called here and never again: the model keeps a piecewise polynomial
+#' that follows them to about 1e-10. Jumps and corners are found automatically. A
+#' pulse shorter than 1/400 of the period can be missed, unless `seasons` has a start
+#' at each of its ends.
+#'
+#' @section Accuracy:
+#' Constant rates and tables are solved exactly, by matrix exponentials. Functions
+#' are solved by a fourth-order method on ever finer grids (Blanes & Moan 2006), until
+#' the relative error is below `tol` (1e-8 by default). The result's `method` is then
+#' `"numerical"`, and `se` is an estimate of that error. Stiff rates need no special
+#' care.
+#'
+#' Under switching, a single stage has closed forms. Several are simulated on exact
+#' switching times, with a standard error; a step is then one possible switch.
+#'
+#' @param birth A square numeric matrix `B[to, from]`: births in a unit of time for
+#'   each individual. Or a function of one time that returns such a matrix. Or a
+#'   table: a list (or 3-d array) of matrices that hold in turn over equal parts of the
+#'   period. With `switching`, a list with any of these for each environment. Numbers
+#'   count as 1 by 1 matrices.
+#' @param loss Like `birth`. The diagonal is the total rate of leaving each stage, by
+#'   death or by moving on. `loss[i, j]` is *minus* the rate of moving from `j` to `i`.
+#' @param period A positive number: the time after which the rates repeat. It is needed
+#'   for functions and tables.
+#' @param switching A square numeric matrix, or a function or table of them:
+#'   `switching[i, j]` is the rate at which environment `i` turns into `j`. Each **row**
+#'   sums to 0.
+#' @param seasons How results divide the period: a whole number of equal parts, a
+#'   character vector of their labels (such as `month.abb`), or a numeric vector of
+#'   start times from 0, with names as labels. A table with one row for each start time
+#'   follows those times. `NULL` means the rows of a table, or else 12 parts.
+#' @return A model: a plain list of numbers that [saveRDS()] can keep.
+#' @family models
+#' @references
+#' Bacaër, N. & Khaladi, M. (2013). On the basic reproduction number in a random
+#' environment. *Journal of Mathematical Biology* 67, 1729-1739.
+#'
+#' Blanes, S. & Moan, P. C. (2006). Fourth- and sixth-order commutator-free Magnus
+#' integrators for linear and non-linear dynamical systems. *Applied Numerical
+#' Mathematics* 56, 1519-1537.
+#' @examples
+#' # Infected vectors and hosts, with time in years
+#' bites <- function(t) rbind(vector = c(0, 10 * (1 + 0.8 * cos(2 * pi * t))), host = c(9, 0))
+#' disease <- continuous_model(bites, diag(c(6, 12)), period = 1, seasons = month.abb)
+#' r0(disease)
+#' head(sensitivities(disease, "r0"))
+#' control_effort(disease, seasons = c("Dec", "Jan", "Feb"))
+#' project_population(disease, c(host = 1), steps = 2, interval = 0.5)
+#'
+#' # Wet and dry spells
+#' set.seed(1)
+#' spells <- continuous_model(
+#'   birth = list(wet = rbind(c(0, 3), 0), dry = rbind(c(0, 0.2), 0)),
+#'   loss = list(rbind(c(1.2, 0), c(-0.3, 0.5)), rbind(c(0.8, 0), c(-0.7, 0.4))),
+#'   switching = rbind(c(-1, 1), c(2, -2))
+#' )
+#' growth_rate(spells, tol = 1e-3)
+#' @export
+continuous_model <- function(birth, loss, period = NULL, switching = NULL, seasons = NULL) {
+  if (missing(birth) || missing(loss)) {
+    abort("argument", "Give both {.arg birth} and {.arg loss}.")
+  }
+  period <- if (!is.null(period)) check_positive(period)
+  seasons <- as_seasons(seasons, period)
+  read <- function(x, kind, arg = sprintf("`%s`", kind)) {
+    as_rate(x, kind, arg, period, seasons$starts)
+  }
+  given <- list(birth = birth, loss = loss)
+  generator <- if (!is.null(switching)) read(switching, "switching")
+  environments <- if (!is.null(switching)) environment_labels(given, generator$first)
+  rates <- unlist(lapply(seq_len(max(1, length(environments))), function(e) {
+    lapply(names(given), function(kind) {
+      if (is.null(switching) || is_shared(given[[kind]])) {
+        return(read(given[[kind]], kind))
+      }
+      own <- split_matrices(given[[kind]], kind, "environment")[[e]]
+      read(own, kind, place_in("environment", environments)(kind, e))
+    })
+  }), recursive = FALSE)
+  new_continuous(rates, generator, environments, period, seasons)
+}
+
+is_shared <- function(x) {
+  is.function(x) || is_one_matrix(x) || (is.numeric(x) && length(x) == 1)
+}
+
+environment_labels <- function(given, generator) {
+  count <- nrow(generator)
+  check_limit(count, "switched environments", "`switching`")
+  listed <- Filter(Negate(is_shared), given)
+  listed <- Map(split_matrices, listed, names(listed), "environment")
+  wrong <- which(lengths(listed) != count)[1]
+  if (!is.na(wrong)) {
+    abort("shape", "{.arg switching} has {count} environment{?s}, but
+      {.arg {names(listed)[wrong]}} has {length(listed[[wrong]])}.")
+  }
+  sources <- c(
+    sprintf("Names of `%s`", names(listed)), paste(c("Rows", "Columns"), "of `switching`")
+  )
+  claims <- c(lapply(listed, names), list(rownames(generator), colnames(generator)))
+  agree_labels(claims, function(i) sources[i], "environments") %||% tidy_labels(NULL, count)
+}
+
+# `rates` holds each environment's birth and loss in turn. The model's `pieces` are
+# laid out as in src/core/rates.h.
+new_continuous <- function(rates, generator, environments, period, seasons) {
+  labels <- rate_labels(rates)
+  count <- max(1, length(environments))
+  check_limit(length(labels) * count, "rate stages", "The model, over all its environments,")
+  each <- 2 * length(labels)^2
+  order <- rbind(
+    matrix(seq_len(each * count), each), each * count + matrix(seq_len(count^2), count)
+  )
+  at <- function(times) {
+    cells <- lapply(rates, function(rate) rate$at(times))
+    cells <- do.call(rbind, c(cells, list(if (is.null(generator)) 0 else generator$at(times))))
+    cells[order, , drop = FALSE]
+  }
+  all <- c(rates, if (!is.null(generator)) list(generator))
+  seasons <- seasons %||% default_seasons(all)
+  # Constant rates have no period, and any span will do that suits their size.
+  span <- period %||% (1 / max(abs(at(0)), 1e-100))
+  starts <- seasons$starts %||% (span * (seq_along(seasons$labels) - 1) / length(seasons$labels))
+  breaks <- merge_breaks(c(starts, span, unlist(lapply(all, `[[`, "starts"))))
+  check_limit(length(breaks) * length(order), "rows", "The table of rates")
+  fit <- if (all(lengths(lapply(all, `[[`, "table")) > 0)) {
+    values <- at(breaks[-1] - diff(breaks) / 2)
+    list(breaks = breaks, pieces = lapply(asplit(values, 2), matrix), misfit = 0)
+  } else {
+    fit_rates(at, breaks)
+  }
+  x <- new_model(c(fit, list(
+    period = period, times = c(starts, span), seasons = seasons$labels, labels = labels,
+    stages = rep(list(labels), length(starts)), environments = if (count > 1) environments
+  )), "continuous")
+  check_continuous(x)
+  x
+}
+
+rate_labels <- function(rates) {
+  sizes <- vapply(rates, function(rate) nrow(rate$first), 0L)
+  other <- which(sizes != sizes[1])[1]
+  if (!is.na(other)) {
+    abort("shape", "{rates[[1]]$arg} has {plural(sizes[1], 'stage')}, but
+      {rates[[other]]$arg} has {sizes[other]}.")
+  }
+  claims <- unlist(
+    lapply(rates, function(rate) list(colnames(rate$first), rownames(rate$first))), FALSE
+  )
+  source <- function(i) paste(c("Rows", "Columns")[i %% 2 + 1], "of", rates[[(i + 1) %/% 2]]$arg)
+  agree_labels(claims, source, "stages") %||% tidy_labels(NULL, sizes[1])
+}
+
+default_seasons <- function(rates) {
+  tables <- lapply(rates, `[[`, "table")
+  longest <- tables[[which.max(lengths(tables))]]
+  if (length(longest) <= 1 && any(lengths(tables) == 0)) {
+    return(list(labels = tidy_labels(NULL, 12)))
+  }
+  same <- tables[lengths(tables) == length(longest)]
+  source <- function(i) paste("Names of", rates[lengths(tables) == length(longest)][[i]]$arg)
+  labels <- if (length(longest) > 1) agree_labels(lapply(same, names), source, "seasons")
+  list(labels = labels %||% tidy_labels(NULL, length(longest)))
+}
+
+check_continuous <- function(x) {
+  if (is_switching(x)) {
+    pattern <- t(matrix(cell_sizes(x)[cell_rows(x, "switching")], length(x$environments)))
+    long_run_frequencies(structure(pattern, dimnames = list(x$environments, NULL)), "switching")
+  }
+  losses <- matrix(season_means(x)[cell_rows(x, "loss"), ], length(x$labels))
+  gaining <- which(colSums(losses) < -1e-6 * colSums(abs(losses)))[1]
+  if (!is.na(gaining)) {
+    warn("survival", c(
+      "In {.arg loss}, more leave stage {quoted(rep_len(x$labels, gaining)[gaining])} for other
+       stages than leave it in all.",
+      i = "The diagonal is deaths plus moves to other stages. The model is analysed as given."
+    ))
+  }
+}
+
+is_switching <- function(x) {
+  inherits(x, "fluxpop_continuous") && !is.null(x$environments)
+}
+
+# The rows of a model's pieces that hold a part, in each environment in turn.
+cell_rows <- function(x, part) {
+  entries <- length(x$labels)^2
+  count <- year_count(x)
+  within <- switch(part,
+    birth = seq_len(
+      entries
+    ), loss = entries + seq_len(entries), switching = 2 * entries + seq_len(count)
+  )
+  within + rep((2 * entries + count) * (seq_len(count) - 1), each = length(within))
+}
+
+# Positive for each cell that is ever other than zero.
+cell_sizes <- function(x) {
+  rowSums(abs(do.call(cbind, x$pieces)))
+}
+
+# The model with each piece passed through `change`, a linear function of the cells.
+change_cells <- function(x, change, labels = x$labels, environments = x$environments) {
+  x$pieces <- lapply(x$pieces, change)
+  x$labels <- labels
+  x$stages <- rep(list(labels), length(x$seasons))
+  x["environments"] <- list(environments)
+  x
+}
+
+scale_births <- function(x, factor) {
+  weights <- replace(rep(1, nrow(x$pieces[[1]])), cell_rows(x, "birth"), factor)
+  change_cells(x, function(series) series * weights)
+}
+
+#' @export
+is_intact.fluxpop_continuous <- function(x) {
+  cells <- max(cell_rows(x, "switching"))
+  values <- unlist(x$pieces)
+  ends <- c(0, x$times[length(x$times)])
+  all(
+    is.double(values), is.finite(values), vapply(x$pieces, NROW, 0L) == cells,
+    length(x$breaks) == length(x$pieces) + 1, length(x$times) == length(x$seasons) + 1,
+    diff(x$breaks) > 0, diff(x$times) > 0, range(x$breaks) == ends, x$period == ends[2]
+  )
+}
+
+#' @export
+outline.fluxpop_continuous <- function(x) {
+  counts <- c(
+    if (is_switching(x)) plural(length(x$environments), "switching environment"),
+    plural(length(x$labels), "stage"),
+    if (is.null(x$period)) "constant rates" else paste("a period of", format(x$period))
+  )
+  c(
+    sprintf("A continuous-time model with %s.", enumerate(counts)),
+    if (is_switching(x)) label_line("Environments", x$environments),
+    label_line("Seasons", x$seasons), label_line("Stages", x$labels)
+  )
+}
+
+# Each rate's mean over each season: births, then losses.
+#' @export
+model_columns.fluxpop_continuous <- function(x) {
+  stages <- seq_along(x$labels)
+  shape <- c(length(stages)^2, year_count(x), length(x$seasons))
+  check_limit(2 * prod(shape), "rows", "The result")
+  at <- expand.grid(
+    to = stages, from = stages, season = seq_len(
+      shape[3]
+    ), environment = seq_len(shape[2]), component = 1:2
+  )
+  means <- season_means(x)
+  part <- function(name) aperm(array(means[cell_rows(x, name), ], shape), c(1, 3, 2))
+  c(if (is_switching(x)) list(environment = as_factor(at$environment, x$environments)), list(
+    season = as_factor(at$season, x$seasons), time = x$times[at$season],
+    from = as_factor(at$from, x$labels), to = as_factor(at$to, x$labels),
+    component = as_factor(at$component, c("birth", "loss")), value = c(part("birth"), part("loss"))
+  ))
+}

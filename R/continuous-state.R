@@ -1,0 +1,144 @@
+# Structure, sensitivities and control of continuous-time models without switching.
+
+# As in fp_floquet (src/core/floquet.h).
+floquet_state <- function(x, level) {
+  checked(.Call(C_floquet_state, x, level))
+}
+
+# A `size` for refine() on equally long parts, each judged by its own largest value.
+by_part <- function(parts) {
+  function(value) {
+    largest <- apply(matrix(abs(value), ncol = parts), 2, max)
+    rep(largest, each = length(value) / parts)
+  }
+}
+
+#' @export
+structure_of.fluxpop_continuous <- function(x, effort) {
+  refuse_switching(x, "`stable_structure()`")
+  columns <- stage_columns(x)
+  solve <- function(level) {
+    state <- floquet_state(x, level)
+    trend <- sum(state$log_growth) * diff(x$times) / x$times[length(x$times)]
+    log_total <- c(0, cumsum(state$log_growth - trend))[columns$season]
+    c(state$right, state$left, log_total + 1)
+  }
+  found <- matrix(refine_rates(x, solve, effort$tol, by_part(3))$value, ncol = 3)
+  found[, 1:2] <- pmax(found[, 1:2], 0)
+  new_result(c(columns, list(
+    proportion = found[, 1], abundance = scale_by_log(found[, 1], found[, 3] - 1, "abundance"),
+    reproductive_value = scale_by_log(found[, 2], 1 - found[, 3], "reproductive_value"),
+    time = x$times[columns$season]
+  )), "structure", x)
+}
+
+#' @export
+sensitivities_of.fluxpop_continuous <- function(x, of, effort) {
+  refuse_switching(x, "`sensitivities()`")
+  if (of == "entropy") {
+    unsupported(x, "`of = \"entropy\"`")
+  }
+  columns <- model_columns(x)
+  value <- quietly(measure_of(x, of, effort), "immortal")
+  if (of == "r0") {
+    check_r0_is_finite(value, "sensitivities")
+  }
+  model <- if (of == "r0") scale_births(x, 1 / value) else x
+  solve <- function(level) {
+    state <- floquet_state(model, level)
+    if (of != "r0") {
+      span <- if (of == "lambda") 1 else x$period %||% 1
+      return(span * c(state$gradient, -state$gradient, state$flows))
+    }
+    c(
+      state$gradient / value, -state$gradient, state$flows
+    ) / sum(state$flows[seq_along(state$gradient)])
+  }
+  refined_sensitivities(x, columns, refine_rates(x, solve, effort$tol, by_part(2)), value, of)
+}
+
+# `found` holds the sensitivities relative to `value`, then the elasticities.
+refined_sensitivities <- function(x, columns, found, value, of) {
+  rows <- seq_along(columns$value)
+  new_result(c(columns, list(
+    sensitivity = ifelse(found$value[rows] == 0, 0, value * found$value[rows]),
+    elasticity = found$value[-rows], se = ifelse(
+      found$error[rows] == 0, 0, value * found$error[rows]
+    )
+  )), "sensitivities", x, of = of, main = "sensitivity")
+}
+
+# The model with `change(series)` in place of the pieces of some seasons.
+change_seasons <- function(x, seasons, change, otherwise = identity) {
+  during <- panel_seasons(x) %in% match_labels(seasons, x$seasons, "seasons")
+  x$pieces <- Map(
+    function(series, on) if (on) change(series) else otherwise(series), x$pieces, during
+  )
+  x
+}
+
+continuous_control <- function(x, component, from, to, seasons, effort) {
+  refuse_switching(x, "`control_effort()`")
+  component <- check_choice(component, c("fertility", "birth", "loss"))
+  stages <- seq_along(x$labels)
+  from <- stages %in% match_labels(from, x$labels, "from")
+  now <- continuous_r0(x, effort)$value
+  r0_with <- function(model) quietly(continuous_r0(model, effort), "immortal")
+  if (component == "loss") {
+    if (!is.null(to)) {
+      abort("argument", "Deaths lead nowhere: choose their stages with {.arg from}, not {.arg to}.")
+    }
+    return(death_control(x, now, from, seasons, r0_with))
+  }
+  chosen <- c(outer(stages %in% match_labels(to, x$labels, "to"), from, `&`))
+  births <- cell_rows(x, "birth")
+  rest <- change_seasons(
+    x, seasons, function(series) series * c(!chosen, rep(1, length(chosen) + 1))
+  )
+  # As for matrix models, the chosen births take the role of all births.
+  keep_only <- function(kept) {
+    function(series) {
+      series[births + length(
+        births
+      ), ] <- series[births + length(births), ] - series[births, ] * !kept
+      series[births, ] <- series[births, ] * kept
+      series
+    }
+  }
+  divisor <- r0_with(change_seasons(x, seasons, keep_only(chosen), keep_only(FALSE)))
+  control_result(x, now, r0_with(rest)$value, list(r0 = divisor$value, se = divisor$se))
+}
+
+# The factor on the death rates of some stages that brings R0 to 1.
+death_control <- function(x, now, stages, seasons, r0_with) {
+  size <- length(stages)
+  losses <- cell_rows(x, "loss")
+  excess <- function(log_factor) {
+    moved <- change_seasons(x, seasons, function(series) {
+      deaths <- rowsum(series[losses, , drop = FALSE], rep(seq_len(size), each = size))
+      own <- losses[diag(size) == 1]
+      series[own, ] <- series[own, ] + expm1(log_factor) * stages * deaths
+      series
+    })
+    1 - 2 / (1 + r0_with(moved)$value)
+  }
+  reach <- 0
+  repeat {
+    reach <- reach + if (now > 1) log(10) else -log(10)
+    beyond <- quietly(excess(reach), "tolerance")
+    if ((beyond > 0) != (now > 1) || abs(reach) > 13) {
+      break
+    }
+  }
+  possible <- (beyond > 0) != (now > 1)
+  factor <- if (possible) exp(stats::uniroot(excess, sort(c(0, reach)), tol = 1e-10)$root)
+  new_result(
+    list(
+      cut = 1 - (factor %||% NA), se = if (possible) 0 else NA_real_, possible = possible,
+      r0 = now, r0_full_cut = NA_real_
+    ),
+    "control", x,
+    notes = if (!possible) "Even a millionfold change in those death rates is not enough.",
+    deaths = TRUE
+  )
+}

@@ -1,0 +1,205 @@
+# Growth and R0 in continuous time. Each class of stages that lead to one another
+# is solved alone, and the largest answer is the model's. An answer is a list of a
+# `value`, its `se`, the `margin` of its interval, its `method` and its `steps`.
+
+# Whether each entry of a part is ever other than zero, in any environment.
+rate_pattern <- function(x, part, sizes = cell_sizes(x)) {
+  size <- length(x$labels)
+  matrix(rowSums(matrix(sizes[cell_rows(x, part)], size^2)) > 0, size)
+}
+
+class_models <- function(x, breeding = FALSE) {
+  sizes <- cell_sizes(x)
+  births <- rate_pattern(x, "birth", sizes)
+  class <- .Call(C_chain_frequencies, births + rate_pattern(x, "loss", sizes) + 0)$class
+  wanted <- if (breeding) class[col(births)[births & outer(class, class, `==`)]] else class
+  lapply(unique(wanted), function(one) keep_stages(x, class == one))
+}
+
+keep_stages <- function(x, kept) {
+  if (all(kept)) {
+    return(x)
+  }
+  cells <- c(rep(outer(kept, kept, `&`), 2), rep(TRUE, year_count(x)))
+  change_cells(x, function(series) series[cells, , drop = FALSE], x$labels[kept])
+}
+
+# `solve(level)` in the limit of fine grids; at once if all panels are constant.
+refine_rates <- function(x, solve, tol, size = function(value) max(abs(value))) {
+  varying <- sum(lengths(x$pieces) > nrow(x$pieces[[1]]))
+  room <- 2.5e7 / (2 * (16 + varying) * nrow(x$pieces[[1]]))
+  last <- if (varying > 0) max(2, min(13, floor(log2(room)))) else 0
+  refine(solve, 4, (tol %||% 1e-8) / 2, c(0, last), size)
+}
+
+rate_scale <- function(x) {
+  rows <- c(cell_rows(x, "birth"), cell_rows(x, "loss"))
+  max(vapply(x$pieces, function(series) max(abs(series[rows, 1])), 0))
+}
+
+# `scale` is the size of the numbers whose misfit adds to the error.
+numerical_answer <- function(x, value, error, scale) {
+  se <- error + x$misfit * scale
+  if (se > 0) {
+    se <- se + 1e-13 * scale
+  }
+  list(
+    value = value, se = se, margin = 2 * se, method = if (se > 0) "numerical" else "exact",
+    steps = 0
+  )
+}
+
+floquet_growth <- function(x, effort) {
+  solve <- function(level) checked(.Call(C_floquet_solve, x, level, NULL))$value
+  found <- refine_rates(x, solve, effort$tol, at_least(0.01 / x$times[length(x$times)]))
+  numerical_answer(x, found$value, found$error, rate_scale(x))
+}
+
+floquet_r0 <- function(x, effort) {
+  guess <- c(0, NA)
+  solve <- function(level) {
+    found <- checked(.Call(C_floquet_solve, x, level, guess))
+    guess <<- c(found$value, found$slope)
+    found$value
+  }
+  found <- refine_rates(x, solve, effort$tol, function(log_r0) 1)
+  r0 <- exp(found$value)
+  numerical_answer(x, r0, r0 * found$error, r0)
+}
+
+class_answer <- function(x, r0, method, effort) {
+  if (is_switching(x)) {
+    switching_answer(x, r0, method, effort)
+  } else if (r0) {
+    floquet_r0(x, effort)
+  } else {
+    floquet_growth(x, effort)
+  }
+}
+
+# A close rival's uncertainty is uncertainty about the largest.
+largest_answer <- function(answers) {
+  value <- vapply(answers, `[[`, 0, "value")
+  se <- vapply(answers, `[[`, 0, "se")
+  best <- which.max(value)
+  close <- which(value + 4 * sqrt(se^2 + se[best]^2) >= value[best])
+  replace(answers[[close[which.max(se[close])]]], "value", value[best])
+}
+
+continuous_growth <- function(x, effort, method = "auto", breeding = FALSE) {
+  largest_answer(lapply(class_models(x, breeding), class_answer, FALSE, method, effort))
+}
+
+# Whether every stage dies out without births. Deaths at all times settle it.
+is_mortal <- function(x, effort) {
+  losses <- do.call(cbind, x$pieces)[cell_rows(x, "loss"), , drop = FALSE]
+  floor <- 1e-12 * max(abs(losses))
+  size <- length(x$labels)
+  deaths <- matrix(.colSums(losses, size, length(losses) / size), ncol = ncol(losses))
+  terms <- lengths(x$pieces) / nrow(x$pieces[[1]])
+  constant <- cumsum(terms) - terms + 1
+  bounds <- -abs(deaths)
+  bounds[, constant] <- deaths[, constant]
+  if (min(rowsum(t(bounds), rep(constant, terms), reorder = FALSE)) > floor) {
+    return(TRUE)
+  }
+  growth <- continuous_growth(scale_births(x, 0), effort)
+  growth$value + 2 * growth$margin < -floor
+}
+
+continuous_r0 <- function(x, effort, method = "auto") {
+  classes <- class_models(x, breeding = TRUE)
+  immortal <- Filter(function(class) !is_mortal(class, effort), classes)
+  if (length(immortal) > 0) {
+    warn_of_persistence(x, list(immortal = stage_columns(x)$stage %in% immortal[[1]]$labels))
+  }
+  if (length(classes) == 0 || length(immortal) > 0) {
+    return(
+      list(
+        value = if (length(classes) == 0) 0 else Inf, se = 0, margin = 0, method = "exact",
+        steps = 0
+      )
+    )
+  }
+  largest_answer(lapply(classes, class_answer, TRUE, method, effort))
+}
+
+growth_from <- function(x, found, ...) {
+  growth_result(
+    x, found$value, found$method, found$se, found$margin, found$steps, cycle = x$period %||% 1,
+    ...
+  )
+}
+
+r0_from <- function(x, found, definition) {
+  r0_result(x, found$value, definition, found$method, found$se, found$margin, found$steps)
+}
+
+#' @export
+growth_of.fluxpop_continuous <- function(x, definition, method, effort) {
+  if (!is_switching(x)) {
+    return(growth_from(x, continuous_growth(x, effort)))
+  }
+  if (definition == "expectation") {
+    return(
+      growth_from(
+        x, continuous_growth(expected_rates(x), effort), subject = "The expected population"
+      )
+    )
+  }
+  if (method == "small_noise") {
+    unsupported(x, "`method = \"small_noise\"`")
+  }
+  growth_from(x, warning_once(continuous_growth(x, effort, method)))
+}
+
+#' @export
+r0_of.fluxpop_continuous <- function(x, definition, method, effort) {
+  model <- if (definition == "expectation" && is_switching(x)) expected_rates(x) else x
+  r0_from(x, warning_once(continuous_r0(model, effort, method)), definition)
+}
+
+refuse_switching <- function(x, what) {
+  if (is_switching(x)) {
+    abort("unsupported", "{what} is not available for continuous models with switching.")
+  }
+}
+
+#' @export
+generation_time_of.fluxpop_continuous <- function(x, definition, effort) {
+  refuse_switching(x, "`generation_time()`")
+  growth <- function(log_divisor) {
+    continuous_growth(
+      scale_births(x, exp(-log_divisor)), list(tol = effort$tol %||% 1e-10), breeding = TRUE
+    )$value
+  }
+  found <- generation_time_from(growth, continuous_r0(x, effort)$value, definition)
+  c(found, list(cycle = x$period %||% 1))
+}
+
+#' @export
+linearise.fluxpop_continuous <- function(x, of, effort) {
+  refuse_switching(x, "`parameter_sensitivities()`")
+  effort$tol <- effort$tol %||% 1e-10
+  c(linearise.default(x, of, effort), list(step = 1e-3))
+}
+
+#' @export
+diagnosis_of.fluxpop_continuous <- function(x) {
+  size <- length(x$labels)
+  labelled <- function(pattern) {
+    matrix(as.double(pattern), size, dimnames = list(x$labels, x$labels))
+  }
+  # Any lag is possible in continuous time, as if every stage could wait a step.
+  outline <- constant_model(
+    fertility = labelled(rate_pattern(x, "birth")),
+    survival = labelled(rate_pattern(x, "loss") | diag(size)) / (2 * size)
+  )
+  found <- checked(.Call(C_life_cycle, outline))
+  classes <- class_models(scale_births(x, 0))
+  immortal <- Filter(function(class) !is_mortal(class, check_effort()), classes)
+  c(
+    linkage_findings(outline, found)["irreducible"], stage_findings(outline, found),
+    survival_findings(outline, x$labels %in% unlist(lapply(immortal, `[[`, "labels")))["mortal"]
+  )
+}
