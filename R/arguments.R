@@ -1,7 +1,7 @@
 limits <- list(
   stages = 5000, seasons = 1e5, environments = 2000, entries = 2.5e8,
   ages = 1e5, times = 1e7, generations = 1e6, steps = 1e12, rows = 5e7, cells = 8e6,
-  `rate stages` = 1000, `switched environments` = 200
+  bytes = 5e7, `file cells` = 2e7, `rate stages` = 1000, `switched environments` = 200
 )
 
 check_limit <- function(count, what, subject) {
@@ -86,4 +86,20 @@ check_proportion <- function(x, arg = deparse(substitute(x))) {
     bad_argument(x, arg, "a number from 0 to 1")
   }
   as.double(x)
+}
+
+check_string <- function(x, arg = deparse(substitute(x))) {
+  if (!rlang::is_string(x) || !nzchar(x)) {
+    bad_argument(x, arg, "one string")
+  }
+  x
+}
+
+need_package <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort("package", c(
+      "{purpose} needs the package {.pkg {package}}.",
+      i = "Install it with {.code install.packages({quoted(package)})}."
+    ))
+  }
 }

@@ -201,7 +201,9 @@ cell_rows <- function(x, part) {
   within <- switch(part,
     birth = seq_len(
       entries
-    ), loss = entries + seq_len(entries), switching = 2 * entries + seq_len(count)
+    ),
+    loss = entries + seq_len(entries),
+    switching = 2 * entries + seq_len(count)
   )
   within + rep((2 * entries + count) * (seq_len(count) - 1), each = length(within))
 }

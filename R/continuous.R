@@ -126,7 +126,8 @@ continuous_r0 <- function(x, effort, method = "auto") {
 
 growth_from <- function(x, found, ...) {
   growth_result(
-    x, found$value, found$method, found$se, found$margin, found$steps, cycle = x$period %||% 1,
+    x, found$value, found$method, found$se, found$margin, found$steps,
+    cycle = x$period %||% 1,
     ...
   )
 }
@@ -143,7 +144,8 @@ growth_of.fluxpop_continuous <- function(x, definition, method, effort) {
   if (definition == "expectation") {
     return(
       growth_from(
-        x, continuous_growth(expected_rates(x), effort), subject = "The expected population"
+        x, continuous_growth(expected_rates(x), effort),
+        subject = "The expected population"
       )
     )
   }
@@ -170,7 +172,8 @@ generation_time_of.fluxpop_continuous <- function(x, definition, effort) {
   refuse_switching(x, "`generation_time()`")
   growth <- function(log_divisor) {
     continuous_growth(
-      scale_births(x, exp(-log_divisor)), list(tol = effort$tol %||% 1e-10), breeding = TRUE
+      scale_births(x, exp(-log_divisor)), list(tol = effort$tol %||% 1e-10),
+      breeding = TRUE
     )$value
   }
   found <- generation_time_from(growth, continuous_r0(x, effort)$value, definition)

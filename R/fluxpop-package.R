@@ -40,6 +40,10 @@
 #' | `life_table` | a life table contradicts itself or its census |
 #' | `chain` | probabilities do not sum to 1, or the chain is reducible |
 #' | `period` | a function does not repeat with the stated period |
+#' | `file` | a file cannot be opened or decoded, or would be overwritten |
+#' | `layout` | a file's cells do not form matrices |
+#' | `ambiguous` | a file or an object could be read in two ways |
+#' | `package` | an optional package is needed |
 #' | `limit` | a request is beyond the limits above |
 #' | `model` | a model was edited, or saved by a later release |
 #' | `unsupported` | the question does not apply to this kind of model |
@@ -60,7 +64,13 @@
 #' | `mixing` | the population forgets its starting structure too slowly |
 #' | `rare` | an environment is too rare for the length of the run |
 #' | `range` | some numbers overflow or underflow |
+#' | `names` | a file has labels that differ only in case |
+#' | `missing` | a file has missing values |
+#' | `split` | a record's fertility and survival cannot be used |
 #' | `smooth` | a model does not change smoothly with a parameter |
+#'
+#' Messages have class `fluxpop_message`, and a subclass `fluxpop_message_blank` (blank
+#' cells were read as zero) or `fluxpop_message_assumed`.
 #'
 #' @references
 #' Bacaër, N. (2009). Periodic matrix population models: growth rate, basic

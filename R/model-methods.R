@@ -17,7 +17,8 @@
 #' `as.data.frame()` returns a row for each entry, zeros too: `season` or
 #' `environment`, `from`, `to` and `value`. If the model has fertility and
 #' survival, it lists both, told apart by `component`. For a model in continuous
-#' time, it lists each rate's mean over each season.
+#' time, it lists each rate's mean over each season. [as_model()] is the inverse; for it,
+#' unequal probabilities of environments are kept in the attribute `"transition"`.
 #' @family models
 #' @examples
 #' plant <- example_model("annual_plant")
@@ -104,7 +105,7 @@ outline.fluxpop_matrix <- function(x) {
 
 # The value of `answer`, or the reason why the model has none.
 answer_or_reason <- function(answer) {
-  reason <- function(error) cli::ansi_strip(rlang::cnd_header(error))[[1]]
+  reason <- first_sentence
   tryCatch(
     answer,
     fluxpop_error_split = reason, fluxpop_error_dies_out = reason,
@@ -161,7 +162,11 @@ print.fluxpop_summary <- function(x, ...) {
 #' @export
 as.data.frame.fluxpop_model <- function(x, row.names = NULL, optional = FALSE,
                                         ...) {
-  list2DF(model_columns(resolve_model(x)))
+  frame <- list2DF(model_columns(resolve_model(x)))
+  if (is_random(x) && any(x$chain$transition != x$chain$transition[1])) {
+    attr(frame, "transition") <- x$chain$transition
+  }
+  frame
 }
 
 model_columns <- function(x) {

@@ -82,7 +82,7 @@ model_kind <- function(x) {
 }
 
 is_model <- function(x) {
-  inherits(x, "fluxpop_model")
+  !isS4(x) && inherits(x, "fluxpop_model")
 }
 
 is_random <- function(x) {

@@ -249,7 +249,11 @@ linearise.fluxpop_random <- function(x, of, effort) {
     if (any(change[in_chain] != 0)) {
       direction <- matrix(change[in_chain], nrow(x$chain$transition))
       chain <- chain_slope(x, direction, if (of == "r0") of else "log_lambda", effort) *
-        switch(of, r0 = 1 / found$value, lambda = 1, lambda_cycle = length(x$seasons))
+        switch(of,
+          r0 = 1 / found$value,
+          lambda = 1,
+          lambda_cycle = length(x$seasons)
+        )
     }
     total <- entries[[1]] + chain[1]
     found$value * c(total, sqrt(entries[[2]]^2 + chain[2]^2 + (total * found$relative_se)^2))

@@ -91,7 +91,9 @@ generation_time_of.fluxpop_random <- function(x, definition, effort) {
     return(chord_time(x, r0$r0, effort))
   }
   at <- switch(definition,
-    r0 = root * (0.5 + c(-1, 1) * sqrt(3) / 6), parent_age = 0, cohort = root
+    r0 = root * (0.5 + c(-1, 1) * sqrt(3) / 6),
+    parent_age = 0,
+    cohort = root
   )
   slopes <- vapply(at, function(log_divisor) {
     fertility_elasticity(divide_fertility(x, exp(log_divisor)), effort)

@@ -77,7 +77,11 @@ checked_cells <- function(matrices, first, kind, where) {
 
 check_signs <- function(cells, first, kind, where) {
   across <- c(row(first) != col(first))
-  sign <- switch(kind, birth = 1, loss = -across, switching = across)
+  sign <- switch(kind,
+    birth = 1,
+    loss = -across,
+    switching = across
+  )
   bad <- which(!is.finite(cells) | sign * cells < 0)[1]
   if (is.na(bad)) {
     return()

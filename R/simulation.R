@@ -47,7 +47,7 @@ progress_bar <- function(frame) {
   function(done) {
     if (is.null(bar)) {
       bar <<- cli::cli_progress_bar(
-        "Simulating",
+        "Working",
         total = 1000, auto_terminate = FALSE, current = FALSE, .envir = frame
       )
     }

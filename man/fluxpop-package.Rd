@@ -55,6 +55,10 @@ Errors have class \code{fluxpop_error} and a subclass \verb{fluxpop_error_<kind>
    \code{life_table} \tab a life table contradicts itself or its census \cr
    \code{chain} \tab probabilities do not sum to 1, or the chain is reducible \cr
    \code{period} \tab a function does not repeat with the stated period \cr
+   \code{file} \tab a file cannot be opened or decoded, or would be overwritten \cr
+   \code{layout} \tab a file's cells do not form matrices \cr
+   \code{ambiguous} \tab a file or an object could be read in two ways \cr
+   \code{package} \tab an optional package is needed \cr
    \code{limit} \tab a request is beyond the limits above \cr
    \code{model} \tab a model was edited, or saved by a later release \cr
    \code{unsupported} \tab the question does not apply to this kind of model \cr
@@ -75,8 +79,15 @@ Warnings have class \code{fluxpop_warning} and a subclass
    \code{mixing} \tab the population forgets its starting structure too slowly \cr
    \code{rare} \tab an environment is too rare for the length of the run \cr
    \code{range} \tab some numbers overflow or underflow \cr
+   \code{names} \tab a file has labels that differ only in case \cr
+   \code{missing} \tab a file has missing values \cr
+   \code{split} \tab a record's fertility and survival cannot be used \cr
    \code{smooth} \tab a model does not change smoothly with a parameter \cr
 }
+
+
+Messages have class \code{fluxpop_message}, and a subclass \code{fluxpop_message_blank} (blank
+cells were read as zero) or \code{fluxpop_message_assumed}.
 }
 
 \examples{

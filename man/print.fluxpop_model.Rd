@@ -31,7 +31,8 @@ is left out, and \code{notes} says why.
 \code{as.data.frame()} returns a row for each entry, zeros too: \code{season} or
 \code{environment}, \code{from}, \code{to} and \code{value}. If the model has fertility and
 survival, it lists both, told apart by \code{component}. For a model in continuous
-time, it lists each rate's mean over each season.
+time, it lists each rate's mean over each season. \code{\link[=as_model]{as_model()}} is the inverse; for it,
+unequal probabilities of environments are kept in the attribute \code{"transition"}.
 }
 \description{
 \code{print()} says what a model holds. \code{summary()} also analyses it.

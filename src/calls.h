@@ -41,6 +41,7 @@ SEXP C_random_classes(SEXP projection, SEXP environments);
 SEXP C_renewal_entries(SEXP kernel);
 SEXP C_renewal_solve(SEXP kernel, SEXP r0);
 SEXP C_renewal_project(SEXP kernel, SEXP run);
+SEXP C_screen(SEXP items, SEXP format);
 SEXP C_matrix_spectrum(SEXP matrix);
 SEXP C_cycle_spectrum(SEXP projection);
 SEXP C_damping_ratio(SEXP projection);

@@ -36,6 +36,13 @@ typedef struct {
 } glue_split;
 glue_split glue_parts(const fp_host *host, SEXP model, int count);
 
+/* The first matrix of a list with a missing, negative or infinite entry, or 0.
+ */
+int glue_first_bad_matrix(SEXP matrices);
+
+/* The first matrix of `whole` that is not `one` plus `other`, or 0. */
+int glue_first_bad_sum(SEXP whole, SEXP one, SEXP other, double within);
+
 /* Stops unless two cycles have the same shape. */
 void glue_same_shape(const fp_cycle *a, const fp_cycle *b);
 

@@ -4,26 +4,22 @@
 #include "calls.h"
 #include "glue.h"
 
-/* The first matrix of a list with a missing, negative or infinite entry, or 0.
- */
-SEXP C_first_bad_matrix(SEXP matrices) {
+int glue_first_bad_matrix(SEXP matrices) {
   for (int t = 0; t < Rf_length(matrices); t++) {
     SEXP matrix = VECTOR_ELT(matrices, t);
     if (TYPEOF(matrix) != REALSXP || !Rf_isMatrix(matrix))
-      return Rf_ScalarInteger(t + 1);
+      return t + 1;
     const double *x = REAL_RO(matrix);
     bool good = true;
     for (R_xlen_t i = XLENGTH(matrix) - 1; i >= 0; i--)
       good &= x[i] >= 0 && x[i] < INFINITY;
     if (!good)
-      return Rf_ScalarInteger(t + 1);
+      return t + 1;
   }
-  return Rf_ScalarInteger(0);
+  return 0;
 }
 
-/* The first matrix of `whole` that is not `one` plus `other`, or 0. */
-SEXP C_first_bad_sum(SEXP whole, SEXP one, SEXP other, SEXP tolerance) {
-  const double within = Rf_asReal(tolerance);
+int glue_first_bad_sum(SEXP whole, SEXP one, SEXP other, double within) {
   for (int t = 0; t < Rf_length(whole); t++) {
     const R_xlen_t n = XLENGTH(VECTOR_ELT(whole, t));
     const double *sum = glue_reals(VECTOR_ELT(whole, t), n);
@@ -33,9 +29,18 @@ SEXP C_first_bad_sum(SEXP whole, SEXP one, SEXP other, SEXP tolerance) {
     for (R_xlen_t i = 0; i < n; i++)
       good &= fabs(a[i] + b[i] - sum[i]) <= within * sum[i];
     if (!good)
-      return Rf_ScalarInteger(t + 1);
+      return t + 1;
   }
-  return Rf_ScalarInteger(0);
+  return 0;
+}
+
+SEXP C_first_bad_matrix(SEXP matrices) {
+  return Rf_ScalarInteger(glue_first_bad_matrix(matrices));
+}
+
+SEXP C_first_bad_sum(SEXP whole, SEXP one, SEXP other, SEXP tolerance) {
+  return Rf_ScalarInteger(
+      glue_first_bad_sum(whole, one, other, Rf_asReal(tolerance)));
 }
 
 /* The classes of a transition matrix and, if there is one, its long-run

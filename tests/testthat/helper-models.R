@@ -94,3 +94,19 @@ year_products <- function(model, matrices = model$projection) {
   products <- lapply(unname(split(matrices, year)), literal_product)
   random_model(products, transition = unname(model$chain$transition))
 }
+
+clonal_record <- function() {
+  list(
+    matA = mat(
+      "0 2; .3 .7"
+    ), matU = mat("0 0; .3 .5"), matF = mat("0 2; 0 0"), matC = mat("0 0; 0 .2"),
+    matrixClass = data.frame(MatrixClassAuthor = c("small", "large"))
+  )
+}
+
+# An S4 object of a class from a package that is not installed.
+foreign_s4 <- function(class, slots) {
+  x <- methods::getClass("S4")@prototype
+  attributes(x) <- c(slots, list(class = structure(class, package = "absentPackage")))
+  asS4(x)
+}

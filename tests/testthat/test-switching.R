@@ -58,7 +58,8 @@ test_that("replicates average to the expected population", {
 test_that("the fastest class wins, and immortality is found", {
   switching <- mat("-1 1; 1 -1")
   apart <- continuous_model(
-    list(diag(c(9, 2)), diag(c(0, 2))), diag(c(4, 1)), switching = switching
+    list(diag(c(9, 2)), diag(c(0, 2))), diag(c(4, 1)),
+    switching = switching
   )
   expect_close(c(growth_rate(apart)$log_lambda, r0(apart)$r0), 1:2)
   expect_caution(r0(continuous_model(1:2, 0, switching = switching)), "immortal")

@@ -1,0 +1,74 @@
+# Work in chunks, here or through the future framework, with the same result either way.
+
+uses_future <- function() {
+  isNamespaceLoaded("future") && !inherits(future::plan(), "sequential") &&
+    requireNamespace("future.apply", quietly = TRUE)
+}
+
+# The value of `code`, with R's random numbers left as they were.
+keeping_seed <- function(code) {
+  saved <- get0(".Random.seed", globalenv(), inherits = FALSE)
+  on.exit(if (is.null(saved)) {
+    suppressWarnings(rm(".Random.seed", envir = globalenv()))
+  } else {
+    assign(".Random.seed", saved, globalenv())
+  })
+  code
+}
+
+# One chunk, on its own seed and with no progress bars of its own.
+run_chunk <- function(chunk, seed, work, ...) {
+  old <- options(fluxpop.progress = FALSE)
+  on.exit(options(old))
+  keeping_seed({
+    set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+    work(chunk, ...)
+  })
+}
+
+# `work(chunk, ...)` for each chunk. If it is `random`, seeds come from R's generator.
+map_chunks <- function(chunks, work, random, ...) {
+  seeds <- if (random) sample.int(.Machine$integer.max, length(chunks)) else rep(1L, length(chunks))
+  progress <- progress_bar(environment())
+  size <- 1
+  apply <- Map
+  if (uses_future()) {
+    size <- max(4 * min(future::nbrOfWorkers(), 1000), ceiling(length(chunks) / 20))
+    apply <- function(...) future.apply::future_Map(..., future.seed = NULL, future.globals = FALSE)
+  }
+  rounds <- split(seq_along(chunks), (seq_along(chunks) - 1) %/% size)
+  more <- list(work = work, ...)
+  unlist(lapply(unname(rounds), function(at) {
+    done <- keeping_seed(apply(run_chunk, chunks[at], seeds[at], MoreArgs = more))
+    if (!is.null(progress)) {
+      progress(max(at) / length(chunks))
+    }
+    unname(done)
+  }), recursive = FALSE)
+}
+
+# The `value` of `code` (NULL after an error), and what went wrong in it, as `problems`.
+attempt <- function(code) {
+  problems <- NULL
+  note <- function(condition) {
+    problems <<- c(problems, first_sentence(condition))
+    NULL
+  }
+  value <- withCallingHandlers(
+    tryCatch(code, error = note),
+    warning = function(condition) c(note(condition), invokeRestart("muffleWarning")),
+    message = function(condition) invokeRestart("muffleMessage")
+  )
+  list(value = value, problems = problems)
+}
+
+first_sentence <- function(condition) {
+  text <- if (inherits(
+    condition, "rlang_error"
+  )) {
+    rlang::cnd_header(condition)[[1]]
+  } else {
+    conditionMessage(condition)
+  }
+  gsub("\\s+", " ", sub("(?s)\n[ix\u2139\u2716] .*", "", cli::ansi_strip(text), perl = TRUE))
+}

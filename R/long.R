@@ -1,0 +1,150 @@
+# Matrices from a table with a row for each entry.
+
+# Labels in the order of a factor's levels, of their numbers, or of appearance.
+label_order <- function(x, sort_numbers = TRUE) {
+  labels <- unique(as.character(x))
+  numbers <- suppressWarnings(as.numeric(labels))
+  if (is.factor(x)) {
+    return(intersect(levels(x), labels))
+  }
+  if (sort_numbers && !anyNA(numbers)) labels[order(numbers)] else labels
+}
+
+# For each `group` of rows, a labelled matrix of the rows' positions, NA where there is
+# none. `season` gives each group's place in the cycle, and `place` words a row.
+entry_matrices <- function(from, to, group, season, place) {
+  stages <- label_order(
+    if (is.factor(from) && is.factor(to)) c(from, to) else c(as.character(from), as.character(to))
+  )
+  from <- match(from, stages)
+  to <- match(to, stages)
+  key <- row_keys(list(group, from, to))
+  again <- anyDuplicated(key)
+  if (again > 0) {
+    abort("layout", c(
+      "The entry from {quoted(stages[from[again]])} to {quoted(stages[to[again]])} is given
+       twice, in {place(match(key[again], key))} and {place(again)}.",
+      i = "A column such as {.field season} or {.field environment} must tell matrices apart."
+    ))
+  }
+  sets <- season_stages(from, to, season[group], length(stages))
+  check_limit(max(lengths(sets)), "stages", "The table")
+  following <- season %% length(sets) + 1
+  check_limit(
+    sum(as.double(lengths(sets))[season] * lengths(sets)[following]), "entries", "The table"
+  )
+  Map(function(rows, columns, lines) {
+    at <- matrix(
+      NA_integer_, length(lines), length(columns),
+      dimnames = list(stages[lines], stages[columns])
+    )
+    replace(at, cbind(match(to[rows], lines), match(from[rows], columns)), rows)
+  }, split(seq_along(group), factor(group, seq_along(season))), sets[season], sets[following])
+}
+
+# Each season's stages. They differ only if every season leads to just those of the
+# next, and that is not merely because zeros were left out.
+season_stages <- function(from, to, season, count) {
+  sets <- lapply(unname(split(from, season)), unique)
+  reached <- lapply(unname(split(to, season)), unique)
+  chained <- all(mapply(setequal, reached, c(sets[-1], sets[1])))
+  complete <- max(row_keys(list(season, from, to))) == sum(lengths(sets) * lengths(reached))
+  apart <- complete || length(Reduce(intersect, sets)) == 0
+  if (chained && apart && any(lengths(sets) < count)) {
+    sets
+  } else {
+    rep(list(seq_len(count)), length(sets))
+  }
+}
+
+frame_model <- function(x, kind, clonal, chain) {
+  remembered <- attr(x, "transition")
+  columns <- stats::setNames(as.list(x), tolower(names(x)))
+  if (!is.null(columns[["offspring"]]) && !is.null(columns[["age"]])) {
+    return(renewal_model(x))
+  }
+  check_frame(columns)
+  labels <- lapply(
+    columns[intersect(c("environment", "season"), names(columns))], label_order, FALSE
+  )
+  parts <- frame_parts(
+    columns, labels, clonal, identical(kind, "random") && is.null(labels$environment)
+  )
+  if (is.null(labels$environment)) {
+    return(build_model(lapply(parts, stats::setNames, labels$season), kind, chain))
+  }
+  frame_random(
+    parts, labels,
+    if (any(lengths(chain) > 0)) chain else remembered_chain(remembered, labels$environment)
+  )
+}
+
+# The model's lists of matrices. If `square`, the seasons are really environments.
+frame_parts <- function(columns, labels, clonal, square) {
+  has_parts <- !is.null(columns[["component"]])
+  code <- function(values, labels) if (is.null(labels)) 0 else match(values, labels) - 1
+  counts <- pmax(c(length(labels$season), length(labels$environment), 3 * has_parts), 1)
+  part <- code(tolower(columns[["component"]]), if (has_parts) frame_components)
+  year <- code(columns[["environment"]], labels$environment) + counts[2] * part
+  group <- rep_len(
+    1 + code(columns[["season"]], labels$season) + counts[1] * year, length(columns$from)
+  )
+  season <- rep_len(seq_len(if (square) 1 else counts[1]), prod(counts))
+  matrices <- lapply(
+    entry_matrices(columns$from, columns$to, group, season, function(i) paste("row", i)),
+    function(at) array(ifelse(is.na(at), 0, columns$value[at]), dim(at), dimnames(at))
+  )
+  if (!has_parts) {
+    return(list(projection = unname(matrices)))
+  }
+  parts <- split(unname(matrices), rep(frame_components, each = prod(counts[1:2])))
+  parts[[clonal]] <- Map(`+`, parts[[clonal]], parts$clonal)
+  parts[c("fertility", "survival")]
+}
+
+frame_components <- c("fertility", "survival", "clonal")
+
+check_frame <- function(columns) {
+  lacking <- setdiff(c("from", "to", "value"), names(columns))
+  if (length(lacking) > 0 || length(columns$from) == 0) {
+    abort(
+      "argument",
+      "A data frame of entries needs rows, and the columns
+       {.field from}, {.field to} and {.field value}."
+    )
+  }
+  if (!is.numeric(columns$value)) {
+    abort_not_numeric(cbind(value = as.character(columns$value)), "The column `value`")
+  }
+  for (name in intersect(c("from", "to", "season", "environment", "component"), names(columns))) {
+    if (anyNA(columns[[name]])) {
+      abort("entry", "{.field {name}} is missing in row {which(is.na(columns[[name]]))[1]}.")
+    }
+  }
+  lapply(unique(tolower(columns[["component"]])), check_choice, frame_components, "component")
+}
+
+remembered_chain <- function(transition, environments) {
+  if (!identical(rownames(transition), environments)) {
+    inform("assumed", c(
+      "The {length(environments)} environment{?s} were taken as equally likely and independent.",
+      i = "If they are not, give {.arg prob} or {.arg transition}."
+    ))
+    return(list())
+  }
+  if (rows_are_equal(transition)) list(prob = transition[1, ]) else list(transition = transition)
+}
+
+frame_random <- function(parts, labels, chain) {
+  if (is.null(labels$season)) {
+    return(build_model(lapply(parts, stats::setNames, labels$environment), "random", chain))
+  }
+  year <- rep(seq_along(labels$environment), each = length(labels$season))
+  years <- lapply(seq_along(labels$environment), function(e) {
+    do.call(
+      periodic_model,
+      lapply(parts, function(part) stats::setNames(part[year == e], labels$season))
+    )
+  })
+  build_model(list(projection = stats::setNames(years, labels$environment)), "random", chain)
+}

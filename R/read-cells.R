@@ -1,0 +1,176 @@
+# From a file to grids of cells. A grid has the cells' `text` (NA beyond the end of a
+# line) and `type`, the numbers of its `rows` and `cols` in the file, and its `sheet` or
+# `separator`.
+
+read_grids <- function(file, sheet, range, how) {
+  if (!file.exists(file) || dir.exists(file) || file.access(file, 4) != 0) {
+    abort("file", "There is no readable file {quoted(file)}.")
+  }
+  check_limit(file.size(file), "bytes", "The file")
+  path <- normalizePath(file)
+  area <- as_area(range)
+  format <- switch(paste(readBin(path, "raw", 4), collapse = ""),
+    `504b0304` = "xlsx",
+    d0cf11e0 = "xls"
+  )
+  if (!is.null(format)) {
+    return(excel_grids(path, format, area$sheet %||% sheet, area))
+  }
+  if (!is.null(area$sheet %||% sheet)) {
+    abort("argument", "{quoted(file)} is a text file, so it has no sheets.")
+  }
+  text <- decode(readBin(path, "raw", file.size(path)), how$encoding)
+  declared <- regmatches(text, regexec("^sep=([,;\t|])[,;\t]*\n", text, useBytes = TRUE))[[1]][2]
+  separator <- how$separator %||% if (is.na(declared)) guess_separator(text) else declared
+  list(new_grid(split_cells(text, separator), area, separator = separator))
+}
+
+# The bounds of a range such as "B3:E6" or "Sheet!B3:E6".
+as_area <- function(range) {
+  if (is.null(range)) {
+    return(NULL)
+  }
+  cell <- "[$]?([A-Za-z]{1,3})[$]?([1-9][0-9]{0,8})"
+  parts <- regmatches(
+    range, regexec(sprintf("^('?(.+?)'?!)?%s:%s$", cell, cell), range, perl = TRUE)
+  )[[1]]
+  if (length(parts) == 0) {
+    bad_argument(range, "range", "two corners, such as \"B3:E6\"")
+  }
+  list(
+    sheet = if (nzchar(parts[3])) parts[3], rows = range(as.integer(parts[c(5, 7)])),
+    cols = range(column_number(parts[c(4, 6)]))
+  )
+}
+
+column_number <- function(letters) {
+  padded <- sprintf("%3s", toupper(letters))
+  digit <- function(i) match(substr(padded, i, i), LETTERS, 0L)
+  676L * digit(1) + 26L * digit(2) + digit(3)
+}
+
+column_letters <- function(number) {
+  paste0(if (number > 26) column_letters((number - 1) %/% 26), LETTERS[(number - 1) %% 26 + 1])
+}
+
+describe_range <- function(grid, rows, cols) {
+  corner <- function(end) paste0(column_letters(grid$cols[end(cols)]), grid$rows[end(rows)])
+  quoted(paste0(corner(min), ":", corner(max)))
+}
+
+describe_place <- function(sheet, row, col = NULL) {
+  paste0(
+    "row ", row, if (!is.null(col)) {
+      sprintf(
+        ", column %d (cell %s%d)", col, column_letters(col), row
+      )
+    },
+    if (!is.null(sheet)) paste(" of sheet", quoted(sheet))
+  )
+}
+
+new_grid <- function(text, area, ...) {
+  within <- function(count, ends) {
+    which(seq_len(count) >= (ends[1] %||% 1) & seq_len(count) <= (ends[2] %||% count))
+  }
+  rows <- within(nrow(text), area$rows)
+  cols <- within(ncol(text), area$cols)
+  text <- text[rows, cols, drop = FALSE]
+  text[] <- gsub("^[\\h\\v\ufeff\u200b]+|[\\h\\v\u200b]+$", "", text, perl = TRUE)
+  list(text = text, type = cell_types(text), rows = rows, cols = cols, ...)
+}
+
+grid_columns <- function(grid, cols) {
+  grid$text <- grid$text[, cols, drop = FALSE]
+  grid$type <- grid$type[, cols, drop = FALSE]
+  grid$cols <- grid$cols[cols]
+  grid
+}
+
+# The file as one UTF-8 string whose lines end in "\n".
+decode <- function(bytes, encoding) {
+  encoding <- encoding %||% guess_encoding(bytes)
+  utf8 <- tryCatch(
+    iconv(list(bytes), encoding, "UTF-8", sub = "\032", toRaw = TRUE)[[1]],
+    error = function(e) NULL
+  )
+  if (is.null(utf8) || any(utf8 == 0) || any(utils::head(utf8, -3) == 26)) {
+    abort("file", c(
+      "The file is not text in the encoding {quoted(encoding)}.",
+      i = "Give its {.arg encoding}, or save it as CSV or Excel."
+    ))
+  }
+  if (identical(utf8[1:3], as.raw(c(0xef, 0xbb, 0xbf)))) {
+    utf8 <- utf8[-(1:3)]
+  }
+  gsub("\r+\n|\r", "\n", rawToChar(c(utf8[utf8 != 26], as.raw(10))), perl = TRUE, useBytes = TRUE)
+}
+
+guess_encoding <- function(bytes) {
+  start <- paste(utils::head(bytes, 2), collapse = "")
+  zeros <- which(utils::head(bytes, 1000) == 0)
+  if (start %in% c("fffe", "feff")) {
+    return(if (start == "fffe") "UTF-16LE" else "UTF-16BE")
+  }
+  if (length(zeros) > min(length(bytes), 1000) / 4) {
+    return(if (mean(zeros %% 2) < 0.5) "UTF-16LE" else "UTF-16BE")
+  }
+  if (validUTF8(rawToChar(bytes[bytes != 0]))) "UTF-8" else "CP1252"
+}
+
+separators <- c("\t", ";", ",", "|", " ")
+
+# The separator that yields the most numbers, and leaves fewest run together.
+guess_separator <- function(text) {
+  bytes <- charToRaw(text)
+  ends <- which(bytes == 10)
+  sample <- rawToChar(bytes[seq_len(ends[min(200, length(ends))])])
+  scores <- vapply(separators[1:4], function(separator) {
+    if (!grepl(separator, sample, fixed = TRUE, useBytes = TRUE)) {
+      return(0)
+    }
+    grid <- new_grid(split_cells(sample, separator), NULL)
+    split <- rowSums(!is.na(grid$text)) > 1
+    joined <- grid$type == "text" & grepl(
+      "[0-9]\"?[\\s;,|]+\"?-?[0-9.]+\"?$", grid$text,
+      perl = TRUE
+    )
+    sum(grid$type[split, ] %in% c("number", "bracket")) + 0.5 * any(split) - 2 * sum(joined)
+  }, 0)
+  if (max(scores) >= 1) separators[which.max(scores)] else " "
+}
+
+# R's parser does the splitting. First, stray quotes are hidden behind a control
+# character, and bracket strings and comments are quoted.
+split_cells <- function(text, separator) {
+  between <- if (separator == " ") " \t" else separator
+  whole_field <- function(pattern) sprintf("(?<![^%1$s\n]) *+%2$s(?= *[%1$s\n])", between, pattern)
+  skip_quoted <- paste0(whole_field("\"(?:[^\"]++|\"\")*+\""), "(*SKIP)(*F)|")
+  change <- function(pattern, replacement) {
+    gsub(paste0(skip_quoted, pattern), replacement, text, perl = TRUE, useBytes = TRUE)
+  }
+  text <- change("\"", "\001")
+  text <- change(whole_field("(\\[(?:[0-9NA.,;eE+ \t-]++|(?1))*\\])"), "\"\\1\"")
+  text <- change("(?<![^\n])(# [^\n\"]*+)(?=\n)", "\"\\1\"")
+  parse <- function(reader, ...) {
+    connection <- rawConnection(charToRaw(text))
+    on.exit(close(connection))
+    reader(
+      connection,
+      sep = trimws(separator, whitespace = " "), quote = "\"",
+      blank.lines.skip = FALSE, comment.char = "", ...
+    )
+  }
+  counts <- parse(utils::count.fields)
+  counts <- counts[!is.na(counts)]
+  width <- max(counts, 1)
+  check_limit(as.double(length(counts)) * width, "file cells", "The file")
+  columns <- parse(
+    scan,
+    what = rep(list(""), width), fill = TRUE, multi.line = FALSE,
+    na.strings = character(), quiet = TRUE, encoding = "UTF-8"
+  )
+  cells <- matrix(gsub("\001", "\"", unlist(columns), fixed = TRUE), ncol = width)
+  cells[col(cells) > counts[seq_len(nrow(cells))]] <- NA
+  cells
+}

@@ -1,0 +1,117 @@
+# Telling numbers from text, and reading them with either decimal mark.
+
+number_pattern <- paste0(
+  "^[-+\u2212]?(?:(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+\u2212]?[0-9]+)?",
+  "|[1-9][0-9]{0,2}(?:(?:,[0-9]{3})+(?:[.][0-9]+)?|(?:[.][0-9]{3})+(?:,[0-9]+)?)",
+  "|0x[0-9a-f.]+p[-+][0-9]+)(?:\\h?%)?$"
+)
+
+cell_types <- function(text) {
+  distinct <- unique(c(text))
+  type <- rep("text", length(distinct))
+  is <- function(pattern) grepl(pattern, distinct, perl = TRUE)
+  type[is("^\\[[][0-9NA.,;eE+\\s-]*\\]$") & is("[0-9]|NA")] <- "bracket"
+  type[is(number_pattern) & !is("^[0-9]+,$")] <- "number"
+  type[is("^[-\u2010-\u2015\u2212]{1,3}$")] <- "dash"
+  type[is("^(?i:#?n/?a|nan)$")] <- "missing"
+  type[is.na(distinct) | distinct == ""] <- "empty"
+  array(type[match(text, distinct)], dim(text))
+}
+
+# The numbers in `found` matrices (see find_matrices()), with all their cells checked.
+parse_matrices <- function(found, decimal, separator) {
+  field <- function(name) unlist(lapply(found, `[[`, name), use.names = FALSE)
+  text <- field("text")
+  owner <- rep(seq_along(found), vapply(found, function(one) length(one$text), 0L))
+  where <- function(i) {
+    one <- found[[owner[i]]]
+    at <- i - match(owner[i], owner) + 1
+    labels <- c(rownames(one$text)[row(one$text)[at]], colnames(one$text)[col(one$text)[at]])
+    paste0(
+      describe_place(one$sheet, one$row[at], one$col[at]),
+      if (length(labels) == 2) sprintf(", to %s from %s,", quoted(labels[1]), quoted(labels[2]))
+    )
+  }
+  type <- cell_types(cbind(text))
+  blank <- type %in% c("empty", "dash") & !is.na(text) & field("zero")[owner]
+  bad <- which(!blank & !type %in% c("number", "missing"))[1]
+  if (!is.na(bad)) {
+    refuse_cell(text[bad], type[bad], where(bad))
+  }
+  values <- ifelse(blank, 0, NA_real_)
+  numbers <- which(type == "number")
+  values[numbers] <- parse_numbers(text[numbers], decimal, separator, function(i) where(numbers[i]))
+  if (any(blank)) {
+    inform(
+      "blank",
+      "Read {plural(sum(blank), 'blank cell or dash', 'blank cells or dashes')} as zero."
+    )
+  }
+  if (anyNA(values)) {
+    warn("missing", c(
+      "The file has {plural(sum(is.na(values)), 'missing value')}, kept as NA.",
+      i = "The first is at {sub(',$', '', where(which(is.na(values))[1]))}."
+    ))
+  }
+  Map(function(one, own) array(own, dim(one$text), dimnames(one$text)), found, split(values, owner))
+}
+
+refuse_cell <- function(text, type, where) {
+  if (is.na(text)) {
+    abort(
+      "layout",
+      c("The cell at {where} is missing: its line ends too soon.", i = "Write 0 for no transition.")
+    )
+  }
+  if (type %in% c("empty", "dash")) {
+    abort(
+      "entry",
+      c("The cell at {where} is blank.", i = "Blanks mean zero only in a labelled matrix. Write 0.")
+    )
+  }
+  abort("entry", c(
+    "The cell at {where} holds {quoted(strtrim(text, 60))}, which is not a number.",
+    i = "Correct it, or leave it out with {.arg range}."
+  ))
+}
+
+# Only a number like 1.234 or 1,234 is open to doubt. The rest of the file settles it.
+parse_numbers <- function(text, decimal, separator, where) {
+  text <- gsub("\u2212", "-", text, fixed = TRUE)
+  percent <- endsWith(text, "%")
+  text[percent] <- sub("\\h?%$", "", text[percent], perl = TRUE)
+  mark <- sub("^.*([.,])[^.,]*$|^.*$", "\\1", text, perl = TRUE)
+  doubtful <- grepl("^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$", text, perl = TRUE)
+  grouping <- grepl("([.,]).*\\1[0-9]{3}$", text, perl = TRUE)
+  seen <- decimal %||% setdiff(mark[!doubtful & !grouping], "")
+  if (length(seen) == 0) {
+    seen <- if (identical(separator, ";")) "," else "."
+  }
+  unsettled <- which(doubtful & (length(seen) > 1 | mark != seen[1]))[1]
+  if (is.null(decimal) && !is.na(unsettled)) {
+    one <- text[unsettled]
+    ambiguous(
+      sprintf(
+        "The number %s at %s could be read in two ways.", quoted(one),
+        sub(",$", "", where(unsettled))
+      ),
+      c(
+        sub(",", ".", one), sub("[.,]", "", one)
+      ), "Give the decimal mark, as `decimal = \".\"` or `decimal = \",\"`."
+    )
+  }
+  whole <- grouping | (doubtful & mark != seen[1])
+  text[whole] <- gsub("[.,]", "", text[whole])
+  text <- chartr(",", ".", gsub("[.,](?=.*[.,])", "", text, perl = TRUE))
+  as.numeric(text) / ifelse(percent, 100, 1)
+}
+
+# The shortest text that R reads back as the very same number.
+number_text <- function(x) {
+  text <- sprintf("%.15g", x)
+  for (form in c("%.17g", "%a")) {
+    off <- which(suppressWarnings(as.numeric(text)) != x)
+    text[off] <- sprintf(form, x[off])
+  }
+  text
+}

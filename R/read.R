@@ -1,0 +1,202 @@
+#' Read matrices from a spreadsheet or text file
+#'
+#' Reads the matrices in a CSV, TSV, space-separated or Excel file, in the layouts that
+#' biologists use, and returns them ready for any constructor.
+#'
+#' @section Layouts:
+#' * **Matrix**: rows and columns as in `A[to, from]`, with or without labels. Several may
+#'   follow one another under titles, stand side by side, or have a sheet each.
+#' * **Stacked**: matrices one under another, beside columns that identify them (site,
+#'   year) and their rows.
+#' * **Long**: a row for each entry, in columns `from`, `to` and `value` (or `column`,
+#'   `row` and `value`). Entries left out are zero.
+#' * **A row for each matrix**: in columns named by row and column, as `a11`, `a12` or
+#'   `a_1_2`.
+#' * **Bracket strings**: `[0 4; 0.1 0.1]`, as COMPADRE exports them.
+#'
+#' Titles, notes and empty rows are skipped. Blank cells and dashes in a labelled matrix
+#' are zero, and a message says so. `NA` stays missing, with a warning. If a file could
+#' be read in two ways, the error says which argument settles it. Nothing in a file is
+#' evaluated. Files above 50 MB, or 20 million cells, are refused.
+#'
+#' @param file A string: the path of a file. Excel files need the readxl package.
+#' @param sheet A character or numeric vector: the sheets to read. `NULL` means all that
+#'   hold numbers.
+#' @param range A string such as `"B3:E6"`: the only cells to read, in any kind of file.
+#' @param column A string: which column of values or of bracket strings to read, or which
+#'   prefix such as `"a"`, if there are several. If a column `component` tells
+#'   `"fertility"` and `"survival"` apart, one of those; the default is then their sum.
+#' @param layout A string, rarely needed: `"matrix"` takes each block as one matrix of any
+#'   shape, and `"stacked"` cuts it into square ones.
+#' @param ids A whole number, rarely needed: how many columns on the left hold labels
+#'   instead of entries.
+#' @param transpose `TRUE` or `FALSE`, for the matrix and stacked layouts: whether the file
+#'   has a *row* for each stage of origin. `NULL` means no, unless its header says so.
+#' @param separator A string: `","`, `";"`, `"\t"`, `"|"` or `" "`. `NULL` detects it.
+#' @param decimal A string: `"."` or `","`. `NULL` detects it.
+#' @param encoding A string, as for [iconv()]. `NULL` detects UTF-8 and UTF-16, and
+#'   otherwise takes Windows-1252.
+#' @return A named list of numeric matrices, in the file's order. The names come from the
+#'   identifying columns, titles or sheets that tell the matrices apart, or else are numbers.
+#' @family data
+#' @examples
+#' file <- system.file("extdata", "dandelion.csv", package = "fluxpop")
+#' writeLines(head(readLines(file)))
+#' fertility <- read_matrices(file, column = "fertility")
+#' survival <- read_matrices(file, column = "survival")
+#' r0(periodic_model(fertility = fertility, survival = survival))
+#' @export
+read_matrices <- function(file, sheet = NULL, range = NULL, column = NULL, layout = NULL,
+                          ids = NULL, transpose = NULL, separator = NULL, decimal = NULL,
+                          encoding = NULL) {
+  optional <- function(x, check, ...) if (!is.null(x)) check(x, ..., arg = deparse(substitute(x)))
+  how <- list(
+    column = optional(column, check_string), layout = optional(
+      layout, check_choice, c("matrix", "stacked")
+    ),
+    ids = optional(ids, check_count, 0), transpose = optional(transpose, check_flag),
+    separator = optional(separator, check_choice, separators),
+    decimal = optional(
+      decimal, check_choice, c(".", ",")
+    ), encoding = optional(encoding, check_string)
+  )
+  file <- check_string(if (!missing(file)) file, "file")
+  grids <- read_grids(file, sheet, optional(range, check_string), how)
+  found <- unlist(lapply(grids, find_matrices, how), recursive = FALSE)
+  if (length(found) == 0) {
+    abort("layout", c(
+      "Found no matrix in {quoted(file)}.",
+      i = "See {.help read_matrices} for the layouts, or give {.arg range} or {.arg separator}."
+    ))
+  }
+  matrices <- parse_matrices(found, how$decimal, grids[[1]]$separator)
+  name_matrices(matrices, found, how$column)
+}
+
+# A list of `found` matrices. Each has its `text`, the `row` and `col` in the grid of
+# each cell, the `sheet`, its identifying `ids`, and whether blanks are `zero`.
+find_matrices <- function(grid, how) {
+  if (!any(grid$type %in% c("number", "bracket"))) {
+    return(NULL)
+  }
+  table <- if (is.null(how$layout) && is.null(how$ids) && !any(is_corner(grid$text))) {
+    find_brackets(grid, how) %||% find_long(grid, how) %||% find_flattened(grid, how)
+  }
+  if (!is.null(table) && isTRUE(how$transpose)) {
+    abort("argument", "{.arg transpose} applies only to the matrix and stacked layouts.")
+  }
+  total <- Find(function(one) any(plain_label(one$ids) %in% total_names), table)
+  if (!is.null(total)) {
+    ambiguous(
+      sprintf(
+        "The numbers in %s look like totals.",
+        describe_place(grid$sheet, max(total$row, na.rm = TRUE))
+      ),
+      c(
+        "Totals: leave them out with `range`.", "A matrix: give it another name in the file."
+      ), "Nothing was read."
+    )
+  }
+  table %||% find_blocks(grid, how)
+}
+
+found_matrix <- function(grid, text, row, col, ids = NULL, zero = TRUE, ...) {
+  list(
+    text = text, row = grid$rows[row], col = grid$cols[col], sheet = grid$sheet, ids = ids,
+    zero = zero, ...
+  )
+}
+
+ambiguous <- function(problem, candidates, remedy) {
+  bullets <- sprintf("{candidates[%d]}", seq_along(candidates))
+  abort("ambiguous", c("{problem}", rlang::set_names(bullets, "*"), i = "{remedy}"))
+}
+
+# The one of `candidates` that `column` names, or the only one.
+choose_column <- function(candidates, column, what) {
+  if (is.null(column) && length(candidates) > 1) {
+    ambiguous(
+      sprintf("The file has several %s.", what), quoted(utils::head(candidates, 20)),
+      "Choose one with `column`."
+    )
+  }
+  at <- if (is.null(column)) 1L else match(tolower(column), tolower(candidates))
+  if (is.na(at)) {
+    bad_argument(column, "column", paste("one of", toString(quoted(candidates))))
+  }
+  at
+}
+
+total_names <- c("total", "totals", "soma")
+
+components <- c("projection", "fertility", "survival")
+
+name_matrices <- function(matrices, found, column) {
+  keys <- unique(unlist(lapply(found, function(one) names(one$ids))))
+  ids <- lapply(stats::setNames(nm = keys), function(key) {
+    vapply(found, function(one) unname(one$ids[key] %||% NA_character_), "")
+  })
+  sheets <- vapply(found, function(one) one$sheet %||% "", "")
+  ids <- Filter(function(id) !anyNA(id), c(list(sheet = sheets), ids))
+  part <- Position(function(id) all(tolower(id) %in% components), ids[-1]) + 1
+  if (is.na(part)) {
+    if (!is.null(column) && !isTRUE(found[[1]]$chosen)) {
+      abort("argument", "The file has no columns or components for {.arg column} to choose from.")
+    }
+    return(stats::setNames(matrices, shortest_names(ids)))
+  }
+  merge_components(
+    matrices, tolower(ids[[part]]), ids[-part], if (!isTRUE(found[[1]]$chosen)) column
+  )
+}
+
+# The matrices of one component. The projection is the sum, unless it is given.
+merge_components <- function(matrices, component, ids, column) {
+  available <- union(if (all(components[-1] %in% component)) "projection", component)
+  wanted <- available[choose_column(available, column %||% available[1], "components")]
+  own <- lapply(if (wanted %in% component) wanted else components[-1], function(part) {
+    rows <- component == part
+    stats::setNames(matrices[rows], shortest_names(lapply(ids, `[`, rows)))
+  })
+  if (length(own) == 1) {
+    return(own[[1]])
+  }
+  paired <- own[[2]][names(own[[1]])]
+  layout <- function(parts) lapply(unname(parts), attributes)
+  if (length(own[[1]]) != length(own[[2]]) || !identical(layout(own[[1]]), layout(paired))) {
+    ambiguous(
+      "The file's components do not pair up, so they cannot be added.", quoted(components[-1]),
+      "Read each in turn with `column`."
+    )
+  }
+  Map(`+`, own[[1]], paired)
+}
+
+# A number for each distinct row of some columns, in order of appearance.
+row_keys <- function(columns, count = length(columns[[1]])) {
+  key <- rep(1L, count)
+  for (column in columns) {
+    pair <- key + as.double(count) * match(column, column)
+    key <- match(pair, unique(pair))
+  }
+  key
+}
+
+# Names from the fewest identifying columns, left to right, that tell the rows apart.
+# Titles come last, and name no lone matrix.
+shortest_names <- function(ids) {
+  weak <- names(ids) %in% c(".title", ".corner")
+  if (length(ids[[1]]) == 1) {
+    return(tidy_labels(c("", unlist(ids[!weak][-1]))[sum(!weak)]))
+  }
+  used <- list()
+  distinct <- 1
+  for (id in c(ids[!weak], ids[weak])) {
+    more <- max(row_keys(c(used, list(id))))
+    if (more > distinct) {
+      used <- c(used, list(id))
+      distinct <- more
+    }
+  }
+  tidy_labels(if (length(used) > 0) do.call(paste, c(used, sep = ", ")), length(ids[[1]]))
+}

@@ -1,0 +1,159 @@
+#' Analyse many models at once
+#'
+#' Gives the main figures for each of a list of models or matrices, or for a whole
+#' COMPADRE or COMADRE database. One bad matrix never stops the rest: its row holds what
+#' can be computed, and `problem` says why the rest is missing.
+#'
+#' Records are read as by [as_model()], and `lambda` always comes from the projection matrix.
+#'
+#' @section Several processes or machines:
+#' If the future.apply package is installed, the work follows `future::plan()`. With
+#' `plan(multisession)`, `plan(cluster)` or a batch scheduler, nothing else need change, and
+#' `set.seed()` gives the same results. Every worker needs fluxpop.
+#'
+#' @inheritParams growth_rate
+#' @inheritParams as_model
+#' @param x A list of models, matrices or COMPADRE records, in any mix; a `CompadreDB`; or the
+#'   older list form of that database.
+#' @return A data frame with a row for each element, in order, ready for [cbind()]:
+#' * `lambda`, `r0`, `generation_time`, `damping_ratio`, `entropy`: as from [growth_rate()],
+#'   [r0()], [generation_time()], [damping_ratio()] and [evolutionary_entropy()].
+#' * `se`: the standard error of the log of `lambda`; 0 if exact.
+#' * `irreducible`, `primitive`: as from [diagnose()].
+#' * `problem`: the reason for every `NA`, and anything that would have been a warning. It
+#'   is `NA` if there is none.
+#'
+#' If the list has names, a first column `name` holds them.
+#' @family data
+#' @examples
+#' screen_models(list(
+#'   otter = example_model("otter"), dandelion = example_model("dandelion"),
+#'   biennial = rbind(c(0, 4), c(0.3, 0)), typo = rbind(c(0, NA), c(0.3, 0))
+#' ))
+#' @export
+screen_models <- function(x, clonal = "fertility", tol = NULL, steps = NULL, threads = NULL,
+                          max_steps = 1e9) {
+  check_choice(clonal, c("fertility", "survival"))
+  effort <- check_effort(tol, steps, threads, max_steps)
+  items <- lapply(screened_items(if (!missing(x)) without_s4(x)), without_s4)
+  slow <- vapply(items, function(item) is_model(item) && !inherits(item, "fluxpop_periodic"), NA)
+  # A simulated model counts as much as a hundred matrices.
+  chunks <- split(unname(items), cumsum(1 + 99 * slow) %/% 500)
+  rows <- map_chunks(unname(chunks), screen_chunk, any(slow), clonal = clonal, effort = effort)
+  values <- do.call(cbind, c(list(blank_rows(0)), lapply(rows, `[[`, "values")))
+  columns <- lapply(stats::setNames(nm = screened), function(name) unname(values[name, ]))
+  columns[c("irreducible", "primitive")] <- lapply(
+    columns[c("irreducible", "primitive")], as.logical
+  )
+  columns$problem <- as.character(unlist(lapply(rows, `[[`, "problem")))
+  new_result(c(if (!is.null(names(items))) list(name = names(items)), columns), "screen")
+}
+
+# In the order of src/screen.c.
+screened <- c(
+  "lambda", "r0", "generation_time", "damping_ratio", "entropy", "se", "irreducible",
+  "primitive"
+)
+
+blank_rows <- function(count) {
+  matrix(NA_real_, length(screened), count, dimnames = list(screened, NULL))
+}
+
+screened_items <- function(x) {
+  if (is_model(x) || is.matrix(x)) {
+    return(list(x))
+  }
+  if (inherits(x, "lefkoMat")) {
+    parts <- Filter(is.list, list(matA = x[["A"]], matU = x[["U"]], matF = x[["F"]]))
+    return(lapply(seq_along(x$A), function(i) lapply(parts, function(all) as.matrix(all[[i]]))))
+  }
+  records <- compadre_records(x)
+  if (is.null(records) && (!is.list(x) || is.data.frame(x))) {
+    bad_argument(x, "x", "a list of models or matrices, or a database")
+  }
+  records %||% x
+}
+
+screen_chunk <- function(items, clonal, effort) {
+  unsplit <- rep("Fertility and survival are not told apart.", length(items))
+  for (i in which(vapply(items, is_record, NA))) {
+    parts <- record_parts(items[[i]], clonal)
+    unsplit[i] <- parts$problem %||% ""
+    items[i] <- list(
+      if (is.null(parts$problem)) {
+        c(list(format = model_format), lapply(parts, list))
+      } else {
+        parts$projection
+      }
+    )
+  }
+  found <- .Call(C_screen, items, model_format)
+  values <- blank_rows(length(items))
+  values[] <- found$values
+  problem <- screen_problems(matrix(found$statuses, ncol = length(items)), values, unsplit)
+  for (i in which(!found$regular)) {
+    one <- screen_one(items[[i]], effort)
+    values[, i] <- one$values
+    problem[i] <- one$problem
+  }
+  list(values = values, problem = replace(problem, problem == "", NA))
+}
+
+# `statuses` has a row for each of the first five figures, holding 0 or an fp_status, and a
+# last row that flags survival above 1.
+screen_problems <- function(statuses, values, unsplit) {
+  reasons <- c(
+    "", "the numbers span too wide a range", "the calculation did not converge",
+    "no newborn's line of descent lasts", "separate groups of stages tie"
+  )
+  key <- row_keys(
+    c(asplit(statuses, 1), list(is.na(values["r0", ]), values["r0", ] %in% Inf, unsplit))
+  )
+  words <- vapply(which(!duplicated(key)), function(i) {
+    failed <- which(statuses[1:5, i] > 0)
+    figures <- vapply(split(screened[failed], statuses[failed, i]), enumerate, "")
+    paste(collapse = " ", c(
+      if (is.na(values["r0", i]) && statuses[2, i] == 0) unsplit[i],
+      sprintf("No %s: %s.", figures, reasons[as.integer(names(figures)) + 1]),
+      if (values["r0", i] %in% Inf) "R0 is infinite: a breeding stage is immortal.",
+      if (statuses[6, i] > 0) "Survival from some stage sums to more than 1."
+    ))
+  }, "")
+  words[key]
+}
+
+# Anything but a sound constant or periodic model goes through the verbs.
+screen_one <- function(item, effort) {
+  built <- attempt(if (is.list(item) && !is_model(item) && !is.null(item[["format"]])) {
+    do.call(periodic_model, item[components])
+  } else {
+    resolve_model(item)
+  })
+  x <- built$value
+  if (is.null(x)) {
+    return(
+      list(
+        values = NA,
+        problem = gsub("`x`", "The matrix", built$problems[length(built$problems)], fixed = TRUE)
+      )
+    )
+  }
+  ask <- function(verb) attempt(do.call(verb, c(list(x), effort)))
+  answers <- list(
+    ask(growth_rate), ask(r0), ask(generation_time), attempt(damping_ratio(x)), ask(
+      evolutionary_entropy
+    ),
+    attempt(diagnose(x))
+  )
+  figure <- function(i, name) answers[[i]]$value[[name]] %||% NA
+  holds <- figure(6, "holds")[match(c("irreducible", "primitive"), figure(6, "check"))]
+  problems <- c(
+    built$problems, unlist(lapply(answers, `[[`, "problems")),
+    if (anyNA(holds)) "Irreducibility or primitivity is not defined for this kind of model."
+  )
+  list(
+    values = c(
+      mapply(figure, c(1:5, 1), screened[1:6]), holds
+    ), problem = paste(unique(problems), collapse = " ")
+  )
+}

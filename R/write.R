@@ -1,0 +1,118 @@
+#' Write matrices to a file
+#'
+#' Writes matrices one under another in a CSV file that any spreadsheet opens, and that
+#' [read_matrices()] reads back exactly, with their names, labels and every digit.
+#'
+#' The file is UTF-8 with a byte-order mark. Each matrix has a header row: `matrix`, then
+#' `component` if fertility and survival are told apart, then `to \ from` and the labels of
+#' its columns. A label that a spreadsheet could take for a formula, such as `=A1`, is
+#' written with an apostrophe before it, which reading removes.
+#'
+#' Only matrices are written. To keep a random model's probabilities too, use [saveRDS()].
+#'
+#' @param x A numeric matrix, a list of them, or a constant, periodic or random model.
+#' @param file A string: the path to write. If it ends in `.tsv`, tabs separate the cells.
+#' @param overwrite `TRUE` or `FALSE`: whether to replace a file that exists.
+#' @return `file`, invisibly.
+#' @family data
+#' @examples
+#' file <- tempfile(fileext = ".csv")
+#' write_matrices(example_model("otter"), file)
+#' read_matrices(file, column = "survival")
+#' @export
+write_matrices <- function(x, file, overwrite = FALSE) {
+  file <- check_string(if (!missing(file)) file, "file")
+  if (grepl("[.](xlsx?|ods)$", file, ignore.case = TRUE)) {
+    abort("argument", "{.arg file} must be a text file, such as a .csv. Spreadsheets open those.")
+  }
+  check_destination(file, overwrite)
+  parts <- if (is_model(x)) {
+    Filter(Negate(is.null), unclass(model_for(x, "matrix", "`write_matrices()`"))[components])
+  } else {
+    list(projection = writable_matrices(x))
+  }
+  separator <- if (grepl("[.]tsv$", file, ignore.case = TRUE)) "\t" else ","
+  blocks <- lapply(names(parts), function(part) {
+    Map(function(a, name) {
+      matrix_lines(a, c(matrix = name, component = if (length(parts) > 1) part), separator)
+    }, parts[[part]], tidy_labels(names(parts[[part]]), length(parts[[part]])))
+  })
+  lines <- enc2utf8(utils::head(unlist(blocks, use.names = FALSE), -1))
+  check_limit(sum(nchar(lines, "bytes") + 1) + 3, "bytes", "The file, too large to read back,")
+  write_safely(file, function(path) {
+    writeBin(c(as.raw(c(0xef, 0xbb, 0xbf)), charToRaw(paste0(lines, "\n", collapse = ""))), path)
+  })
+}
+
+# Like as_matrices(), but a missing value may be written.
+writable_matrices <- function(x) {
+  matrices <- split_matrices(x, "x", "season")
+  place <- place_in(if (length(matrices) > 1) "matrix", names(matrices))
+  matrix_sizes(matrices, "x", place)
+  matrices <- Map(as_double_matrix, matrices, lapply(seq_along(matrices), place, arg = "x"))
+  check_entries(lapply(matrices, function(a) abs(replace(a, is.na(a), 0))), "x", place)
+  matrices
+}
+
+matrix_lines <- function(a, ids, separator) {
+  label <- function(text) paste0("\"", gsub("\"", "\"\"", escape_label(text), fixed = TRUE), "\"")
+  cells <- rbind(
+    c(names(ids), corner_label, label(colnames(a) %||% character(ncol(a)))),
+    cbind(
+      matrix(
+        label(ids), nrow(a), length(ids),
+        byrow = TRUE
+      ), label(rownames(a) %||% character(nrow(a))),
+      array(number_text(a), dim(a))
+    )
+  )
+  c(apply(cells, 1, paste, collapse = separator), "")
+}
+
+# Apostrophes guard a start that looks like a formula, and spaces at either end.
+escape_label <- function(text) {
+  text <- enc2utf8(as.character(text))
+  if (any(grepl("[\001\r\032]", text))) {
+    abort(
+      "argument",
+      "The label {quoted(text[grepl('[\001\r\032]', text)][1])} has a control character."
+    )
+  }
+  sub(
+    "([\\h\\v\u200b]'*)\\z", "\\1'",
+    sub(paste0("^(?=", guarded_start, ")"), "'", text, perl = TRUE),
+    perl = TRUE
+  )
+}
+
+guarded_start <- "'*(?:[-=+@\\h\\v\ufeff\u200b]|to \\\\ from)"
+
+unescape_label <- function(text) {
+  text <- sub("([\\h\\v\u200b]'*)'\\z", "\\1", text, perl = TRUE)
+  sub(paste0("^'(?=", guarded_start, ")"), "", text, perl = TRUE)
+}
+
+check_destination <- function(file, overwrite) {
+  if (!check_flag(overwrite) && file.exists(file)) {
+    abort(
+      "file",
+      c("{quoted(file)} exists already.", i = "Use {.code overwrite = TRUE} to replace it.")
+    )
+  }
+  if (dir.exists(file) || !dir.exists(dirname(file)) || file.access(dirname(file), 2) != 0) {
+    abort(
+      "file", "Cannot write {quoted(file)}: it is a folder, or its folder is missing or locked."
+    )
+  }
+}
+
+# `write` fills a new file, which takes the place of `file` only when it is whole.
+write_safely <- function(file, write) {
+  draft <- tempfile("fluxpop", dirname(file))
+  on.exit(unlink(draft))
+  write(draft)
+  if (!suppressWarnings(file.rename(draft, file))) {
+    abort("file", "Cannot replace {quoted(file)}. Is it open in another program?")
+  }
+  invisible(file)
+}

@@ -1,0 +1,35 @@
+# Screening many small models, with every column.
+
+small_models <- function(count) {
+  lapply(sample(3:8, count, replace = TRUE), function(stages) {
+    survival <- matrix(runif(stages^2), stages) * (abs(row(diag(stages)) - col(diag(stages))) <= 1)
+    constant_model(
+      fertility = rbind(c(0, runif(stages - 1, 0, 3)), matrix(0, stages - 1, stages)),
+      survival = 0.8 * proportions(survival, 2)
+    )
+  })
+}
+
+models <- small_models(1e4)
+stopifnot(!anyNA(screen_models(models)[1:8]))
+ours <- seconds(screen_models(models))
+if (has("popbio")) {
+  matrices <- lapply(models, function(model) model$projection[[1]])
+  faster(
+    "screening 10,000 models of 3 to 8 stages", "lapply(x, popbio::eigen.analysis)",
+    ours, seconds(lapply(matrices, popbio::eigen.analysis), 3), 3
+  )
+}
+costs("screening 100,000 models", "10,000", seconds(screen_models(rep(models, 10))), ours, 13)
+
+reading <- function(count) {
+  file <- tempfile(fileext = ".csv")
+  stages <- paste0("stage", 1:5)
+  values <- matrix(round(runif(25 * count), 4), ncol = 5, dimnames = list(NULL, stages))
+  write.csv(
+    data.frame(year = rep(seq_len(count), each = 5), stage = stages, values), file,
+    row.names = FALSE
+  )
+  seconds(read_matrices(file), 3)
+}
+costs("reading 20,000 stacked matrices", "2,000", reading(2e4), reading(2e3), 13)

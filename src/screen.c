@@ -1,0 +1,97 @@
+/* Screening many items, any of which may be unsound. */
+#include "core/screen.h"
+
+#include <math.h>
+
+#include "calls.h"
+#include "glue.h"
+
+/* Whether a list holds sound matrices whose sizes chain and match those of
+ * `like`. */
+static bool is_cycle(SEXP matrices, SEXP like) {
+  if (TYPEOF(matrices) != VECSXP || LENGTH(matrices) == 0 ||
+      LENGTH(matrices) != Rf_length(like) ||
+      glue_first_bad_matrix(matrices) != 0)
+    return false;
+  for (int t = 0; t < LENGTH(matrices); t++) {
+    SEXP own = VECTOR_ELT(matrices, t);
+    if (Rf_ncols(own) < 1 || Rf_ncols(own) > 5000 ||
+        Rf_ncols(own) != Rf_ncols(VECTOR_ELT(like, t)) ||
+        Rf_nrows(own) != Rf_ncols(VECTOR_ELT(like, (t + 1) % LENGTH(like))))
+      return false;
+  }
+  return true;
+}
+
+/* Rows and columns that are named differently need the constructor's checks. */
+static bool is_plain_matrix(SEXP x) {
+  SEXP names = Rf_getAttrib(x, R_DimNamesSymbol);
+  return !Rf_isObject(x) && Rf_isMatrix(x) &&
+         (names == R_NilValue || VECTOR_ELT(names, 0) == R_NilValue ||
+          VECTOR_ELT(names, 1) == R_NilValue ||
+          R_compute_identical(VECTOR_ELT(names, 0), VECTOR_ELT(names, 1), 16));
+}
+
+static bool is_periodic_model(SEXP item, SEXP format) {
+  SEXP projection = glue_get(item, "projection"),
+       fertility = glue_get(item, "fertility");
+  SEXP survival = glue_get(item, "survival");
+  if (!R_compute_identical(glue_get(item, "format"), format, 16) ||
+      glue_get(item, "chain") != R_NilValue ||
+      !is_cycle(projection, projection))
+    return false;
+  return fertility == R_NilValue ||
+         (is_cycle(fertility, projection) && is_cycle(survival, projection) &&
+          glue_first_bad_sum(projection, fertility, survival, 1e-12) == 0);
+}
+
+/* False unless the item is a sound matrix, or constant or periodic model.
+ * `lone` is a list of length 1, to hold a matrix. */
+static bool screen(fp_host *host, SEXP item, SEXP format, SEXP lone,
+                   fp_screening *found) {
+  SET_VECTOR_ELT(lone, 0, item);
+  const bool bare = is_plain_matrix(item) && is_cycle(lone, lone);
+  if (!bare && !is_periodic_model(item, format))
+    return false;
+  const fp_cycle cycle =
+      glue_cycle(host, bare ? lone : glue_get(item, "projection"));
+  const glue_split x = glue_get(item, "fertility") == R_NilValue
+                           ? (glue_split){NULL, NULL}
+                           : glue_parts(host, item, 1);
+  *found = fp_screen(host, &cycle, x.fertility, x.survival);
+  return true;
+}
+
+/* For each item: the figures, se and the two flags; and the figures' statuses,
+ * with the flag for survival. */
+SEXP C_screen(SEXP items, SEXP format) {
+  fp_host host = glue_host(R_NilValue);
+  const R_xlen_t count = XLENGTH(items);
+  bool *regular = FP_NEW(&host, bool, count);
+  SEXP out = glue_result(),
+       lone = glue_add(out, "scratch", Rf_allocVector(VECSXP, 1));
+  double *values =
+      glue_add_reals(out, "values", NULL, count * (FP_FIGURES + 3));
+  double *statuses =
+      glue_add_reals(out, "statuses", NULL, count * (FP_FIGURES + 1));
+  for (R_xlen_t i = 0; i < count;
+       i++, values += FP_FIGURES + 3, statuses += FP_FIGURES + 1) {
+    const void *mark = host.mark();
+    fp_screening found;
+    regular[i] = screen(&host, VECTOR_ELT(items, i), format, lone, &found);
+    host.release(mark);
+    fp_tick(&host, 1e5);
+    if (!regular[i])
+      continue;
+    found.value[FP_LOG_LAMBDA] = exp(found.value[FP_LOG_LAMBDA]);
+    for (int f = 0; f < FP_FIGURES; f++) {
+      values[f] = isnan(found.value[f]) ? NA_REAL : found.value[f];
+      statuses[f] = found.status[f];
+    }
+    values[FP_FIGURES + 1] = found.irreducible;
+    values[FP_FIGURES + 2] = found.primitive;
+    statuses[FP_FIGURES] = found.excess_survival;
+  }
+  glue_add_flags(out, "regular", regular, count);
+  return glue_finish(out, FP_OK);
+}

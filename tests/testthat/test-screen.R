@@ -1,0 +1,83 @@
+test_that("each row agrees with the verbs, and every NA is explained", {
+  withr::local_seed(1)
+  models <- replicate(150, draw_periodic(runif(1, 0.2, 1)), simplify = FALSE)
+  found <- screen_models(models)
+  verbs <- list(
+    lambda = growth_rate, r0 = r0, generation_time = generation_time, damping_ratio = damping_ratio,
+    entropy = evolutionary_entropy
+  )
+  for (name in names(verbs)) {
+    expected <- vapply(
+      models, function(x) tryCatch(verbs[[name]](x)[[name]], fluxpop_error = function(e) NA), 0
+    )
+    expect_identical(found[[name]], expected)
+  }
+  expect_identical(
+    rbind(found$irreducible, found$primitive),
+    vapply(models, function(x) diagnose(x)$holds[2:3], logical(2))
+  )
+  expect_identical(!is.na(found$problem), !complete.cases(found[1:8]))
+})
+
+test_that("bad elements neither stop the batch nor make a sound", {
+  edited <- example_model("otter")
+  edited$projection[[1]][1] <- 5
+  items <- list(
+    missing = mat("0 NA; .5 0"), text = "a", none = NULL, wide = mat("1 2"), whole = matrix(1:4, 2),
+    edited = edited, immortal = split_model("0 1; 0 0", "0 0; .5 1"), seasons = list(2, 8),
+    unequal = replace(
+      clonal_record(), "matF", mats("0 1; 0 0")
+    ), unsplit = replace(clonal_record(), "matU", NA),
+    turned = matrix(
+      1, 2, 2,
+      dimnames = list(c("a", "b"), c("b", "a"))
+    ), rates = continuous_model(2, 1)
+  )
+  found <- expect_silent(screen_models(items))
+  expect_identical(found$name, names(items))
+  words <- c(
+    "missing entry", "numeric matrix", "numeric matrix", "square", "which entries are births",
+    "edited", "infinite", "births", "do not add up", "missing from the record",
+    "different orders", "does not apply"
+  )
+  for (i in seq_along(words)) {
+    expect_match(found$problem[i], words[i], fixed = TRUE)
+  }
+  expect_identical(which(is.na(found$lambda)), c(1:4, 6L, 11L))
+  expect_close(found$lambda[8:10], c(4, rep(spectral_radius(clonal_record()$matA), 2)))
+  expect_identical(dim(screen_models(list())), c(0L, 9L))
+})
+
+test_that("random models work, with the same result on worker processes", {
+  items <- c(rep(list(example_model("two_environments"), example_model("otter")), 6), list("bad"))
+  run <- function() withr::with_seed(1, list(screen_models(items, tol = 1e-3), runif(1)))
+  expected <- run()
+  expect_within_se(log(expected[[1]]$lambda[1]), expected[[1]]$se[1], -0.101889719434)
+  expect_false(expected[[1]]$lambda[1] == expected[[1]]$lambda[11])
+  skip_on_cran()
+  skip_if_not_installed("future.apply")
+  old <- future::plan(future::multisession, workers = 2)
+  withr::defer(future::plan(old))
+  expect_identical(run(), expected)
+  workers <- map_chunks(as.list(1:4), local(function(chunk) Sys.getpid(), baseenv()), FALSE)
+  expect_false(Sys.getpid() %in% workers)
+})
+
+test_that("the COMPADRE and COMADRE samples are screened whole", {
+  skip_if_not_installed("Rcompadre")
+  for (name in c("Compadre", "Comadre")) {
+    database <- suppressMessages(peer_data(name, "Rcompadre"))
+    found <- expect_silent(screen_models(database))
+    matrices <- lapply(attr(database, "data")$mat, attr, "matA")
+    complete <- !vapply(matrices, anyNA, NA)
+    expect_identical(!is.na(found$lambda), complete)
+    # eigen() gives a repeated root, such as a nilpotent matrix's, to fewer digits.
+    expect_close(
+      found$lambda[complete], vapply(matrices[complete], spectral_radius, 0), 1e-7,
+      floor = 1
+    )
+    expect_false(anyNA(found$problem[!complete.cases(found[1:8])]))
+  }
+  legacy <- screen_models(peer_data("CompadreLegacy", "Rcompadre"))
+  expect_equal(legacy$r0, screen_models(peer_data("Compadre", "Rcompadre"))$r0)
+})
