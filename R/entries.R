@@ -70,7 +70,7 @@ split_projection <- function(x, breeding, newborn, seasons = NULL) {
     ))
   }
   warn_of_survival(x$survival, model_place(x))
-  x$assumed <- NULL
+  x$assumed <- x$records <- NULL
   x
 }
 

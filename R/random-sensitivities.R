@@ -47,7 +47,7 @@ random_gradient <- function(x, of, effort) {
 
 #' @export
 sensitivities_of.fluxpop_random <- function(x, of, effort) {
-  columns <- if (of == "r0") component_columns(x) else valued_columns(x)
+  columns <- measured_columns(x, of)
   found <- random_gradient(x, of, effort)
   relative <- jackknife(found$batches, found$convert)
   with_value <- function(power) sqrt(relative$se^2 + (power * found$relative_se * relative$value)^2)

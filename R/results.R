@@ -188,3 +188,11 @@ matrix_side <- function(stage, season) {
   labels <- paste0(season, ": ", stage)
   factor(labels, unique(labels[order(season, stage)]))
 }
+
+# Columns for pairs of rows. Those of the second end in 2.
+paired_columns <- function(columns, first, second) {
+  c(
+    lapply(columns, `[`, first),
+    stats::setNames(lapply(columns, `[`, second), paste0(names(columns), "2"))
+  )
+}

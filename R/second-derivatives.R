@@ -44,8 +44,7 @@ second_derivatives <- function(x, from = NULL, to = NULL, seasons = NULL, cross 
   relative <- power * (if (cross) hessian else hessian[chosen]) +
     power^2 * found$gradient[first] * found$gradient[second]
   new_result(c(
-    lapply(columns, `[`, first),
-    stats::setNames(lapply(columns, `[`, second), paste0(names(columns), "2")),
+    paired_columns(columns, first, second),
     list(second_derivative = relative * exp(power * found$log_cycle))
   ), "second_derivatives", x, main = "second_derivative")
 }

@@ -74,7 +74,7 @@ sensitivities_of.default <- function(x, of, effort) {
 
 #' @export
 sensitivities_of.fluxpop_periodic <- function(x, of, effort) {
-  columns <- if (of == "r0") component_columns(x) else valued_columns(x)
+  columns <- measured_columns(x, of)
   found <- switch(of,
     r0 = r0_gradient(x),
     entropy = entropy_gradient(x),

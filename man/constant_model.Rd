@@ -65,6 +65,7 @@ environment. \emph{Journal of Mathematical Biology} 67, 1729-1739.
 Other models: 
 \code{\link{age_model}()},
 \code{\link{continuous_model}()},
+\code{\link{count_model}()},
 \code{\link{estimate_transition}()},
 \code{\link{example_model}()},
 \code{\link{leslie_model}()},

@@ -52,6 +52,7 @@ Other models:
 \code{\link{age_model}()},
 \code{\link{constant_model}()},
 \code{\link{continuous_model}()},
+\code{\link{count_model}()},
 \code{\link{example_model}()},
 \code{\link{leslie_model}()},
 \code{\link{print.fluxpop_model}()},

@@ -53,6 +53,7 @@ Other models:
 \code{\link{age_model}()},
 \code{\link{constant_model}()},
 \code{\link{continuous_model}()},
+\code{\link{count_model}()},
 \code{\link{estimate_transition}()},
 \code{\link{leslie_model}()},
 \code{\link{print.fluxpop_model}()},

@@ -67,7 +67,10 @@ Other questions:
 \code{\link{frequency_sensitivities}()},
 \code{\link{generation_time}()},
 \code{\link{growth_rate}()},
+\code{\link{lifespan}()},
+\code{\link{ltre}()},
 \code{\link{parameter_sensitivities}()},
+\code{\link{perturbation_curve}()},
 \code{\link{project_population}()},
 \code{\link{quasi_extinction}()},
 \code{\link{r0_by_season}()},
@@ -76,6 +79,8 @@ Other questions:
 \code{\link{sensitivities}()},
 \code{\link{stable_structure}()},
 \code{\link{stochastic_elasticities}()},
-\code{\link{trade_off}()}
+\code{\link{trade_off}()},
+\code{\link{transient_indices}()},
+\code{\link{uncertainty}()}
 }
 \concept{questions}

@@ -106,8 +106,11 @@ Other questions:
 \code{\link{frequency_sensitivities}()},
 \code{\link{generation_time}()},
 \code{\link{growth_rate}()},
+\code{\link{lifespan}()},
+\code{\link{ltre}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
+\code{\link{perturbation_curve}()},
 \code{\link{quasi_extinction}()},
 \code{\link{r0_by_season}()},
 \code{\link{r0}()},
@@ -115,6 +118,8 @@ Other questions:
 \code{\link{sensitivities}()},
 \code{\link{stable_structure}()},
 \code{\link{stochastic_elasticities}()},
-\code{\link{trade_off}()}
+\code{\link{trade_off}()},
+\code{\link{transient_indices}()},
+\code{\link{uncertainty}()}
 }
 \concept{questions}

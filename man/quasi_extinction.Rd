@@ -79,8 +79,11 @@ Other questions:
 \code{\link{frequency_sensitivities}()},
 \code{\link{generation_time}()},
 \code{\link{growth_rate}()},
+\code{\link{lifespan}()},
+\code{\link{ltre}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
+\code{\link{perturbation_curve}()},
 \code{\link{project_population}()},
 \code{\link{r0_by_season}()},
 \code{\link{r0}()},
@@ -88,6 +91,8 @@ Other questions:
 \code{\link{sensitivities}()},
 \code{\link{stable_structure}()},
 \code{\link{stochastic_elasticities}()},
-\code{\link{trade_off}()}
+\code{\link{trade_off}()},
+\code{\link{transient_indices}()},
+\code{\link{uncertainty}()}
 }
 \concept{questions}

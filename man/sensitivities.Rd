@@ -97,8 +97,11 @@ Other questions:
 \code{\link{frequency_sensitivities}()},
 \code{\link{generation_time}()},
 \code{\link{growth_rate}()},
+\code{\link{lifespan}()},
+\code{\link{ltre}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
+\code{\link{perturbation_curve}()},
 \code{\link{project_population}()},
 \code{\link{quasi_extinction}()},
 \code{\link{r0_by_season}()},
@@ -106,6 +109,8 @@ Other questions:
 \code{\link{second_derivatives}()},
 \code{\link{stable_structure}()},
 \code{\link{stochastic_elasticities}()},
-\code{\link{trade_off}()}
+\code{\link{trade_off}()},
+\code{\link{transient_indices}()},
+\code{\link{uncertainty}()}
 }
 \concept{questions}

@@ -5,6 +5,9 @@
 #include "glue.h"
 
 SEXP C_lexis_solve(SEXP rates, SEXP r0, SEXP guess, SEXP state);
+SEXP C_measure_each(SEXP shape, SEXP of, SEXP entries);
+SEXP C_path_contributions(SEXP shape, SEXP of, SEXP from, SEXP to);
+SEXP C_resample(SEXP design, SEXP replicates);
 SEXP C_floquet_solve(SEXP model, SEXP level, SEXP guess);
 SEXP C_floquet_state(SEXP model, SEXP level);
 SEXP C_environment_means(SEXP model, SEXP level);
@@ -21,6 +24,8 @@ SEXP C_last_breeding_age(SEXP model, SEXP most);
 SEXP C_renewal_kernel(SEXP model, SEXP max_age);
 SEXP C_collapse_seasons(SEXP model, SEXP years);
 SEXP C_r0_by_season(SEXP model);
+SEXP C_transients(SEXP projection, SEXP start, SEXP seasonal, SEXP initial);
+SEXP C_lifetime_total(SEXP survival, SEXP reward);
 SEXP C_first_bad_matrix(SEXP matrices);
 SEXP C_first_bad_sum(SEXP whole, SEXP one, SEXP other, SEXP tolerance);
 SEXP C_chain_frequencies(SEXP transition);

@@ -4,6 +4,7 @@
 #   Rscript inst/bench/coverage.R
 
 library(fluxpop)
+options(fluxpop.progress = FALSE)
 by_rows <- function(...) matrix(c(...), 2, byrow = TRUE)
 
 study <- function(case, figure, truth, interval, seeds = 400) {
@@ -61,6 +62,19 @@ for (column in names(known)) {
       found[[seed]][row, column] + c(-1.96, 1.96) * found[[seed]][row, paste0(column, "_se")]
     })
   }
+}
+
+# The bootstrap, on new samples of individuals from the otter's rates.
+otter <- example_model("otter")
+for (size in c(10, 30, 100, 300)) {
+  study(sprintf(
+    "otter, %d in each stage", size
+  ), "lambda (bootstrap)", 1.01312890587, function(seed) {
+    stage <- rep(1:3, each = size)
+    fate <- ifelse(runif(3 * size) < c(0.6, 0.6, 0.76)[stage], pmin(stage + 1, 3), 0)
+    offspring <- rpois(3 * size, otter$fertility[[1]][1, stage])
+    ends(uncertainty(count_model(data.frame(stage, fate, offspring), death = 0, newborn = 1)))
+  })
 }
 
 # The bias of r0(method = "generations"), against the known R0.

@@ -1,0 +1,229 @@
+#' Why do populations differ?
+#'
+#' A life table response experiment (Caswell 2001, chapter 10). `ltre()` splits the
+#' difference in growth or R0 between two models into a contribution from each entry in
+#' each season. `ltre_variance()` splits the variance among a set of models in the same
+#' way (the random design).
+#'
+#' `"path"` integrates each sensitivity along the straight line between two models, so the
+#' contributions add up to the difference. For a set, it takes the path from the mean model
+#' to each one, and an entry's share is the covariance of its contribution with the
+#' outcome. Those add up to the variance.
+#'
+#' `"midpoint"` is the classical approximation: the change in an entry times its
+#' sensitivity halfway between the models. For a set, it is the entries' covariances times
+#' their sensitivities at the mean model.
+#'
+#' @param x For `ltre()`, a constant or periodic model, or a bare matrix or list of them.
+#'   For `ltre_variance()`, a list of such models, or a random model, whose environments
+#'   are then weighted by their frequencies.
+#' @param reference A model with the same seasons and stages as `x`.
+#' @param of A string: `"lambda"`, `"lambda_cycle"` or `"r0"`.
+#' @param method A string: `"path"` or `"midpoint"`.
+#' @param pairs `TRUE` or `FALSE`: whether to list every pair of entries that vary. It needs
+#'   `method = "midpoint"`.
+#' @return A data frame with a row for each entry (`season`, `from`, `to`, and `component` for
+#'   R0), and its `contribution` in the units of `of`, or their square. `ltre()` also gives the
+#'   entry's `value`, `reference` and `difference`. `ltre_variance()` gives its `mean` and
+#'   `variance` or, for pairs, the second entry and the `covariance`. A list's variances divide
+#'   by one less than its length.
+#' @family questions
+#' @references Caswell, H. (2001). *Matrix Population Models*, 2nd edition. Sinauer.
+#' @examples
+#' years <- example_model("hudsonia")$projection
+#' why <- ltre(years[["1988"]], years[["1987"]])
+#' head(why[order(-abs(why$contribution)), ])
+#'
+#' why <- ltre_variance(years)
+#' head(why[order(-why$contribution), ])
+#' @export
+ltre <- function(x, reference, of = "lambda", method = "path") {
+  check_choice(of, path_measures)
+  check_choice(method, c("path", "midpoint"))
+  if (missing(reference)) {
+    abort(
+      "argument",
+      c("Give a {.arg reference} model.", i = "For a set of models, see {.fn ltre_variance}.")
+    )
+  }
+  models <- comparable_models(list(x, reference), c("`x`", "`reference`"), of)
+  x <- models[[1]]
+  entries <- do.call(cbind, lapply(models, entry_coordinates, of))
+  difference <- entries[, 1] - entries[, 2]
+  contribution <- if (method == "path") {
+    path_contributions(x, of, entries[, 2], entries[, 1])
+  } else {
+    c(weigh(cbind(gradient_at(x, of, rowMeans(entries))), difference))
+  }
+  columns <- measured_columns(x, of)
+  new_result(
+    c(
+      columns,
+      list(reference = entries[, 2], difference = difference, contribution = contribution)
+    ), "ltre", x,
+    of = of, main = "contribution", what = "difference", total = -diff(
+      measure_each(x, of, entries)
+    ), sum = sum(contribution)
+  )
+}
+
+# In the order of fp_measure_kind.
+path_measures <- c("lambda", "lambda_cycle", "r0")
+
+measured_columns <- function(x, of) {
+  if (of == "r0") component_columns(x) else valued_columns(x)
+}
+
+# `of` for each column of entries, laid out as by entry_coordinates().
+measure_each <- function(x, of, entries) {
+  .Call(C_measure_each, x$projection, match(of, path_measures), entries)$value
+}
+
+path_contributions <- function(x, of, from, to) {
+  found <- .Call(C_path_contributions, x$projection, match(of, path_measures), from, to)
+  check_r0_is_regular(found$status, "contributions")
+  checked(found)$contribution
+}
+
+# The model with other entries: one set for the projection matrices, or two for their parts.
+with_entries <- function(x, entries) {
+  sizes <- lengths(x$projection)
+  filled <- function(values) {
+    Map(
+      function(a, own) replace(a, TRUE, own), x$projection,
+      split(values, rep(seq_along(sizes), sizes))
+    )
+  }
+  x$records <- NULL
+  if (length(entries) > sum(sizes)) {
+    return(
+      with_parts(x, filled(entries[seq_len(sum(sizes))]), filled(entries[-seq_len(sum(sizes))]))
+    )
+  }
+  x[components] <- list(filled(entries), NULL, NULL)
+  x
+}
+
+gradient_at <- function(x, of, entries) {
+  sensitivities_of(with_entries(x, entries), of, NULL)$sensitivity
+}
+
+comparable_models <- function(models, names, of) {
+  models <- lapply(
+    models, model_for, "periodic", "A life table response experiment",
+    split = of == "r0"
+  )
+  sizes <- lapply(models, function(model) lengths(model_stages(model)))
+  other <- which(!vapply(sizes, identical, NA, sizes[[1]]))[1]
+  if (!is.na(other)) {
+    abort("shape", "The models must have the same seasons and stages, but {names[1]} has
+      {enumerate(sizes[[1]])} stages and {names[other]} has {enumerate(sizes[[other]])}.")
+  }
+  agree <- function(labels, what) {
+    agree_labels(lapply(labels, unnumbered), function(i) paste("In", names[i]), what)
+  }
+  agree(lapply(models, `[[`, "seasons"), "seasons")
+  stages <- lapply(models, model_stages)
+  for (t in seq_along(sizes[[1]])) {
+    agree(lapply(stages, `[[`, t), "stages")
+  }
+  models
+}
+
+#' @rdname ltre
+#' @export
+ltre_variance <- function(x, of = "lambda", method = "path", pairs = FALSE) {
+  check_choice(of, path_measures)
+  check_choice(method, c("path", "midpoint"))
+  if (check_flag(pairs) && method == "path") {
+    abort("argument", "{.code pairs = TRUE} needs {.code method = \"midpoint\"}.")
+  }
+  set <- model_set(if (!missing(x)) x, of)
+  x <- set$models[[1]]
+  x$assumed <- NULL
+  entries <- unname(do.call(cbind, lapply(set$models, entry_coordinates, of)))
+  mean <- entries[, 1] + c((entries - entries[, 1]) %*% proportions(set$weights))
+  spread <- entries - mean
+  outcome <- measure_each(x, of, entries)
+  outcome <- outcome - sum(outcome * proportions(set$weights))
+  columns <- measured_columns(x, of)
+  columns$value <- NULL
+  effects <- if (method == "path") {
+    matrix(apply(entries, 2, function(own) path_contributions(x, of, mean, own)), nrow(entries))
+  } else {
+    replace(gradient_at(x, of, mean) * spread, spread == 0, 0)
+  }
+  columns <- if (pairs) {
+    pair_columns(columns, spread, effects, set$weights)
+  } else {
+    c(columns, list(
+      mean = mean, variance = c(spread^2 %*% set$weights),
+      contribution = c(
+        effects %*% (set$weights * if (method == "path") outcome else colSums(effects))
+      )
+    ))
+  }
+  new_result(
+    columns, "ltre", x,
+    of = of, main = "contribution", what = "variance", total = sum(set$weights * outcome^2),
+    sum = sum(columns$contribution)
+  )
+}
+
+# The `models`, and the `weights` of their squared deviations in a variance.
+model_set <- function(x, of) {
+  if (is_random(x)) {
+    x <- drop_impossible(resolve_model(x))
+    years <- lapply(seq_along(x$environments), function(e) as_fixed_cycle(keep_year(x, e)))
+    years <- lapply(years, replace, "seasons", list(x$seasons))
+    return(
+      list(
+        models = comparable_models(years, x$environments, of),
+        weights = unname(x$chain$stationary)
+      )
+    )
+  }
+  if (!is.list(x) || is_model(x) || is.data.frame(x) || length(x) < 2) {
+    bad_argument(x, "x", "a list of at least two models, or a random model")
+  }
+  list(
+    models = comparable_models(x, paste("model", seq_along(x)), of),
+    weights = rep(1 / (length(x) - 1), length(x))
+  )
+}
+
+keep_year <- function(x, environment) {
+  x <- keep_environments(x, environment)
+  x$chain <- new_chain(NULL, NULL, 1, list())
+  x
+}
+
+pair_columns <- function(columns, spread, effects, weights) {
+  varying <- which(rowSums(spread != 0) > 0)
+  check_limit(as.double(length(varying))^2, "rows", "The result")
+  products <- function(x) {
+    c(x[varying, , drop = FALSE] %*% (weights * t(x[varying, , drop = FALSE])))
+  }
+  c(
+    paired_columns(columns, rep(varying, each = length(varying)), rep(varying, length(varying))),
+    list(covariance = products(spread), contribution = products(effects))
+  )
+}
+
+#' @export
+headline.fluxpop_ltre <- function(x) {
+  figures <- vapply(about(x)[c("total", "sum")], format, "", digits = 4)
+  sprintf(
+    "The %s in %s is %s, and all the contributions add up to %s.",
+    about(x)$what, measure_name(about(x)$of), figures[1], figures[2]
+  )
+}
+
+measure_name <- function(of) {
+  switch(of,
+    r0 = "R0",
+    lambda_cycle = "growth over the cycle",
+    log_lambda = "log lambda",
+    of
+  )
+}

@@ -1,0 +1,54 @@
+/* The short run of a population, and the whole life of an individual. */
+#include "calls.h"
+#include "core/life_cycle.h"
+#include "core/occupancy.h"
+#include "core/transient.h"
+#include "glue.h"
+
+/* The fields of fp_transient for each column of `initial`. */
+SEXP C_transients(SEXP projection, SEXP start, SEXP seasonal, SEXP initial) {
+  fp_host host = glue_host(R_NilValue);
+  const fp_cycle cycle = glue_cycle(&host, projection);
+  const int first = *glue_indices(&host, start, 1, cycle.seasons),
+            count = Rf_ncols(initial);
+  const R_xlen_t k = cycle.size[first];
+  const double *columns = glue_reals(initial, k * count);
+  fp_growth growth;
+  fp_eigen eigen;
+  fp_status status = fp_periodic_growth(&host, &cycle, &growth);
+  if (status == FP_OK)
+    status = fp_periodic_eigen(&host, &cycle, &growth, &eigen);
+  SEXP out = glue_result();
+  if (status != FP_OK)
+    return glue_finish(out, status);
+  const int period =
+      fp_class_period(&host, &cycle, &growth.classes, growth.fastest);
+  double *values = glue_add_reals(out, "values", NULL, 5 * (R_xlen_t)count);
+  for (int i = 0; i < count && status == FP_OK; i++) {
+    const void *mark = host.mark();
+    fp_transient f;
+    status = fp_follow_transient(&host, &cycle, &eigen, period, first,
+                                 Rf_asLogical(seasonal), columns + k * i, &f);
+    const double fields[] = {f.first_step, f.largest, f.largest_time, f.least,
+                             f.least_time};
+    memcpy(values + 5 * (R_xlen_t)i, fields, sizeof(fields));
+    host.release(mark);
+  }
+  glue_add_real(out, "period", period);
+  return glue_finish(out, status);
+}
+
+/* What each node's individuals collect over the rest of their lives, at
+ * `reward` a step. */
+SEXP C_lifetime_total(SEXP survival, SEXP reward) {
+  fp_host host = glue_host(R_NilValue);
+  const fp_cycle cycle = glue_cycle(&host, survival);
+  fp_occupancy occupancy;
+  const fp_status status = fp_occupancy_new(&host, &cycle, &occupancy);
+  SEXP out = glue_result();
+  if (status == FP_OK)
+    fp_occupancy_solve(&host, &occupancy, true,
+                       glue_reals(reward, fp_nodes(&cycle)),
+                       glue_add_reals(out, "total", NULL, fp_nodes(&cycle)));
+  return glue_finish(out, status);
+}

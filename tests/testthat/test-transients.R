@@ -1,0 +1,61 @@
+test_that("seasonal indices agree with direct simulation, from any season", {
+  withr::local_seed(1)
+  for (i in 1:20) {
+    matrices <- draw_periodic()$projection
+    start <- sample(length(matrices), 1)
+    initial <- runif(ncol(matrices[[start]]))^3
+    stable <- perron_vector(literal_product(matrices, start))
+    sizes <- function(from) {
+      found <- project_population(matrices, proportions(from), 120, start)
+      c(rowsum(found$abundance, found$time))
+    }
+    trends <- list(lambda = literal_lambda(matrices)^(0:120), stable = sizes(stable))
+    for (trend in names(trends)) {
+      size <- sizes(initial) / trends[[trend]]
+      found <- transient_indices(matrices, initial, start, trend)
+      expect_close(found[c(1, 2, 4, 6)], c(size[2], max(size), min(size), size[121]))
+      expect_close(
+        size[min(found$amplification_time, 120) + 1],
+        if (found$amplification_time < Inf) max(size) else size[121]
+      )
+      bounds <- transient_indices(matrices, start = start, trend = trend)
+      for (index in names(found)[-c(3, 5)]) {
+        expect_true(all(diff(c(bounds[[index]][1], found[[index]], bounds[[index]][2])) > -1e-12))
+      }
+    }
+    expect_close(found$keyfitz_distance, sum(abs(proportions(initial) - stable)) / 2, floor = 1e-3)
+  }
+})
+
+test_that("awkward life cycles have finite indices", {
+  found <- transient_indices(mat("0 0 8; .5 0 0; 0 .25 0"), c(0, 0, 1))
+  expect_close(found[1:6], c(8, 8, 1, 1, 0, 13 / 3))
+  expect_output(print(found), "oscillates")
+  expect_close(transient_indices(mat("1 0; 1 .5"), 0:1)[1:6], c(0.5, 1, 0, 0, Inf, 0))
+  expect_close(transient_indices(mat("1 0; 1 .5"), 1:0)[2:3], c(3, Inf))
+  expect_refusal(transient_indices(diag(2)), "not_unique")
+  expect_refusal(transient_indices(mat("1 1; 1 1"), c(0, 0)), "argument")
+})
+
+test_that("they agree with popdemo", {
+  skip_if_not_installed("popdemo")
+  a <- peer_data("Tort", "popdemo")
+  old <- c(1, 1, 2, 3, 5, 8, 13, 21)
+  found <- transient_indices(a, old)
+  expect_close(
+    found[c("reactivity", "max_amplification", "inertia", "keyfitz_distance")],
+    c(
+      popdemo::reac(a, old), popdemo::maxamp(a, old), popdemo::inertia(a, old),
+      popdemo::KeyfitzD(a, old)
+    )
+  )
+  expect_close(found$amplification_time, popdemo::maxamp(a, old, return.t = TRUE)$t)
+  expect_close(transient_indices(a, rev(old))$max_attenuation, popdemo::maxatt(a, rev(old)))
+  bounds <- transient_indices(a)
+  ends <- function(index) c(index(a, bound = "lower"), index(a, bound = "upper"))
+  expect_close(bounds[c("reactivity", "inertia")], c(ends(popdemo::reac), ends(popdemo::inertia)))
+  expect_close(
+    c(bounds$max_amplification[2], bounds$max_attenuation[1]),
+    c(popdemo::maxamp(a), popdemo::maxatt(a))
+  )
+})
