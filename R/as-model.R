@@ -15,7 +15,8 @@
 #'   patches, choose one with `which`.
 #'
 #' @param x A data frame, a `CompadreMat`, `CompadreDB` or `lefkoMat`, the older list forms
-#'   of COMPADRE, a matrix, a list of matrices, or a model.
+#'   of COMPADRE, a matrix, a list of matrices, a list of parts named `fertility` and `survival`
+#'   (or `F` and `U`), or a model.
 #' @param kind A string, for several matrices: `"periodic"` takes them as seasons in order,
 #'   and `"random"` as environments.
 #' @param which A numeric or logical vector: the records or matrices to keep. `NULL` means all.
@@ -57,11 +58,33 @@ as_model <- function(x, kind = NULL, which = NULL, clonal = "fertility", transit
   if (inherits(x, "lefkoMat")) {
     return(lefko_model(unclass(x), which, kind, chain))
   }
-  if (is.data.frame(x) && !is.null(x[["from"]] %||% x[["From"]])) {
+  plain_model(x, kind, which, clonal, chain)
+}
+
+# From a table of entries, a list of parts, or matrices.
+plain_model <- function(x, kind, which, clonal, chain) {
+  if (is.data.frame(x) && any(c("from", "to", "value") %in% tolower(names(x)))) {
+    if (!is.null(which)) {
+      abort(
+        "argument", "{.arg which} does not apply to a table of entries. Keep the rows you need."
+      )
+    }
     return(frame_model(x, kind, clonal, chain))
+  }
+  if (!is.null(part_names(x))) {
+    return(build_model(stats::setNames(x, part_names(x)), kind, chain))
   }
   matrices <- as_matrices(x, "x", "season")
   build_model(list(projection = matrices[chosen_records(which, length(matrices))]), kind, chain)
+}
+
+# What a list's names stand for, if they name a model's parts instead of its seasons.
+part_names <- function(x) {
+  parts <- c(
+    projection = "projection", fertility = "fertility", survival = "survival", matf = "fertility",
+    matu = "survival", a = "projection", f = "fertility", u = "survival", t = "survival"
+  )[tolower(names(x))]
+  if (is.list(x) && all(length(parts) > 1, !anyNA(parts), !anyDuplicated(parts))) unname(parts)
 }
 
 chosen_records <- function(which, count) {
@@ -107,7 +130,8 @@ compadre_records <- function(x) {
   x <- lapply(unclass(x), without_s4)
   if (is.list(x[["mat"]]) && !any(is_model(x$mat), is_record(x$mat))) {
     return(Map(function(record, stages) {
-      c(without_s4(record), if (!is.null(stages)) list(matrixClass = stages))
+      record <- without_s4(record)
+      if (is_record(record) && !is.null(stages)) c(record, list(matrixClass = stages)) else record
     }, unclass(x$mat), x[["matrixClass"]] %||% list(NULL)))
   }
   if (is_record(x[[1]])) x
@@ -117,7 +141,7 @@ compadre_records <- function(x) {
 record_parts <- function(record, clonal) {
   whole <- record[["matA"]]
   usable <- function(part) {
-    is.numeric(part) && identical(dim(part), dim(whole)) && isTRUE(min(part) >= 0)
+    is.numeric(part) && identical(dim(part), dim(whole)) && isTRUE(all(part >= 0))
   }
   if (!usable(whole) || !usable(record[["matU"]]) || !usable(record[["matF"]])) {
     return(list(projection = whole, problem = "Fertility or survival is missing from the record."))
@@ -151,7 +175,7 @@ compadre_model <- function(records, kind, clonal, chain) {
     if (!is_record(record)) {
       bad_argument(record, "x", "COMPADRE records alone")
     }
-    stages <- record[["matrixClass"]][["MatrixClassAuthor"]]
+    stages <- if (is.list(record[["matrixClass"]])) record$matrixClass[["MatrixClassAuthor"]]
     lapply(record_parts(record, clonal), with_stages, stages)
   })
   problems <- unlist(lapply(found, `[[`, "problem"))

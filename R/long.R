@@ -73,6 +73,12 @@ frame_model <- function(x, kind, clonal, chain) {
   if (is.null(labels$environment)) {
     return(build_model(lapply(parts, stats::setNames, labels$season), kind, chain))
   }
+  if (identical(kind, "periodic")) {
+    abort(
+      "argument",
+      "For a periodic model, call the column {.field season}, not {.field environment}."
+    )
+  }
   frame_random(
     parts, labels,
     if (any(lengths(chain) > 0)) chain else remembered_chain(remembered, labels$environment)
@@ -82,7 +88,9 @@ frame_model <- function(x, kind, clonal, chain) {
 # The model's lists of matrices. If `square`, the seasons are really environments.
 frame_parts <- function(columns, labels, clonal, square) {
   has_parts <- !is.null(columns[["component"]])
-  code <- function(values, labels) if (is.null(labels)) 0 else match(values, labels) - 1
+  code <- function(values, labels) {
+    if (is.null(labels)) 0 else match(as.character(values), labels) - 1
+  }
   counts <- pmax(c(length(labels$season), length(labels$environment), 3 * has_parts), 1)
   part <- code(tolower(columns[["component"]]), if (has_parts) frame_components)
   year <- code(columns[["environment"]], labels$environment) + counts[2] * part

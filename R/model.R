@@ -128,8 +128,7 @@ resolve_model <- function(x) {
     }
     return(x)
   }
-  model <- quick_constant(x) %||%
-    new_periodic(list(x = as_matrices(x, "x", "season")))
+  model <- quick_constant(x) %||% bare_seasons(x)
   count <- length(model$seasons)
   model$assumed <- if (count == 1) {
     "The matrix was taken as a constant environment."
@@ -140,6 +139,16 @@ resolve_model <- function(x) {
     )
   }
   model
+}
+
+bare_seasons <- function(x) {
+  if (!is.null(part_names(x)) || is_record(x)) {
+    abort("argument", c(
+      "{.arg x} looks like the parts of one model, not like a list of seasons.",
+      i = "Use {.fn as_model} on it first, or {.fn periodic_model} if they are seasons."
+    ))
+  }
+  new_periodic(list(x = as_matrices(x, "x", "season")))
 }
 
 # A sound bare matrix needs none of the constructors' diagnoses, which would take

@@ -9,6 +9,7 @@ is_corner <- function(text) {
 }
 
 find_blocks <- function(grid, how) {
+  grid$type[grid$type == "bracket"] <- "text"
   filled <- grid$type != "empty"
   numeric <- colSums(grid$type == "number") > 0
   wide <- rowSums(filled) > 1
@@ -45,9 +46,12 @@ row_kinds <- function(grid) {
   values <- count("number", "dash", "missing")
   kind <- ifelse(values > 0, "data", "header")
   corner <- rowSums(array(is_corner(grid$text), dim(grid$text))) > 0
-  lone <- filled == 1 & grid$type[, 1] != "empty"
-  year <- grepl("^[0-9]{4}$", grid$text[, 1]) & ncol(grid$text) > 1
-  kind[lone & (values == 0 | year)] <- "title"
+  years <- array(grepl("^[12][0-9]{3}$", grid$text), dim(grid$text))
+  opening_year <- years[, 1] & ncol(grid$text) > 1 & values == 1
+  kind[opening_year & filled > 2] <- "header"
+  lone <- filled == 1 & grid$type[, 1] != "empty" & (values == 0 | opening_year)
+  dated <- filled == 2 & rowSums(years) == 1 & plain_label(grid$text[, 1]) %in% matrix_names
+  kind[lone | dated] <- "title"
   kind[filled == 0] <- "empty"
   if (any(corner)) {
     return(replace(kind, corner, "header"))
@@ -62,32 +66,37 @@ prose_rows <- function(grid, kind, words) {
   extra <- words[data] - stats::median(words[data])
   ends <- rowSums(!is.na(grid$text[data, , drop = FALSE]))
   prose <- extra >= 2 | (extra >= 1 & ends != stats::median(ends))
+  footnoted <- grid$type[data, , drop = FALSE] == "text" & grepl("^[<~.]?[0-9]", grid$text[data, ])
+  prose <- prose & grid$type[data, 1] == "text" &
+    (rowSums(footnoted) == 0 | ends != stats::median(ends))
   data[cumsum(!prose) == 0 | rev(cumsum(rev(!prose))) == 0]
 }
 
-# Rows of numbers that label columns, such as ages. They come again down the first
-# column, or they open a block and count upwards beside an empty or wordy corner.
+# Rows of numbers that label columns, such as ages. They rise, and either come again down the
+# column before them, or open a block and count upwards beside an empty or telling corner.
 numbered_headers <- function(grid, kind) {
   rows <- which(kind != "empty")
-  first <- grid$text[rows, 1]
-  corner <- grid$type[rows, 1]
+  text <- grid$text[rows, , drop = FALSE]
+  digits <- array(grepl("^[<>]?[0-9]", text), dim(text))
+  start <- max.col(digits, "first")
+  beside <- pmax(start - 1, 1)
+  below <- c(text[cbind(seq_along(rows)[-1], beside[-length(rows)])], NA)
   opens <- c(TRUE, diff(rows) > 1 | kind[rows[-length(rows)]] == "title")
+  corner <- plain_label(text[cbind(seq_along(rows), beside)])
+  inviting <- opens & start > 1 & corner %in% c("", id_names) & !below %in% c("", NA)
   is_header <- function(i) {
-    labels <- grid$text[rows[i], grid$type[rows[i], ] != "empty"]
-    if (corner[i] == "text" && !identical(labels[1], first[i + 1])) {
-      labels <- labels[-1]
-    }
-    if (!all(grepl("^[<>]?[0-9]", labels))) {
+    own <- seq_len(ncol(text)) >= start[i] & grid$type[rows[i], ] != "empty"
+    if (!all(digits[i, own])) {
       return(FALSE)
     }
+    labels <- text[i, own]
     lead <- as.numeric(sub("^[<>]?([0-9]+([.][0-9]+)?).*", "\\1", labels))
-    again <- length(labels) > 1 && identical(labels, first[i + seq_along(labels)])
-    counting <- all(opens[i], named[i], !first[i + 1] %in% c("", NA), diff(lead) == 1, lead[1] <= 1)
-    all(diff(lead) > 0) && (again || counting)
+    after <- text[intersect(i + seq_along(labels), seq_along(rows)), beside[i]]
+    again <- length(labels) > 1 && identical(labels, after)
+    all(diff(lead) > 0) && (again || all(inviting[i], diff(lead) == 1, lead == round(lead)))
   }
-  named <- corner == "empty" | plain_label(first) %in% id_names
-  echoed <- c(first[-1], NA) == first | c(first[-1], NA) == grid$text[rows, min(2, ncol(grid$text))]
-  rows[Filter(is_header, which(kind[rows] == "data" & (opens | echoed %in% TRUE)))]
+  echoed <- (below == text[cbind(seq_along(rows), start)]) %in% TRUE
+  rows[Filter(is_header, which(kind[rows] == "data" & (inviting | echoed)))]
 }
 
 # Row labels that stand to the right of the numbers move to the left.
@@ -109,7 +118,10 @@ labels_first <- function(grid) {
 
 panel_matrices <- function(grid, how) {
   grid <- labels_first(grid)
-  kind <- claim_rows(grid, row_kinds(grid))
+  kind <- row_kinds(grid)
+  if (!any(is_corner(grid$text))) {
+    kind <- claim_rows(grid, kind)
+  }
   rows <- which(kind != "empty")
   data <- kind[rows] == "data"
   run <- cumsum(c(TRUE, data[-length(data)] & !data[-1]))
@@ -124,24 +136,31 @@ panel_matrices <- function(grid, how) {
   )
   blocks <- unname(blocks[headed | !scraps | !any(headed)])
   how$alone <- length(blocks) == 1
-  found <- unlist(lapply(blocks, block_matrices, grid, how), recursive = FALSE)
-  if (is.null(how$layout) && !any(is_corner(grid$text))) {
-    check_shapes_agree(found, blocks, grid)
-  }
-  found
+  unlist(lapply(blocks, block_matrices, grid, how), recursive = FALSE)
 }
 
-# A row with only a label, or only words, is data if the header above names that stage.
+# A row of words alone is a row of blanks if the header above names its stage, or if it is one of
+# just so many rows under the header as make a square.
 claim_rows <- function(grid, kind) {
-  labels <- NULL
+  filled <- grid$type != "empty"
+  label <- plain_label(grid$text[cbind(seq_along(kind), max.col(filled, "last"))])
   first <- plain_label(grid$text[, 1])
-  following <- c(kind[-1], "empty")
-  for (row in which(kind %in% c("title", "header"))) {
-    opens <- kind[row] == "title" && following[row] == "header"
-    if (nzchar(first[row]) && first[row] %in% labels && !opens) {
+  opens <- kind == "title" & c(kind[-1], "empty") == "header"
+  labels <- NULL
+  for (row in which(kind %in% c("title", "header") & !opens)) {
+    reach <- sum(filled[row, ]) < length(labels)
+    if (any(c(first[row], label[row][reach]) %in% labels)) {
       kind[row] <- "data"
     } else if (kind[row] == "header") {
-      labels <- setdiff(plain_label(grid$text[row, -1]), c(NA, first[row]))
+      labels <- setdiff(plain_label(grid$text[row, -1]), c(NA, "", first[row]))
+      under <- row + seq_along(labels)
+      square <- all(
+        kind[under] %in% c("title", "data"), !opens[under],
+        grid$type[pmin(under, length(kind)), 1] == "text"
+      )
+      if (isTRUE(square) && !kind[max(row, under) + 1] %in% "data") {
+        kind[under] <- "data"
+      }
     }
   }
   kind
@@ -211,33 +230,44 @@ part_at_gaps <- function(block, grid) {
   )
 }
 
-# Matrices must be square, or follow one another as seasons do. One alone may have any
-# shape, unless its labels suggest a square matrix with something added.
-check_shapes_agree <- function(found, blocks, grid) {
+# The matrices that were `found` in blocks must be square, or follow one another as seasons do.
+# Among several sheets, a mere list of words and numbers is a sheet of notes.
+plausible_matrices <- function(found) {
   sizes <- vapply(found, function(one) dim(one$text), integer(2))
+  listing <- sizes[2, ] == 1
+  sheets <- vapply(found, function(one) one$sheet %||% "", "")
+  notes <- as.logical(stats::ave(listing, sheets, FUN = all))
+  if (!all(notes) && all(sizes[1, !notes] == sizes[2, !notes])) {
+    found <- found[!notes]
+    sizes <- sizes[, !notes, drop = FALSE]
+  }
   labels <- unlist(lapply(found, function(one) dimnames(one$text)))
   totals <- labels[plain_label(labels) %in% c(total_names, "sum", "n0")]
-  own <- lapply(dimnames(found[[1]]$text), plain_label)
-  lone <- length(found) == 1
-  chained <- all(sizes[1, ] == c(sizes[2, -1], sizes[2, 1]))
-  fine <- all(sizes[1, ] == sizes[2, ]) || chained ||
-    (lone && length(intersect(own[1][[1]], own[2][[1]])) < min(sizes))
-  if (fine && length(totals) == 0) {
-    return()
+  square <- all(sizes[1, ] == sizes[2, ])
+  if (length(totals) > 0 || !(square || all(sizes[1, ] == c(sizes[2, -1], sizes[2, 1])))) {
+    refuse_shapes(found, sizes, totals)
   }
-  shapes <- paste(sizes[1, ], "by", sizes[2, ])
-  ranges <- vapply(utils::head(blocks, 5), function(block) {
-    describe_range(grid, setdiff(c(block$header, block$rows), 0), seq_len(block$width))
-  }, "")
+  found
+}
+
+refuse_shapes <- function(found, sizes, totals) {
+  odd <- found[[c(which(sizes[1, ] != sizes[2, ]), 1)[1]]]
+  range <- describe_range(
+    list(rows = odd$row, cols = odd$col), which(!is.na(odd$row)), seq_along(odd$col)
+  )
+  shapes <- enumerate(unique(paste(sizes[1, ], "by", sizes[2, ])))
   ambiguous(
-    sprintf("The cells in %s may hold more than matrices.", enumerate(ranges)),
+    paste0(
+      "The numbers in ", range, if (!is.null(odd$sheet)) paste(" of sheet", quoted(odd$sheet)),
+      " may not all be entries."
+    ),
     c(
-      sprintf("Matrices of %s, just as they stand.", enumerate(unique(shapes))),
-      sprintf(
-        "Square ones, with something else beside them%s.",
-        if (length(totals) > 0) paste(", such as", quoted(totals[1])) else ""
+      sprintf("Matrices of %s, just as they stand: use `layout = \"matrix\"`.", shapes),
+      paste0(
+        "Square ones beside something else",
+        if (length(totals) > 0) paste(", such as", quoted(totals[1])), "."
       )
     ),
-    "Use `layout = \"matrix\"` for the first, or `range` for the second."
+    "Use `range` or `sheet` to leave cells out, or `ids` if the first columns are labels."
   )
 }

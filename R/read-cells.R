@@ -54,7 +54,7 @@ column_letters <- function(number) {
 }
 
 describe_range <- function(grid, rows, cols) {
-  corner <- function(end) paste0(column_letters(grid$cols[end(cols)]), grid$rows[end(rows)])
+  corner <- function(end) paste0(column_letters(end(grid$cols[cols])), end(grid$rows[rows]))
   quoted(paste0(corner(min), ":", corner(max)))
 }
 
@@ -76,8 +76,12 @@ new_grid <- function(text, area, ...) {
   rows <- within(nrow(text), area$rows)
   cols <- within(ncol(text), area$cols)
   text <- text[rows, cols, drop = FALSE]
-  text[] <- gsub("^[\\h\\v\ufeff\u200b]+|[\\h\\v\u200b]+$", "", text, perl = TRUE)
-  list(text = text, type = cell_types(text), rows = rows, cols = cols, ...)
+  quoted <- array(grepl("^\002", text), dim(text))
+  text[] <- gsub("^[\u0002\\h\\v\ufeff\u200b]+|[\\h\\v\u200b]+$", "", text, perl = TRUE)
+  list(
+    text = text, type = with_quoted_labels(cell_types(text), quoted), rows = rows, cols = cols,
+    ...
+  )
 }
 
 grid_columns <- function(grid, cols) {
@@ -125,6 +129,13 @@ guess_separator <- function(text) {
   bytes <- charToRaw(text)
   ends <- which(bytes == 10)
   sample <- rawToChar(bytes[seq_len(ends[min(200, length(ends))])])
+  cornered <- vapply(
+    paste0(separators[1:3], corner_label), grepl, NA, sample,
+    fixed = TRUE, useBytes = TRUE
+  )
+  if (any(cornered)) {
+    return(separators[which(cornered)[1]])
+  }
   scores <- vapply(separators[1:4], function(separator) {
     if (!grepl(separator, sample, fixed = TRUE, useBytes = TRUE)) {
       return(0)
@@ -141,7 +152,8 @@ guess_separator <- function(text) {
 }
 
 # R's parser does the splitting. First, stray quotes are hidden behind a control
-# character, and bracket strings and comments are quoted.
+# character, quoted whole numbers are marked by another, and bracket strings and comments
+# are quoted.
 split_cells <- function(text, separator) {
   between <- if (separator == " ") " \t" else separator
   whole_field <- function(pattern) sprintf("(?<![^%1$s\n]) *+%2$s(?= *[%1$s\n])", between, pattern)
@@ -150,7 +162,12 @@ split_cells <- function(text, separator) {
     gsub(paste0(skip_quoted, pattern), replacement, text, perl = TRUE, useBytes = TRUE)
   }
   text <- change("\"", "\001")
-  text <- change(whole_field("(\\[(?:[0-9NA.,;eE+ \t-]++|(?1))*\\])"), "\"\\1\"")
+  marked <- whole_field("\"([0-9]+)\"")
+  text <- gsub(
+    paste0(marked, "|", skip_quoted, "(*F)"), "\"\002\\1\"", text,
+    perl = TRUE, useBytes = TRUE
+  )
+  text <- change(whole_field("(\\[(?:[0-9NAa.,;eE+ \t-]++|(?1))*\\])"), "\"\\1\"")
   text <- change("(?<![^\n])(# [^\n\"]*+)(?=\n)", "\"\\1\"")
   parse <- function(reader, ...) {
     connection <- rawConnection(charToRaw(text))
@@ -172,5 +189,26 @@ split_cells <- function(text, separator) {
   )
   cells <- matrix(gsub("\001", "\"", unlist(columns), fixed = TRUE), ncol = width)
   cells[col(cells) > counts[seq_len(nrow(cells))]] <- NA
+  with_corners(cells)
+}
+
+# write.table() leaves out the header's corner. This moves such a header to the right.
+with_corners <- function(cells) {
+  counts <- rowSums(!is.na(cells))
+  rows <- which(counts > 1)
+  short <- rows[c(diff(counts[rows]) == 1, FALSE) & c(TRUE, diff(rows) > 1)]
+  for (row in short) {
+    own <- cells[row, seq_len(counts[row])]
+    if (all(cell_types(cbind(trimws(own))) == "text")) {
+      cells[row, seq_len(counts[row] + 1)] <- c("", own)
+    }
+  }
   cells
+}
+
+# Quoted whole numbers are labels if they fill rows or columns, and other numbers are bare.
+with_quoted_labels <- function(type, quoted) {
+  wordy <- quoted | type %in% c("text", "empty")
+  full <- outer(rowSums(!wordy) == 0, colSums(!wordy) == 0, `|`)
+  if (!all(wordy) && all(full[quoted])) replace(type, quoted, "text") else type
 }

@@ -10,7 +10,7 @@ cell_types <- function(text) {
   distinct <- unique(c(text))
   type <- rep("text", length(distinct))
   is <- function(pattern) grepl(pattern, distinct, perl = TRUE)
-  type[is("^\\[[][0-9NA.,;eE+\\s-]*\\]$") & is("[0-9]|NA")] <- "bracket"
+  type[is("^\\[[][0-9NAa.,;eE+\\s-]*\\]$") & is("[0-9]|NA")] <- "bracket"
   type[is(number_pattern) & !is("^[0-9]+,$")] <- "number"
   type[is("^[-\u2010-\u2015\u2212]{1,3}$")] <- "dash"
   type[is("^(?i:#?n/?a|nan)$")] <- "missing"
@@ -95,9 +95,8 @@ parse_numbers <- function(text, decimal, separator, where) {
         "The number %s at %s could be read in two ways.", quoted(one),
         sub(",$", "", where(unsettled))
       ),
-      c(
-        sub(",", ".", one), sub("[.,]", "", one)
-      ), "Give the decimal mark, as `decimal = \".\"` or `decimal = \",\"`."
+      c(sub(",", ".", one), sub("[.,]", "", one)),
+      "Give the decimal mark, as `decimal = \".\"` or `decimal = \",\"`."
     )
   }
   whole <- grouping | (doubtful & mark != seen[1])

@@ -11,7 +11,40 @@ block_matrices <- function(block, grid, how) {
     stack <- new_stack(block, grid, labels, stack$ids, width)
   }
   corner <- labels[stack$ids][1]
-  if (is.null(how$transpose) && isTRUE(plain_label(corner) %in% c("from", "fromto"))) {
+  check_orientation(corner, how)
+  title <- utils::tail(block$above[grid$type[block$above, 1] != "empty"], 1)
+  titles <- c(
+    .title = if (length(title) > 0) {
+      paste(grid$text[title, grid$type[title, ] != "empty"], collapse = " ")
+    },
+    .corner = if (isTRUE(nzchar(corner, TRUE))) corner
+  )
+  exact <- any(is_corner(labels))
+  ids <- ids_by_row(stack$keys, length(stack$groups))
+  Map(function(group, cols, own) {
+    names <- list(given_labels(stack$label[group]), given_labels(unescape_label(labels[cols])))
+    order <- if (!exact) matching_order(names[[1]], names[[2]])
+    rows <- block$rows[group[order %||% if (exact) TRUE else index_order(stack$label[group])]]
+    if (!is.null(order)) {
+      names[[1]] <- names[[2]]
+    } else if (!exact) {
+      names[1] <- list(names[[1]][index_order(names[[1]])])
+    }
+    labelled <- any(lengths(names) > 0)
+    text <- array(grid$text[rows, cols], c(length(rows), length(cols)), if (labelled) names)
+    parts <- list(text, array(rows, dim(text)), array(rep(cols, each = length(rows)), dim(text)))
+    if (isTRUE(how$transpose)) {
+      parts <- lapply(parts, t)
+    }
+    found_matrix(
+      grid, parts[[1]], parts[[2]], parts[[3]], c(own, titles), labelled,
+      guessed = !exact
+    )
+  }, stack$groups, group_columns(stack, block, grid, labels), ids)
+}
+
+check_orientation <- function(corner, how) {
+  if (is.null(how$transpose) && grepl("^from", plain_label(corner))) {
     ambiguous(
       sprintf("The header %s suggests that rows are the stages of origin.", quoted(corner)),
       c(
@@ -21,37 +54,12 @@ block_matrices <- function(block, grid, how) {
       "Say which with `transpose`."
     )
   }
-  title <- utils::tail(block$above[grid$type[block$above, 1] != "empty"], 1)
-  titles <- c(
-    .title = if (length(title) > 0) {
-      paste(grid$text[title, grid$type[title, ] != "empty"], collapse = " ")
-    },
-    .corner = if (isTRUE(nzchar(corner, TRUE))) corner
-  )
-  Map(function(group, cols, ids) {
-    rows <- block$rows[group]
-    text <- grid$text[rows, cols, drop = FALSE]
-    at <- list(row = array(rows, dim(text)), col = array(rep(cols, each = length(rows)), dim(text)))
-    names <- list(given_labels(stack$label[group]), given_labels(unescape_label(labels[cols])))
-    order <- matching_order(names[[1]], names[[2]])
-    if (!is.null(order)) {
-      names[[1]] <- names[[2]]
-    }
-    dimnames(text) <- NULL
-    parts <- lapply(c(list(text = text), at), function(x) x[order %||% TRUE, , drop = FALSE])
-    if (any(lengths(names) > 0)) {
-      dimnames(parts$text) <- names
-    }
-    if (isTRUE(how$transpose)) {
-      parts <- lapply(parts, t)
-    }
-    found_matrix(
-      grid, parts$text, parts$row, parts$col, c(ids, titles),
-      zero = any(lengths(names) > 0)
-    )
-  }, stack$groups, group_columns(stack, block, grid, labels), ids_by_row(
-    stack$keys, length(stack$groups)
-  ))
+}
+
+# Rows that are numbered 1, 2, ... go in that order.
+index_order <- function(labels) {
+  order <- match(as.character(seq_along(labels)), labels)
+  if (length(order) > 0 && !anyNA(order)) order else TRUE
 }
 
 given_labels <- function(labels) {
@@ -60,7 +68,11 @@ given_labels <- function(labels) {
 
 # The order of rows that matches the columns, if they differ only in order or spelling.
 matching_order <- function(rows, cols) {
-  order <- match(plain_label(cols), plain_label(rows))
+  order <- if (setequal(rows, cols)) {
+    match(cols, rows)
+  } else {
+    match(plain_label(cols), plain_label(rows))
+  }
   if (length(rows) > 0 && length(rows) == length(cols) && !anyNA(order) && !anyDuplicated(order)) {
     order
   }
@@ -83,7 +95,9 @@ stage_width <- function(block, grid, labels) {
   stages <- plain_label(grid$text[block$rows, 1])
   wordy <- colSums(type == "text") > 0 & colSums(type == "number") == 0 &
     colSums(
-      array(grepl("^[^[:alpha:]]*[0-9]|^#", grid$text[block$rows, seq_len(block$width)]), dim(type))
+      array(
+        grepl("^[^[:alpha:][]*[0-9]|^#", grid$text[block$rows, seq_len(block$width)]), dim(type)
+      )
     ) == 0
   remark <- (
     wordy | (
@@ -131,25 +145,23 @@ id_counts <- function(block, grid, labels, width) {
   type <- grid$type[block$rows, cols, drop = FALSE]
   plain <- plain_label(labels)
   wordy <- colSums(type == "text") > 0 & colSums(type == "number") == 0
-  leading <- cumsum(
-    colSums(type == "number") > 0 & colSums(
-      array(grepl("[.,]", text), dim(text)) & type == "number"
-    ) > 0
-  ) == 0
+  leading <- cumsum(colSums(type == "number" & grepl("[.,]", text)) > 0) == 0
   blank <- block$header > 0 & cumsum(!plain[cols] %in% c("", NA)) == 0
   echoes <- vapply(cols, function(col) {
-    block$header > 0 && leading[col] && !anyDuplicated(plain[-seq_len(col)]) && setequal(
-      plain_label(text[, col]), plain[-seq_len(col)]
-    )
+    stages <- plain[-seq_len(col)]
+    block$header > 0 && !anyDuplicated(stages) && setequal(plain_label(text[, col]), stages)
   }, NA)
-  named <- cumsum(!(wordy | blank | plain[cols] %in% c(id_names, "from", "tofrom"))) == 0
+  echoes <- echoes & (leading | wordy)
+  named <- cumsum(
+    !(
+      wordy | blank | plain[cols] %in% c(id_names, "tofrom") | grepl("^from", plain[cols]) |
+        grepl("^[12][0-9]{3}$", plain[cols])
+    )
+  ) == 0
   least <- max(0, which(echoes | (leading & (wordy | named)) | blank))
   whole <- colSums(array(!grepl("^[0-9]*$", text), dim(text))) == 0 & type[1, ] == "number"
-  more <- if (block$header > 0 && !any(echoes)) {
-    sum(cumsum(!whole[cols > least & cols < width - 1]) == 0)
-  } else {
-    0
-  }
+  whole <- whole & (block$header > 0 | colSums(text == "0") == 0)
+  more <- if (any(echoes)) 0 else sum(cumsum(!whole[cols > least & cols < width - 1]) == 0)
   least + 0:min(more, 5)
 }
 
@@ -163,17 +175,17 @@ new_stack <- function(block, grid, labels, ids, width) {
   cols <- seq(ids + 1, width)
   columns <- id_columns(grid, block$header, block$rows, seq_len(ids))
   changing <- vapply(columns, function(id) count == 1 || mean(id[-1] != id[-count]) > 0.5, NA)
-  echoes <- vapply(
-    columns, function(id) all(plain_label(unique(id)) %in% plain_label(labels[cols])), NA
-  )
+  echoes <- vapply(columns, function(id) {
+    own <- plain_label(unique(id))
+    length(own) >= min(2, length(cols)) && all(own %in% plain_label(labels[cols]))
+  }, NA)
   wordy <- colSums(grid$type[block$rows, seq_len(ids), drop = FALSE] == "text") > 0
-  own <- if (any(is_corner(labels))) {
-    ids
-  } else {
-    utils::tail(c(which(changing), which(changing & wordy), which(echoes)), 1)
-  }
+  headers <- plain_label(labels[seq_len(ids)])
+  free <- changing & !headers %in% matrix_names
+  likely <- c(which(free), which(free & wordy), which(headers %in% row_names), which(echoes))
+  own <- if (any(is_corner(labels))) ids else utils::tail(likely, 1)
   sorted <- length(own) == 1 && !changing[own] && !any(is_corner(labels))
-  keys <- columns[setdiff(which(!changing | sorted | count == 1), own)]
+  keys <- columns[setdiff(which(!free | sorted | count == 1), own)]
   label <- if (length(own) == 1) columns[[own]]
   group <- row_keys(keys, count)
   if (length(own) == 1 && !any(is_corner(labels))) {
@@ -185,16 +197,14 @@ new_stack <- function(block, grid, labels, ids, width) {
     group <- row_keys(list(group, restarts))
   }
   groups <- unname(split(seq_len(count), group))
-  rising <- function(id) all(vapply(groups, function(at) all(diff(as.numeric(id[at])) > 0), NA))
+  rising <- function(id) {
+    numbers <- suppressWarnings(as.numeric(id))
+    isTRUE(all(vapply(groups, function(at) all(diff(numbers[at]) > 0), NA)))
+  }
   list(
-    ids = ids, cols = cols, label = label, groups = groups, keys = lapply(
-      keys, `[`, !duplicated(group)
-    ),
-    orderly = isTRUE(
-      all(
-        vapply(columns[changing & !wordy & !echoes], function(id) suppressWarnings(rising(id)), NA)
-      )
-    )
+    ids = ids, cols = cols, label = label, groups = groups,
+    keys = lapply(keys, `[`, !duplicated(group)),
+    orderly = all(vapply(columns[free & !wordy & !echoes & !headers %in% row_names], rising, NA))
   )
 }
 

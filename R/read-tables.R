@@ -5,23 +5,40 @@ plain_label <- function(text) {
   gsub("[^\\p{L}\\p{N}]", "", tolower(text), perl = TRUE)
 }
 
-# The records under a header (row 0 if there is none), without notes, empty rows or
-# repeats of the header.
-record_rows <- function(grid, header) {
+# Headers of columns that identify matrices, or their rows, or that hold remarks.
+matrix_names <- c(
+  "year", "yr", "ano", "season", "month", "period", "time", "date", "census", "site", "plot",
+  "patch", "population", "pop", "treatment", "species", "environment", "matrix", "matrixid",
+  "replicate", "component"
+)
+row_names <- c("row", "index", "stage", "class", "age", "to")
+id_names <- c(matrix_names, row_names, "id")
+remark_names <- "(note|comment|remark|source|ref|description|type|process|unit|method|param)"
+
+# The first rows with words in them, where a header is sought.
+header_rows <- function(grid) {
+  utils::head(which(rowSums(grid$type == "text") > 0), 100)
+}
+
+# The records under a header (row 0 if there is none), whose values are in `cols`. Empty rows,
+# comments and repeats of the header are skipped anywhere, but other notes only at the end.
+record_rows <- function(grid, header, cols) {
   filled <- grid$type != "empty"
   count <- rowSums(filled)
   first <- grid$text[cbind(seq_along(count), max.col(filled, "first"))]
-  wordy <- rowSums(grid$type == "number" | grid$type == "bracket") == 0
-  # One word alone could be a record that lacks its values, so it is no note.
-  sentence <- count == 1 & grepl("\\S\\s+\\S|:$|^[#*]", first) & !startsWith(first, "[")
-  note <- count == rowSums(grid$type == "dash") |
-    (wordy & (sentence | (count > 1 & identical(grid$separator, " "))))
-  repeated <- if (header > 0) {
-    colSums(t(grid$text) != grid$text[header, ], na.rm = TRUE) == 0
-  } else {
-    FALSE
+  values <- grid$type[, cols, drop = FALSE]
+  valued <- rowSums(values == "number" | values == "bracket") > 0
+  skipped <- count == rowSums(grid$type == "dash") | (!valued & grepl("^[#*`]", first))
+  if (header > 0) {
+    skipped <- skipped | colSums(t(grid$text) != grid$text[header, ], na.rm = TRUE) == 0
   }
-  which(seq_along(count) > header & !note & !repeated)
+  labelled_note <- grepl("^(notes?|sources?)$|^\\w+: |:$", first, ignore.case = TRUE)
+  last <- max(header, which(valued & !labelled_note))
+  # A short row that touches the table could be a record that lacks its values.
+  gap <- max(1, min(diff(c(header, which(count > 0 & seq_along(count) > header))), 2))
+  touching <- seq_along(count) == last + gap & !labelled_note &
+    !grepl("\\S+ \\S+ \\S", first) & (count == 1 | !identical(grid$separator, " "))
+  which(seq_along(count) > header & !skipped & (seq_along(count) <= last | touching))
 }
 
 # The identifying columns of some rows. A blank repeats the cell above, as under a merge.
@@ -46,21 +63,33 @@ ids_by_row <- function(ids, count) {
   lapply(seq_len(count), function(i) table[i, ])
 }
 
-find_brackets <- function(grid, how) {
+# The columns of bracket strings. An interval such as [5, 10] is a label, and [1] a citation,
+# unless the file has no other numbers.
+bracket_columns <- function(grid) {
   bracket <- grid$type == "bracket"
-  # An interval such as [5, 10] is a label.
-  bracket[bracket] <- !grepl("^\\[[^],; ]+[,;] ?[^],; ]+\\]$", grid$text[bracket]) |
-    !any(grid$type == "number")
-  cols <- which(colSums(bracket) > 0)
+  if (any(grid$type == "number")) {
+    bracket[bracket] <- !grepl("^\\[[^],; ]+([,;] ?[^],; ]+)?\\]$", grid$text[bracket])
+  }
+  which(colSums(bracket) > 0)
+}
+
+find_brackets <- function(grid, how) {
+  cols <- bracket_columns(grid)
   if (length(cols) == 0) {
     return(NULL)
   }
-  above <- seq_len(which(rowSums(bracket) > 0)[1] - 1)
-  header <- max(0, which(rowSums(grid$type[above, cols, drop = FALSE] == "text") == length(cols)))
+  first <- which(rowSums(grid$type[, cols, drop = FALSE] == "bracket") > 0)[1]
+  above <- seq_len(first - 1)
+  # Any row between the header and the first sound record is a faulty record.
+  headers <- which(rowSums(grid$type[above, cols, drop = FALSE] == "text") == length(cols))
+  wide <- rowSums(
+    grid$type[headers, , drop = FALSE] != "empty"
+  ) >= sum(grid$type[first, ] != "empty")
+  header <- c(headers[wide & length(grid$cols) > 1], rev(headers), 0)[1]
   labels <- if (header > 0) grid$text[header, cols] else vapply(grid$cols[cols], column_letters, "")
   col <- cols[choose_column(labels, how$column, "columns of bracket strings")]
-  rows <- record_rows(grid, header)
-  rows <- rows[header > 0 | rows > length(above)]
+  rows <- record_rows(grid, header, cols)
+  rows <- rows[header > 0 | rows >= first]
   ids <- ids_by_row(
     id_columns(grid, header, rows, setdiff(seq_along(grid$cols), cols), FALSE), length(rows)
   )
@@ -103,140 +132,39 @@ bracket_cells <- function(strings, decimal) {
   }, cells, sound))
 }
 
-long_names <- list(
-  from = c(
-    "from", "fromstage", "stagefrom", "column", "col"
-  ), to = c("to", "tostage", "stageto", "row"),
-  value = c("value", "values", "rate", "entry", "element", "estimate")
-)
-
-# The first rows, with their text in plain form, where a header is sought.
-header_rows <- function(grid) {
-  rows <- utils::head(which(rowSums(grid$type == "text") > 0), 100)
-  list(
-    rows = rows,
-    labels = array(plain_label(grid$text[rows, ]), c(length(rows), length(grid$cols)))
-  )
-}
-
-find_long <- function(grid, how) {
-  top <- header_rows(grid)
-  has <- function(role) array(top$labels %in% long_names[[role]], dim(top$labels))
-  at <- which(
-    rowSums(has("from")) == 1 & rowSums(has("to")) == 1 & rowSums(
-      top$labels != "",
-      na.rm = TRUE
-    ) > 2
-  )[1]
-  if (is.na(at)) {
-    return(NULL)
-  }
-  header <- top$rows[at]
-  ends <- c(which(has("from")[at, ]), which(has("to")[at, ]))
-  rows <- record_rows(grid, header)
-  others <- setdiff(which(colSums(grid$type[rows, , drop = FALSE] != "empty") > 0), ends)
-  value <- value_column(grid, header, rows, others, has("value")[at, ], how$column)
-  stages <- lapply(ends, function(col) {
-    blank <- rows[grid$type[rows, col] == "empty"]
-    if (length(blank) > 0) {
-      abort(
-        "layout",
-        "The stage at {describe_place(grid$sheet, grid$rows[blank[1]], grid$cols[col])} is blank."
-      )
-    }
-    unescape_label(grid$text[rows, col])
-  })
-  warn_of_near_labels(unlist(stages))
-  ids <- long_ids(
-    id_columns(grid, header, rows, setdiff(others, value$cols)), stages,
-    grid$type[rows, setdiff(others, value$cols), drop = FALSE]
-  )
-  lapply(ids, warn_of_near_labels)
-  group <- row_keys(ids, length(rows))
-  season <- row_keys(Filter(function(id) !all(tolower(id) %in% components), ids), length(rows))
-  place <- function(i) describe_place(grid$sheet, grid$rows[rows[i]])
-  entries <- entry_matrices(stages[[1]], stages[[2]], group, season[!duplicated(group)], place)
-  Map(function(at, own) {
-    text <- array(ifelse(is.na(at), "0", grid$text[rows[at], value$col]), dim(at), dimnames(at))
-    found_matrix(grid, text, rows[at], rep(value$col, length(at)), own, chosen = value$chosen)
-  }, entries, ids_by_row(lapply(ids, `[`, !duplicated(group)), max(group)))
-}
-
-warn_of_near_labels <- function(labels) {
-  labels <- unique(labels)
-  plain <- sub("[.]$", "", tolower(labels))
-  twin <- anyDuplicated(plain)
-  if (twin > 0) {
-    warn("names", c(
-      "The labels {enumerate(quoted(labels[plain == plain[twin]]))} were read as different.",
-      i = "If they mean the same, spell them alike in the file."
-    ))
-  }
-}
-
-# The `col` of values, among the `cols` that hold measurements.
-value_column <- function(grid, header, rows, others, named, column) {
-  type <- grid$type[rows, others, drop = FALSE]
-  labels <- grid$text[header, ]
-  numeric <- others[colSums(type == "number") > colSums(type == "text")]
-  numeric <- numeric[!plain_label(labels[numeric]) %in% c("", id_names)]
-  chosen <- !is.null(column) && !(
-    tolower(column) %in% components && !tolower(column) %in% tolower(labels)
-  )
-  candidates <- if (!chosen && sum(named) == 1) which(named) else union(numeric, which(named))
-  if (length(candidates) == 0) {
-    abort("layout", "The file has columns for the stages, but none of values.")
-  }
-  col <- candidates[choose_column(labels[candidates], if (chosen) column, "columns of values")]
-  list(col = col, chosen = chosen, cols = union(col, numeric[vapply(numeric, function(one) {
-    !all(grepl("^[0-9]{4}$", grid$text[rows, one]))
-  }, NA)]))
-}
-
-# Leaves out the columns that describe entries instead of identifying matrices: row
-# numbers, remarks, and any that are not needed to tell repeated entries apart.
-long_ids <- function(ids, stages, type) {
-  known <- sub("^id[0-9]+", "", names(ids)) %in% id_names
-  unnamed <- grepl("^id[0-9]+$", names(ids))
-  kept <- known & !unnamed
-  distinct <- function(kept) max(row_keys(c(stages, ids[kept])))
-  for (i in which(!kept & !unnamed & type[1, ] != "empty")) {
-    kept[i] <- distinct(replace(kept, i, TRUE)) > distinct(kept) || !grepl(
-      remark_names, names(ids)[i]
-    )
-  }
-  ids[kept]
-}
-
-remark_names <- "(note|comment|remark|source|ref|description|type|process|unit)"
-
-id_names <- c(
-  "year", "yr", "ano", "season", "month", "period", "time", "date", "census", "site", "plot",
-  "patch", "population", "pop", "treatment", "species", "environment", "matrix", "id",
-  "matrixid", "replicate", "component", "row", "index", "stage", "class", "age", "to"
-)
-
 find_flattened <- function(grid, how) {
-  top <- header_rows(grid)
-  for (header in top$rows) {
+  for (header in header_rows(grid)) {
     sets <- entry_headers(grid$text[header, ])
-    cols <- unlist(sets)
+    cols <- setdiff(unlist(sets), 0)
     if (length(sets) > 0 && !all(grid$text[header, cols] %in% grid$text[-header, -cols])) {
-      own <- sets[[choose_column(names(sets), how$column, "sets of entries")]]
-      rows <- record_rows(grid, header)
-      ids <- id_columns(grid, header, rows, setdiff(seq_along(grid$cols), cols))
-      return(Map(function(row, one) {
-        found_matrix(
-          grid, array(grid$text[row, own], dim(own)), rep(row, length(own)), own, one,
-          chosen = TRUE
+      return(
+        flattened_matrices(
+          grid, header, cols, sets[[choose_column(names(sets), how$column, "sets of entries")]]
         )
-      }, rows, ids_by_row(ids, length(rows))))
+      )
     }
   }
   NULL
 }
 
-# For each prefix that names all the entries of a matrix, the matrix of their columns.
+# `own` holds each entry's column, or 0 for one that is left out.
+flattened_matrices <- function(grid, header, cols, own) {
+  rows <- record_rows(grid, header, cols)
+  blank <- rows[rowSums(grid$type[rows, cols, drop = FALSE] != "empty") == 0]
+  if (length(blank) > 0) {
+    abort("layout", c(
+      "There are no entries in {describe_place(grid$sheet, grid$rows[blank[1]])}.",
+      i = "Fill them in, or leave the row out with {.arg range}."
+    ))
+  }
+  ids <- id_columns(grid, header, rows, setdiff(seq_along(grid$cols), cols))
+  Map(function(row, one) {
+    text <- array(c("0", grid$text[row, ])[own + 1], dim(own))
+    found_matrix(grid, text, rep(row, length(own)), pmax(own, 1), one, chosen = TRUE)
+  }, rows, ids_by_row(ids, length(rows)))
+}
+
+# For each prefix that names the entries of a matrix, the matrix of their columns.
 entry_headers <- function(labels) {
   parts <- regmatches(
     labels,
@@ -244,12 +172,13 @@ entry_headers <- function(labels) {
   )
   cols <- which(lengths(parts) > 0)
   parts <- matrix(as.character(unlist(parts)), 4)
-  sets <- lapply(split(
-    seq_along(cols), factor(tolower(parts[2, ]), unique(tolower(parts[2, ])))
-  ), function(own) {
+  prefix <- tolower(parts[2, ])
+  sets <- lapply(split(seq_along(cols), factor(prefix, unique(prefix))), function(own) {
     at <- entry_positions(parts[3, own], parts[4, own])
     size <- c(max(at[, 1]), max(at[, 2]))
-    if (isTRUE(min(at) >= 1 && min(size) > 1 && prod(size) == length(own) && !anyDuplicated(at))) {
+    whole <- prod(size) == length(own)
+    sparse <- all(nchar(prefix[own]) == 1, size == size[1], size < 10, length(own) >= size[1])
+    if (isTRUE(all(at >= 1, size > 1, whole | sparse, !anyDuplicated(at)))) {
       replace(array(0L, size), at, cols[own])
     }
   })

@@ -17,7 +17,8 @@
 #' Titles, notes and empty rows are skipped. Blank cells and dashes in a labelled matrix
 #' are zero, and a message says so. `NA` stays missing, with a warning. If a file could
 #' be read in two ways, the error says which argument settles it. Nothing in a file is
-#' evaluated. Files above 50 MB, or 20 million cells, are refused.
+#' evaluated. Files above 50 MB, or 20 million cells, are refused. Time grows in proportion to
+#' a file's size, but faster than that in a workbook's number of sheets.
 #'
 #' @param file A string: the path of a file. Excel files need the readxl package.
 #' @param sheet A character or numeric vector: the sheets to read. `NULL` means all that
@@ -26,10 +27,13 @@
 #' @param column A string: which column of values or of bracket strings to read, or which
 #'   prefix such as `"a"`, if there are several. If a column `component` tells
 #'   `"fertility"` and `"survival"` apart, one of those; the default is then their sum.
+#'   A `"clonal"` component counts as fertility.
 #' @param layout A string, rarely needed: `"matrix"` takes each block as one matrix of any
-#'   shape, and `"stacked"` cuts it into square ones.
+#'   shape (as a lone rectangular one needs), and `"stacked"` cuts it into square ones.
 #' @param ids A whole number, rarely needed: how many columns on the left hold labels
 #'   instead of entries.
+#' @param by A character vector, rarely needed: in the long layout, the columns that tell
+#'   matrices apart.
 #' @param transpose `TRUE` or `FALSE`, for the matrix and stacked layouts: whether the file
 #'   has a *row* for each stage of origin. `NULL` means no, unless its header says so.
 #' @param separator A string: `","`, `";"`, `"\t"`, `"|"` or `" "`. `NULL` detects it.
@@ -47,18 +51,18 @@
 #' r0(periodic_model(fertility = fertility, survival = survival))
 #' @export
 read_matrices <- function(file, sheet = NULL, range = NULL, column = NULL, layout = NULL,
-                          ids = NULL, transpose = NULL, separator = NULL, decimal = NULL,
-                          encoding = NULL) {
+                          ids = NULL, by = NULL, transpose = NULL, separator = NULL,
+                          decimal = NULL, encoding = NULL) {
   optional <- function(x, check, ...) if (!is.null(x)) check(x, ..., arg = deparse(substitute(x)))
   how <- list(
-    column = optional(column, check_string), layout = optional(
-      layout, check_choice, c("matrix", "stacked")
-    ),
-    ids = optional(ids, check_count, 0), transpose = optional(transpose, check_flag),
+    column = optional(column, check_string),
+    layout = optional(layout, check_choice, c("matrix", "stacked")),
+    ids = optional(ids, check_count, 0),
+    by = if (!is.null(by)) vapply(by, check_string, "", "by"),
+    transpose = optional(transpose, check_flag),
     separator = optional(separator, check_choice, separators),
-    decimal = optional(
-      decimal, check_choice, c(".", ",")
-    ), encoding = optional(encoding, check_string)
+    decimal = optional(decimal, check_choice, c(".", ",")),
+    encoding = optional(encoding, check_string)
   )
   file <- check_string(if (!missing(file)) file, "file")
   grids <- read_grids(file, sheet, optional(range, check_string), how)
@@ -68,6 +72,9 @@ read_matrices <- function(file, sheet = NULL, range = NULL, column = NULL, layou
       "Found no matrix in {quoted(file)}.",
       i = "See {.help read_matrices} for the layouts, or give {.arg range} or {.arg separator}."
     ))
+  }
+  if (is.null(layout) && all(vapply(found, function(one) isTRUE(one$guessed), NA))) {
+    found <- plausible_matrices(found)
   }
   matrices <- parse_matrices(found, how$decimal, grids[[1]]$separator)
   name_matrices(matrices, found, how$column)
@@ -80,7 +87,7 @@ find_matrices <- function(grid, how) {
     return(NULL)
   }
   table <- if (is.null(how$layout) && is.null(how$ids) && !any(is_corner(grid$text))) {
-    find_brackets(grid, how) %||% find_long(grid, how) %||% find_flattened(grid, how)
+    find_brackets(grid, how) %||% find_flattened(grid, how) %||% find_long(grid, how)
   }
   if (!is.null(table) && isTRUE(how$transpose)) {
     abort("argument", "{.arg transpose} applies only to the matrix and stacked layouts.")
@@ -92,9 +99,8 @@ find_matrices <- function(grid, how) {
         "The numbers in %s look like totals.",
         describe_place(grid$sheet, max(total$row, na.rm = TRUE))
       ),
-      c(
-        "Totals: leave them out with `range`.", "A matrix: give it another name in the file."
-      ), "Nothing was read."
+      c("Totals: leave them out with `range`.", "A matrix: give it another name in the file."),
+      "Nothing was read."
     )
   }
   table %||% find_blocks(grid, how)
@@ -113,7 +119,7 @@ ambiguous <- function(problem, candidates, remedy) {
 }
 
 # The one of `candidates` that `column` names, or the only one.
-choose_column <- function(candidates, column, what) {
+choose_column <- function(candidates, column, what, arg = "column") {
   if (is.null(column) && length(candidates) > 1) {
     ambiguous(
       sprintf("The file has several %s.", what), quoted(utils::head(candidates, 20)),
@@ -122,7 +128,7 @@ choose_column <- function(candidates, column, what) {
   }
   at <- if (is.null(column)) 1L else match(tolower(column), tolower(candidates))
   if (is.na(at)) {
-    bad_argument(column, "column", paste("one of", toString(quoted(candidates))))
+    bad_argument(column, arg, paste("one of", toString(quoted(candidates))))
   }
   at
 }
@@ -131,6 +137,12 @@ total_names <- c("total", "totals", "soma")
 
 components <- c("projection", "fertility", "survival")
 
+file_components <- c(components, "clonal")
+
+is_component <- function(id) {
+  all(tolower(id) %in% file_components)
+}
+
 name_matrices <- function(matrices, found, column) {
   keys <- unique(unlist(lapply(found, function(one) names(one$ids))))
   ids <- lapply(stats::setNames(nm = keys), function(key) {
@@ -138,7 +150,9 @@ name_matrices <- function(matrices, found, column) {
   })
   sheets <- vapply(found, function(one) one$sheet %||% "", "")
   ids <- Filter(function(id) !anyNA(id), c(list(sheet = sheets), ids))
-  part <- Position(function(id) all(tolower(id) %in% components), ids[-1]) + 1
+  exact <- identical(found[[1]]$guessed, FALSE)
+  part <- which(vapply(ids, is_component, NA) & (!exact | endsWith(names(ids), "component")))
+  part <- setdiff(part, 1)[1]
   if (is.na(part)) {
     if (!is.null(column) && !isTRUE(found[[1]]$chosen)) {
       abort("argument", "The file has no columns or components for {.arg column} to choose from.")
@@ -150,26 +164,24 @@ name_matrices <- function(matrices, found, column) {
   )
 }
 
-# The matrices of one component. The projection is the sum, unless it is given.
+# The matrices of one component. The projection is the sum, unless it is given, and clonal
+# offspring count as fertility.
 merge_components <- function(matrices, component, ids, column) {
   available <- union(if (all(components[-1] %in% component)) "projection", component)
   wanted <- available[choose_column(available, column %||% available[1], "components")]
-  own <- lapply(if (wanted %in% component) wanted else components[-1], function(part) {
+  parts <- if (wanted %in% component) c(wanted, if (wanted == "fertility") "clonal") else component
+  own <- lapply(intersect(parts, component), function(part) {
     rows <- component == part
     stats::setNames(matrices[rows], shortest_names(lapply(ids, `[`, rows)))
   })
-  if (length(own) == 1) {
-    return(own[[1]])
-  }
-  paired <- own[[2]][names(own[[1]])]
-  layout <- function(parts) lapply(unname(parts), attributes)
-  if (length(own[[1]]) != length(own[[2]]) || !identical(layout(own[[1]]), layout(paired))) {
-    ambiguous(
-      "The file's components do not pair up, so they cannot be added.", quoted(components[-1]),
-      "Read each in turn with `column`."
-    )
-  }
-  Map(`+`, own[[1]], paired)
+  Reduce(function(sum, more) {
+    layout <- function(parts) lapply(unname(parts), attributes)
+    if (length(sum) != length(more) || !identical(layout(sum), layout(more[names(sum)]))) {
+      problem <- "The file's components do not pair up, so they cannot be added."
+      ambiguous(problem, quoted(unique(component)), "Read each in turn with `column`.")
+    }
+    Map(`+`, sum, more[names(sum)])
+  }, own)
 }
 
 # A number for each distinct row of some columns, in order of appearance.

@@ -59,10 +59,8 @@ matrix_lines <- function(a, ids, separator) {
   cells <- rbind(
     c(names(ids), corner_label, label(colnames(a) %||% character(ncol(a)))),
     cbind(
-      matrix(
-        label(ids), nrow(a), length(ids),
-        byrow = TRUE
-      ), label(rownames(a) %||% character(nrow(a))),
+      matrix(label(ids), nrow(a), length(ids), byrow = TRUE),
+      label(rownames(a) %||% character(nrow(a))),
       array(number_text(a), dim(a))
     )
   )
@@ -72,10 +70,10 @@ matrix_lines <- function(a, ids, separator) {
 # Apostrophes guard a start that looks like a formula, and spaces at either end.
 escape_label <- function(text) {
   text <- enc2utf8(as.character(text))
-  if (any(grepl("[\001\r\032]", text))) {
+  if (any(grepl("[\001\002\r\032]", text))) {
     abort(
       "argument",
-      "The label {quoted(text[grepl('[\001\r\032]', text)][1])} has a control character."
+      "The label {quoted(text[grepl('[\001\002\r\032]', text)][1])} has a control character."
     )
   }
   sub(

@@ -15,7 +15,8 @@ as_model(
 }
 \arguments{
 \item{x}{A data frame, a \code{CompadreMat}, \code{CompadreDB} or \code{lefkoMat}, the older list forms
-of COMPADRE, a matrix, a list of matrices, or a model.}
+of COMPADRE, a matrix, a list of matrices, a list of parts named \code{fertility} and \code{survival}
+(or \code{F} and \code{U}), or a model.}
 
 \item{kind}{A string, for several matrices: \code{"periodic"} takes them as seasons in order,
 and \code{"random"} as environments.}

@@ -11,6 +11,7 @@ read_matrices(
   column = NULL,
   layout = NULL,
   ids = NULL,
+  by = NULL,
   transpose = NULL,
   separator = NULL,
   decimal = NULL,
@@ -27,13 +28,17 @@ hold numbers.}
 
 \item{column}{A string: which column of values or of bracket strings to read, or which
 prefix such as \code{"a"}, if there are several. If a column \code{component} tells
-\code{"fertility"} and \code{"survival"} apart, one of those; the default is then their sum.}
+\code{"fertility"} and \code{"survival"} apart, one of those; the default is then their sum.
+A \code{"clonal"} component counts as fertility.}
 
 \item{layout}{A string, rarely needed: \code{"matrix"} takes each block as one matrix of any
-shape, and \code{"stacked"} cuts it into square ones.}
+shape (as a lone rectangular one needs), and \code{"stacked"} cuts it into square ones.}
 
 \item{ids}{A whole number, rarely needed: how many columns on the left hold labels
 instead of entries.}
+
+\item{by}{A character vector, rarely needed: in the long layout, the columns that tell
+matrices apart.}
 
 \item{transpose}{\code{TRUE} or \code{FALSE}, for the matrix and stacked layouts: whether the file
 has a \emph{row} for each stage of origin. \code{NULL} means no, unless its header says so.}
@@ -70,7 +75,8 @@ year) and their rows.
 Titles, notes and empty rows are skipped. Blank cells and dashes in a labelled matrix
 are zero, and a message says so. \code{NA} stays missing, with a warning. If a file could
 be read in two ways, the error says which argument settles it. Nothing in a file is
-evaluated. Files above 50 MB, or 20 million cells, are refused.
+evaluated. Files above 50 MB, or 20 million cells, are refused. Time grows in proportion to
+a file's size, but faster than that in a workbook's number of sheets.
 }
 
 \examples{

@@ -4,9 +4,8 @@ test_that("as_model() inverts as.data.frame()", {
     lapply(
       c("otter", "dandelion", "soft_coral", "annual_plant", "two_environments"), example_model
     ),
-    list(
-      scalar_example(), rare_catastrophe(), draw_years()
-    ), replicate(10, draw_periodic(0.6), FALSE)
+    list(scalar_example(), rare_catastrophe(), draw_years()),
+    replicate(10, draw_periodic(0.6), FALSE)
   )
   for (model in models) {
     expect_equal(suppressMessages(as_model(as.data.frame(model))), model, tolerance = 1e-15)
@@ -59,15 +58,29 @@ test_that("parts that do not add up are left out", {
 
 test_that("a lefkoMat gives a random model of one patch's years", {
   two <- example_model("two_environments")
-  lefko <- structure(list(
-    A = bare(
-      two$projection[c(1, 2, 2)]
-    ), U = bare(two$survival[c(1, 2, 2)]), F = bare(two$fertility[c(1, 2, 2)]),
-    hstages = NA, agestages = NA, ahstages = data.frame(stage = c("young", "old")),
-    labels = data.frame(pop = 1, patch = c("a", "a", "b"), year2 = c(1, 2, 1))
-  ), class = "lefkoMat")
+  lefko <- structure(
+    list(
+      A = bare(two$projection[c(1, 2, 2)]), U = bare(two$survival[c(1, 2, 2)]),
+      F = bare(two$fertility[c(1, 2, 2)]), hstages = NA, agestages = NA,
+      ahstages = data.frame(stage = c("young", "old")),
+      labels = data.frame(pop = 1, patch = c("a", "a", "b"), year2 = c(1, 2, 1))
+    ),
+    class = "lefkoMat"
+  )
   expect_refusal(as_model(lefko), "ambiguous", "which = c(1, 2)")
   expect_identical(as_model(lefko, which = lefko$labels$patch == "a"), two)
   expect_s3_class(as_model(lefko, which = 3), "fluxpop_constant")
   expect_close(screen_models(lefko)$r0, c(0.3, 1.21, 1.21))
+})
+
+test_that("a list of parts is never taken for seasons", {
+  otter <- example_model("otter")
+  parts <- list(F = otter$fertility[[1]], T = otter$survival[[1]])
+  expect_identical(as_model(parts), otter)
+  expect_refusal(growth_rate(parts), "argument", "as_model")
+  database <- list(metadata = data.frame(id = 1:2), mat = unname(rep(otter$projection, 2)))
+  expect_close(screen_models(database)$lambda, rep(1.01312890587, 2))
+  dated <- data.frame(SEASON = as.Date("2001-01-01") + 0:1, FROM = 1, TO = 1, VALUE = c(2, 8))
+  expect_close(growth_rate(as_model(dated))$lambda, 4)
+  expect_refusal(as_model(dated, which = 1), "argument", "which")
 })

@@ -222,3 +222,90 @@ test_that("a workbook's numbers are exact, and its errors are not zeros", {
   writeBin(as.raw(c(0x50, 0x4b, 3, 4, 1:40)), file)
   expect_refusal(read_matrices(file), "file", "not an Excel workbook")
 })
+
+test_that("what R's own writers produce is read", {
+  withr::local_seed(1)
+  file <- withr::local_tempfile()
+  for (stages in list(NULL, c("y", "m", "o"), 1:3, 0:2, c(2, 5, 9))) {
+    a <- matrix(round(runif(9), 2) * c(1, 0, 1), 3, dimnames = list(stages, stages))
+    long <- data.frame(from = c(col(a)), to = c(row(a)), value = c(a))
+    flat <- stats::setNames(data.frame(t(c(a))), paste0("a", row(a), col(a)))
+    for (x in list(a, long, flat)) {
+      for (writer in list(utils::write.csv, utils::write.csv2, utils::write.table)) {
+        for (row_names in c(TRUE, FALSE)) {
+          writer(x, file, row.names = row_names)
+          expect_identical(bare(read_matrices(file)), list(unname(a)), info = readLines(file))
+        }
+      }
+    }
+    utils::write.table(a, file, col.names = FALSE)
+    expect_identical(bare(read_matrices(file)), list(unname(a)))
+  }
+})
+
+test_that("identifiers, titles and blank rows are not taken for entries", {
+  both <- mats("0 2; .3 .5", "0 3; .2 .4")
+  same <- function(..., expected = both) {
+    expect_identical(bare(suppressMessages(read_text(c(...)))), expected, info = c(...))
+  }
+  same("year,stage,1,2", "2001,1,0,2", "2001,2,.3,.5", "2002,1,0,3", "2002,2,.2,.4")
+  same("year,row,V1,V2", "2001,2,.3,.5", "2002,1,0,3", "2001,1,0,2", "2002,2,.2,.4")
+  same("Year 2001", "0 2", ".3 .5", "", "Year 2002", "0 3", ".2 .4")
+  same("2001,j,a", "j,0,2", "a,.3,.5", "2002,j,a", "j,0,3", "a,.2,.4")
+  same("Year,2001,", ",j,a", "j,0,2", "a,.3,.5", "Year,2002,", ",j,a", "j,0,3", "a,.2,.4")
+  same("site,year,j,a", "A,2001,0,2", ",,.3,.5", "A,2002,0,3", ",,.2,.4")
+  same("dose,stage,j,a", ".5,j,0,2", ".5,a,.3,.5", "1.5,j,0,3", "1.5,a,.2,.4")
+  same("year,a12,a21,a22", "2001,2,.3,.5", "2002,3,.2,.4", ",,,", "Notes,,,")
+  same("from,to,a11,a12,a21,a22", "2001,2002,0,2,.3,.5", "2002,2003,0,3,.2,.4")
+  same(
+    "site,stage,j,a", "A,j,,2", "A,a,,", "B,j,,3", "B,a,,",
+    expected = mats("0 2; 0 0", "0 3; 0 0")
+  )
+  same(",Juv,Ad", "juvenile,,2", "adult,,", expected = mats("0 2; 0 0"))
+  same(
+    "transect,from,to,value", "1,j,j,.3", "2,j,j,.4", "1,a,j,2",
+    expected = mats(".3 2; 0 0", ".4 0; 0 0")
+  )
+  one <- function(...) same(..., expected = both[1])
+  one(",j,a,ref", "j,0,2,[1]", "a,.3,.5,[2]")
+  one(",<5,>5", ">5,.3,.5", "<5,0,2")
+  one(",2,3", "age2,0,2", "age3,.3,.5")
+  one("id,from,to,value", "1,j,a,.3", "2,a,j,2", "3,a,a,.5", "Source: Smith, 2001")
+  one("from to value", "j a .3", "a j 2", "a a .5", "", "Collected in 2001")
+  one("i,j,value", "1,2,2", "2,1,.3", "2,2,.5")
+})
+
+test_that("faulty or doubtful rows are never dropped or absorbed", {
+  expect_refusal(read_text(c("0,2*,3*", ".3,.5,0", "0,.2,.9")), "entry", "2*")
+  for (first in c("x,[0 2*;1 1]", "x,not available", "Lutra lutra,")) {
+    expect_refusal(read_text(c("species,matA", first, "y,[0 3;.3 .5]")), "entry", "row 2")
+  }
+  expect_refusal(
+    read_text(c("year,a11,a12,a21,a22", "2001,0,2,1,1", "2002,,,,")), "layout", "row 3"
+  )
+  doubtful <- list(
+    c(",Juv,Ad,N", "juvenile,0,2,30", "adult,.3,.5,45"), c("j,a", ".1*,2", ".3*,.5"),
+    c("2001,1,0,2", "2001,2,.3,.5", "2002,1,0,3", "2002,2,.2,.4"),
+    c("From stage,j,a", "j,0,1", "a,2,0")
+  )
+  for (lines in doubtful) {
+    expect_error(read_text(lines), class = "fluxpop_error_ambiguous")
+  }
+  halves <- c("half,from,to,value", "wet,a,j,4", "wet,a,a,.5", "dry,j,a,.9")
+  expect_refusal(read_text(halves), "ambiguous", "by = \"half\"")
+  expect_named(read_text(halves, by = "half"), c("wet", "dry"))
+  expect_length(read_text(halves, by = character()), 1)
+  clonal <- c("component,from,to,value", "fertility,a,a,1", "clonal,a,a,2", "survival,a,a,.5")
+  expect_close(c(read_text(clonal), read_text(clonal, column = "fertility")), c(3.5, 3))
+})
+
+test_that("a workbook's other sheets are skipped or named", {
+  skip_if_not_installed("readxl")
+  skip_if_not_installed("openxlsx")
+  file <- withr::local_tempfile(fileext = ".xlsx")
+  notes <- data.frame(c("Author", "Year"), c("someone", "2001"))
+  openxlsx::write.xlsx(list(a = wet_dry$wet, notes = notes), file, colNames = FALSE)
+  expect_identical(bare(read_matrices(file)), bare(wet_dry[1]))
+  openxlsx::write.xlsx(list(a = wet_dry$wet, sizes = data.frame(min = 1:3, max = 2:4)), file)
+  expect_refusal(read_matrices(file), "ambiguous", "sheet \"sizes\"")
+})

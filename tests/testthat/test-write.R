@@ -21,7 +21,8 @@ test_that("written matrices read back exactly, whatever their labels", {
     names(matrices) <- sample(labels, count)
     expect_identical(round_trip(matrices, extension = sample(c(".csv", ".tsv"), 1)), matrices)
   }
-  both <- list(a = matrix(1:4 / 3, 2, dimnames = list(c("x", "X"), c("X", "x"))))
+  turned <- matrix(1:4 / 3, 2, dimnames = list(c("a", "J"), c("j", "a")))
+  both <- list(fertility = turned, survival = turned)
   expect_identical(round_trip(both), both)
 })
 
