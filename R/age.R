@@ -1,28 +1,45 @@
 # The verbs for age models.
 
 # The growth rate, or the log of R0.
-lexis_root <- function(grid, r0, guess = 0) {
-  checked(.Call(C_lexis_solve, grid, r0, if (is.finite(guess)) guess else 0, FALSE))$root
+lexis_root <- function(grid, r0, guess = NA) {
+  checked(.Call(C_lexis_solve, grid, r0, guess, FALSE))$root
 }
 
 # `solve(grid)` in the limit. The model's three finest grids are used, unless the
 # effort has a `tol` that they do not reach, or a `level` to match.
-refine_ages <- function(x, solve, effort, size = function(value) max(abs(value))) {
+refine_ages <- function(x, solve, effort, size = function(value) max(abs(value)), ...) {
   top <- effort$level %||% (length(x$grids) - 1)
   fixed <- is.null(effort$tol) || !is.null(effort$level)
   refine(
     function(level) solve(age_grid(x, level)), 2, effort$tol %||% 0,
     c(top - 2, if (fixed) top else finest_level(x)), size,
-    cautious = TRUE, silent = fixed
+    cautious = TRUE, silent = fixed, ...
   )
 }
 
+mean_parent_age <- function(grid) {
+  births <- colMeans(grid$fertility) * exp(-grid$step * cumsum(colMeans(grid$mortality))) + 1e-300
+  grid$step * max(stats::weighted.mean(seq_along(births) - 1, births), 1)
+}
+
+# What sampling may leave in log R0, or in the growth rate.
+grid_noise <- function(grid, r0) {
+  grid$noise / ifelse(r0, 1, mean_parent_age(grid))
+}
+
+# A growth rate near zero is judged against a tenth of the rate of generations.
+growth_size <- function(x) {
+  at_least(0.1 / mean_parent_age(x$grids[[1]]))
+}
+
 age_answer <- function(x, r0, effort, log_divisor = 0) {
-  guess <- 0
+  guess <- NA
+  noise <- 0
   found <- refine_ages(x, function(grid) {
+    noise <<- grid_noise(grid, r0)
     grid$fertility <- grid$fertility / exp(log_divisor)
     guess <<- lexis_root(grid, r0, guess)
-  }, effort, if (r0) function(log_r0) 1 else at_least(0.1 / x$max_age))
+  }, effort, if (r0) function(log_r0) 1 else growth_size(x), noise = function() noise)
   value <- if (r0) exp(found$value) else found$value
   se <- (found$error + 1e-10) * if (r0) value else is.finite(value)
   list(value = value, se = se, margin = 2 * se, method = "numerical", steps = 0)
@@ -71,7 +88,7 @@ class_sums <- function(x, grid, values, spread = FALSE) {
 }
 
 lexis_state <- function(grid, r0) {
-  found <- checked(.Call(C_lexis_solve, grid, r0, 0, TRUE))
+  found <- checked(.Call(C_lexis_solve, grid, r0, NA, TRUE))
   cells <- lapply(found[c("density", "value")], matrix, nrow(grid$fertility))
   c(cells, found[c("root", "newborn")])
 }
@@ -106,10 +123,17 @@ structure_of.fluxpop_age <- function(x, effort) {
     c(numbers / total, each * total / by_season(worth))
   }
   found <- matrix(pmax(refine_ages(x, solve, effort, by_part(2))$value, 0), ncol = 2)
-  new_result(c(columns[1:2], list(
-    proportion = found[, 1] / by_season(found[, 1]), abundance = found[, 1],
-    reproductive_value = found[, 2] / by_season(found[, 1] * found[, 2])
-  ), columns[3:4]), "structure", x)
+  new_result(
+    c(
+      columns[1:2],
+      list(
+        proportion = found[, 1] / by_season(found[, 1]), abundance = found[, 1],
+        reproductive_value = found[, 2] / by_season(found[, 1] * found[, 2])
+      ),
+      columns[3:4]
+    ),
+    "structure", x
+  )
 }
 
 # Each rate's mean over each season and age class: fertility, then mortality.
@@ -137,9 +161,8 @@ sensitivities_of.fluxpop_age <- function(x, of, effort) {
     total <- if (of == "r0") sum(flow) else sum(flow * (seq_along(flow) - 1) * grid$step)
     c(
       class_sums(x, grid, by_birth), class_sums(x, grid, by_death),
-      class_sums(
-        x, grid, by_birth * grid$fertility, TRUE
-      ), class_sums(x, grid, by_death * grid$mortality, TRUE)
+      class_sums(x, grid, by_birth * grid$fertility, TRUE),
+      class_sums(x, grid, by_death * grid$mortality, TRUE)
     ) / total * if (of == "lambda_cycle") x$period %||% 1 else 1
   }
   found <- refine_ages(x, solve, effort, by_part(4))
@@ -159,9 +182,8 @@ diagnosis_of.fluxpop_age <- function(x) {
       "No birth leads to another: every lineage ends."
     ),
     reproductive = stage_finding(
-      x, as.integer(nodes$stage) > max(
-        as.integer(births$stage), 0
-      ), "Every age class can go on to breed.",
+      x, as.integer(nodes$stage) > max(as.integer(births$stage), 0),
+      "Every age class can go on to breed.",
       "Post-reproductive, with no way to breed: %s."
     )
   )

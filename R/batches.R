@@ -90,7 +90,7 @@ gradient_batches <- function(x, effort, error) {
   if (found$cohorts > 1) {
     batches[entry_values(x$projection) == 0 & batches[, 1] != 0, ] <- NA
   }
-  list(batches = batches, notes = c(
+  list(batches = batches, rivals = found$rivals, notes = c(
     if (unseen) "NA marks what depends on an environment that the run never met.",
     if (found$cohorts > 1) {
       "NA marks zero entries: the population has cohorts that never mix, which one might join."
@@ -103,4 +103,12 @@ weigh <- function(batches, weights) {
   batches <- batches * weights
   batches[weights == 0, ] <- 0
   batches
+}
+
+warn_of_tails <- function(what) {
+  warn("tails", c(
+    "{what} may be far too small, or truly infinite.",
+    i = "A slower group of stages can outgrow the fastest in some environments, and rare long
+         runs of those then dominate the mean. Growth, R0 and elasticities are not affected."
+  ))
 }

@@ -19,7 +19,8 @@
 #' are solved by a fourth-order method on ever finer grids (Blanes & Moan 2006), until
 #' the relative error is below `tol` (1e-8 by default). The result's `method` is then
 #' `"numerical"`, and `se` is an estimate of that error. Stiff rates need no special
-#' care.
+#' care, but a factor of 1e8 between the fastest and slowest costs eight of the sixteen
+#' digits, which `se` then shows.
 #'
 #' Under switching, a single stage has closed forms. Several are simulated on exact
 #' switching times, with a standard error; a step is then one possible switch.
@@ -260,9 +261,8 @@ model_columns.fluxpop_continuous <- function(x) {
   shape <- c(length(stages)^2, year_count(x), length(x$seasons))
   check_limit(2 * prod(shape), "rows", "The result")
   at <- expand.grid(
-    to = stages, from = stages, season = seq_len(
-      shape[3]
-    ), environment = seq_len(shape[2]), component = 1:2
+    to = stages, from = stages, season = seq_len(shape[3]), environment = seq_len(shape[2]),
+    component = 1:2
   )
   means <- season_means(x)
   part <- function(name) aperm(array(means[cell_rows(x, name), ], shape), c(1, 3, 2))

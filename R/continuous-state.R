@@ -43,29 +43,54 @@ sensitivities_of.fluxpop_continuous <- function(x, of, effort) {
   if (of == "r0") {
     check_r0_is_finite(value, "sensitivities")
   }
-  model <- if (of == "r0") scale_births(x, 1 / value) else x
-  solve <- function(level) {
-    state <- floquet_state(model, level)
-    if (of != "r0") {
-      span <- if (of == "lambda") 1 else x$period %||% 1
-      return(span * c(state$gradient, -state$gradient, state$flows))
-    }
-    c(
-      state$gradient / value, -state$gradient, state$flows
-    ) / sum(state$flows[seq_along(state$gradient)])
+  found <- if (of == "r0") {
+    r0_rate_gradient(x, value, effort)
+  } else {
+    refine_rates(x, function(level) {
+      state <- floquet_state(x, level)
+      c(state$gradient, -state$gradient, state$flows) * if (of == "lambda") 1 else x$period %||% 1
+    }, effort$tol, by_part(2))
   }
-  refined_sensitivities(x, columns, refine_rates(x, solve, effort$tol, by_part(2)), value, of)
+  refined_sensitivities(x, columns, found, value, of)
+}
+
+# Stages that neither breed nor die would outgrow the rest, so they are given deaths. What then
+# depends on how many is infinite.
+r0_rate_gradient <- function(x, r0, effort) {
+  critical <- scale_births(x, 1 / r0)
+  immortal <- x$labels %in% immortal_stages(x)
+  with_deaths <- function(rate) {
+    own <- cell_rows(x, "loss")[diag(immortal, length(immortal)) > 0]
+    model <- change_cells(critical, function(series) replace(series, own, series[own] + rate))
+    refine_rates(x, function(level) {
+      state <- floquet_state(model, level)
+      births <- sum(state$flows[seq_along(state$gradient)])
+      c(state$gradient / r0, -state$gradient, state$flows) / births
+    }, effort$tol, by_part(2))
+  }
+  found <- with_deaths(2 * length(immortal) * rate_scale(critical))
+  if (any(immortal)) {
+    other <- with_deaths(4 * length(immortal) * rate_scale(critical))$value
+    endless <- abs(other - found$value) > 1e-3 * abs(found$value)
+    endless[seq_len(length(other) / 4)] <- endless[seq_len(length(other) / 4)] |
+      c(outer(immortal, immortal, `&`))
+    found$value[endless] <- ifelse(found$value[endless] < 0, -Inf, Inf)
+  }
+  found
 }
 
 # `found` holds the sensitivities relative to `value`, then the elasticities.
 refined_sensitivities <- function(x, columns, found, value, of) {
   rows <- seq_along(columns$value)
-  new_result(c(columns, list(
-    sensitivity = ifelse(found$value[rows] == 0, 0, value * found$value[rows]),
-    elasticity = found$value[-rows], se = ifelse(
-      found$error[rows] == 0, 0, value * found$error[rows]
-    )
-  )), "sensitivities", x, of = of, main = "sensitivity")
+  new_result(
+    c(columns, list(
+      sensitivity = ifelse(found$value[rows] == 0, 0, value * found$value[rows]),
+      elasticity = found$value[-rows],
+      se = ifelse(found$error[rows] == 0, 0, value * found$error[rows])
+    )), "sensitivities", x,
+    notes = if (Inf %in% found$value) "Inf marks rates that would let an immortal stage breed.",
+    of = of, main = "sensitivity"
+  )
 }
 
 # The model with `change(series)` in place of the pieces of some seasons.

@@ -32,27 +32,28 @@ refine_rates <- function(x, solve, tol, size = function(value) max(abs(value))) 
   refine(solve, 4, (tol %||% 1e-8) / 2, c(0, last), size)
 }
 
-rate_scale <- function(x) {
-  rows <- c(cell_rows(x, "birth"), cell_rows(x, "loss"))
-  max(vapply(x$pieces, function(series) max(abs(series[rows, 1])), 0))
+# The largest rate, with births divided by `divisor`.
+rate_scale <- function(x, divisor = 1) {
+  cells <- do.call(cbind, x$pieces)
+  max(abs(cells[cell_rows(x, "birth"), ]) / divisor, abs(cells[cell_rows(x, "loss"), ]))
 }
 
-# `scale` is the size of the numbers whose misfit adds to the error.
-numerical_answer <- function(x, value, error, scale) {
+# `scale` is the size of the numbers whose misfit adds to the error, and `rounding` the error
+# from rates of very different sizes.
+numerical_answer <- function(x, value, error, scale, rounding = 0) {
   se <- error + x$misfit * scale
-  if (se > 0) {
-    se <- se + 1e-13 * scale
+  if (se > 0 || (rounding > 1e-10 * abs(value) && abs(value) > rounding)) {
+    se <- se + 1e-13 * scale + rounding
   }
-  list(
-    value = value, se = se, margin = 2 * se, method = if (se > 0) "numerical" else "exact",
-    steps = 0
-  )
+  method <- if (se > 0) "numerical" else "exact"
+  list(value = value, se = se, margin = 2 * se, method = method, steps = 0)
 }
 
 floquet_growth <- function(x, effort) {
   solve <- function(level) checked(.Call(C_floquet_solve, x, level, NULL))$value
   found <- refine_rates(x, solve, effort$tol, at_least(0.01 / x$times[length(x$times)]))
-  numerical_answer(x, found$value, found$error, rate_scale(x))
+  scale <- rate_scale(x)
+  numerical_answer(x, found$value, found$error, scale, 3e-15 * scale)
 }
 
 floquet_r0 <- function(x, effort) {
@@ -64,7 +65,8 @@ floquet_r0 <- function(x, effort) {
   }
   found <- refine_rates(x, solve, effort$tol, function(log_r0) 1)
   r0 <- exp(found$value)
-  numerical_answer(x, r0, r0 * found$error, r0)
+  rounding <- 3e-15 * rate_scale(x, r0) * x$times[length(x$times)] / -guess[2]
+  numerical_answer(x, r0, r0 * found$error, r0, r0 * max(rounding, 0, na.rm = TRUE))
 }
 
 class_answer <- function(x, r0, method, effort) {
@@ -93,7 +95,7 @@ continuous_growth <- function(x, effort, method = "auto", breeding = FALSE) {
 # Whether every stage dies out without births. Deaths at all times settle it.
 is_mortal <- function(x, effort) {
   losses <- do.call(cbind, x$pieces)[cell_rows(x, "loss"), , drop = FALSE]
-  floor <- 1e-12 * max(abs(losses))
+  floor <- 1e-14 * max(abs(losses))
   size <- length(x$labels)
   deaths <- matrix(.colSums(losses, size, length(losses) / size), ncol = ncol(losses))
   terms <- lengths(x$pieces) / nrow(x$pieces[[1]])
@@ -199,10 +201,13 @@ diagnosis_of.fluxpop_continuous <- function(x) {
     survival = labelled(rate_pattern(x, "loss") | diag(size)) / (2 * size)
   )
   found <- checked(.Call(C_life_cycle, outline))
-  classes <- class_models(scale_births(x, 0))
-  immortal <- Filter(function(class) !is_mortal(class, check_effort()), classes)
   c(
     linkage_findings(outline, found)["irreducible"], stage_findings(outline, found),
-    survival_findings(outline, x$labels %in% unlist(lapply(immortal, `[[`, "labels")))["mortal"]
+    survival_findings(outline, x$labels %in% immortal_stages(x))["mortal"]
   )
+}
+
+immortal_stages <- function(x) {
+  classes <- class_models(scale_births(x, 0))
+  unlist(lapply(Filter(function(class) !is_mortal(class, check_effort()), classes), `[[`, "labels"))
 }

@@ -84,11 +84,15 @@ control_result <- function(x, now, full, divisor, overflows = FALSE) {
     "The rise needed would take survival above 1."
   }
   possible <- is.null(reason)
-  new_result(list(
-    cut = if (possible) 1 - 1 / divisor$r0 else NA_real_,
-    se = if (possible) divisor$se / divisor$r0^2 else NA_real_,
-    possible = possible, r0 = now, r0_full_cut = full
-  ), "control", x, notes = reason)
+  new_result(
+    list(
+      cut = if (possible) 1 - 1 / divisor$r0 else NA_real_,
+      se = if (possible) divisor$se / divisor$r0^2 else NA_real_, possible = possible, r0 = now,
+      r0_full_cut = full
+    ),
+    "control", x,
+    notes = reason
+  )
 }
 
 #' @export

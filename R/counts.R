@@ -37,7 +37,7 @@
 count_model <- function(data, death, newborn, stage = "stage", fate = "fate",
                         offspring = "offspring",
                         count = "count", season = "season", year = "year") {
-  if (missing(data) || missing(death) || missing(newborn)) {
+  if (any(missing(data), missing(death), missing(newborn))) {
     abort(
       "argument",
       "Give {.arg data}, the fate that means {.arg death}, and the {.arg newborn} stage."
@@ -52,9 +52,8 @@ count_model <- function(data, death, newborn, stage = "stage", fate = "fate",
     }
   }
   rows <- list(
-    stage = data_column(data, stage, "stage"), fate = as.character(
-      data_column(data, fate, "fate", anyNA(death))
-    ),
+    stage = data_column(data, stage, "stage"),
+    fate = as.character(data_column(data, fate, "fate", anyNA(death))),
     count = check_amounts(optional(count, "count") %||% rep(1, nrow(data)), count),
     season = optional(season, "season") %||% rep(1, nrow(data)), year = optional(year, "year")
   )

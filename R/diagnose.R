@@ -42,12 +42,15 @@
 diagnose <- function(x) {
   x <- resolve_model(x)
   checks <- diagnosis_of(x)
-  new_result(list(
-    check = factor(names(checks), names(checks)),
-    holds = vapply(checks, `[[`, NA, "holds", USE.NAMES = FALSE),
-    stages = vapply(checks, `[[`, "", "stages", USE.NAMES = FALSE),
-    message = vapply(checks, `[[`, "", "message", USE.NAMES = FALSE)
-  ), "diagnosis", x)
+  new_result(
+    list(
+      check = factor(names(checks), names(checks)),
+      holds = vapply(checks, `[[`, NA, "holds", USE.NAMES = FALSE),
+      stages = vapply(checks, `[[`, "", "stages", USE.NAMES = FALSE),
+      message = vapply(checks, `[[`, "", "message", USE.NAMES = FALSE)
+    ),
+    "diagnosis", x
+  )
 }
 
 # A named list of findings.
@@ -97,10 +100,13 @@ linkage_findings <- function(x, found) {
       irreducible && found$period == 1,
       "The life cycle is primitive: any population settles to one stable structure.",
       if (found$period > 1) {
-        sprintf(paste(
-          "The life cycle is imprimitive: the structure repeats every %d %s instead of",
-          "settling, although the entropy of Baca\u00ebr (2009) assumes that it settles."
-        ), found$period, if (length(x$seasons) > 1) "cycles" else "steps")
+        sprintf(
+          paste(
+            "The life cycle is imprimitive: the structure repeats every %d %s instead of",
+            "settling, although the entropy of Baca\u00ebr (2009) assumes that it settles."
+          ),
+          found$period, if (length(x$seasons) > 1) "cycles" else "steps"
+        )
       } else {
         "Being reducible, it is not primitive, but it has no lasting oscillation."
       }

@@ -44,10 +44,13 @@ entropy_of <- function(x, effort) {
 }
 
 entropy_result <- function(x, entropy, potential, log_lambda, se = c(0, 0, 0)) {
-  new_result(list(
-    entropy = entropy, potential = potential, log_lambda = log_lambda,
-    se = se[1], potential_se = se[2], log_lambda_se = se[3]
-  ), "entropy", x)
+  new_result(
+    list(
+      entropy = entropy, potential = potential, log_lambda = log_lambda, se = se[1],
+      potential_se = se[2], log_lambda_se = se[3]
+    ),
+    "entropy", x
+  )
 }
 
 #' @export

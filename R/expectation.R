@@ -31,6 +31,7 @@ small_noise_growth <- function(x) {
   if (!is.null(fatal)) {
     return(growth_result(x, -Inf, notes = fatal))
   }
+  refuse_cohorts(x, "The small-noise approximation does not hold for this model.")
   found <- .Call(C_small_noise, x$projection, x$chain)
   if (found$status == "diverges") {
     abort("diverges", c(

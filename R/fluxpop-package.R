@@ -65,6 +65,7 @@
 #' | `rare` | an environment is too rare for the length of the run |
 #' | `range` | some numbers overflow or underflow |
 #' | `names` | a file has labels that differ only in case |
+#' | `tails` | a long-run mean may be infinite |
 #' | `replicates` | some replicates of a bootstrap failed |
 #' | `missing` | a file has missing values |
 #' | `split` | a record's fertility and survival cannot be used |

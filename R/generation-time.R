@@ -39,11 +39,14 @@ generation_time <- function(x, definition = "r0", tol = NULL, steps = NULL,
   effort <- check_effort(tol, steps, threads, max_steps)
   need_split(x, "Generation time")
   found <- warning_once(generation_time_of(x, definition, effort))
-  new_result(list(
-    generation_time = found$value,
-    cycles = found$value / (found$cycle %||% length(x$seasons)),
-    definition = definition, se = found$se %||% 0
-  ), "generation_time", x)
+  new_result(
+    list(
+      generation_time = found$value,
+      cycles = found$value / (found$cycle %||% length(x$seasons)), definition = definition,
+      se = found$se %||% 0
+    ),
+    "generation_time", x
+  )
 }
 
 # In the order of fp_generation_kind.
@@ -67,12 +70,27 @@ generation_time_of.fluxpop_periodic <- function(x, definition, effort) {
 # For a model with no gradient. `growth` gives log growth with births divided by
 # the exponential of its argument; see src/core/generation_time.h.
 generation_time_from <- function(growth, r0, definition) {
-  check_r0_is_finite(r0, "generation time")
+  check_r0_is_finite(min(r0, 1), "generation time")
   root <- log(r0)
+  if (definition != "parent_age" && r0 == Inf) {
+    return(list(value = Inf))
+  }
   if (definition == "r0" && abs(root) > 1e-4) {
     return(list(value = root / growth(0)))
   }
-  at <- root * c(r0 = 0.5, parent_age = 0, cohort = 1)[[definition]]
-  across <- function(h) growth(at - h) - growth(at + h)
-  list(value = 12e-3 / (8 * across(1e-3) - across(2e-3)))
+  at <- switch(definition,
+    r0 = root / 2,
+    parent_age = 0,
+    cohort = root
+  )
+  # A corner nearby, where another class takes the lead, calls for a shorter step.
+  for (h in c(1e-3, 1e-6)) {
+    values <- vapply(at + h * -2:2, growth, 0)
+    fall <- sum(values * c(-1, 8, 0, -8, 1)) / 12
+    bends <- abs(c(sum(values * c(1, -4, 6, -4, 1)), sum(values * c(1, -2, 0, 2, -1)) / 100))
+    if (sum(bends) < 1e-9 / h * fall) {
+      return(list(value = h / fall))
+    }
+  }
+  check_r0_is_regular("not_unique", "generation time")
 }

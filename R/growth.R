@@ -83,12 +83,14 @@ growth_of <- function(x, definition, method, effort) {
 
 growth_result <- function(x, log_lambda, method = "exact", se = 0, margin = 0,
                           steps = 0, cycle = length(x$seasons), ...) {
-  new_result(list(
-    lambda = exp(log_lambda), lambda_cycle = exp(log_lambda * cycle),
-    log_lambda = log_lambda, se = se,
-    lower = log_lambda - margin, upper = log_lambda + margin,
-    method = method, steps = steps
-  ), "growth", x, ...)
+  new_result(
+    list(
+      lambda = exp(log_lambda), lambda_cycle = exp(log_lambda * cycle), log_lambda = log_lambda,
+      se = se, lower = log_lambda - margin, upper = log_lambda + margin, method = method,
+      steps = steps
+    ),
+    "growth", x, ...
+  )
 }
 
 periodic_log_lambda <- function(matrices) {

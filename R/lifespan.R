@@ -134,9 +134,8 @@ first_cohort <- function(x, initial, start) {
     abort("argument", "No newborn start then, so give the stages to start from in {.arg initial}.")
   }
   list(
-    initial = as.double(
-      which(nodes$season == nodes$season[node]) == node
-    ), start = as.integer(nodes$season[node]),
+    initial = as.double(which(nodes$season == nodes$season[node]) == node),
+    start = as.integer(nodes$season[node]),
     note = sprintf("The cohort starts in stage %s.", quoted(nodes$stage[node]))
   )
 }

@@ -61,9 +61,8 @@ ltre <- function(x, reference, of = "lambda", method = "path") {
       columns,
       list(reference = entries[, 2], difference = difference, contribution = contribution)
     ), "ltre", x,
-    of = of, main = "contribution", what = "difference", total = -diff(
-      measure_each(x, of, entries)
-    ), sum = sum(contribution)
+    of = of, main = "contribution", what = "difference",
+    total = -diff(measure_each(x, of, entries)), sum = sum(contribution)
   )
 }
 

@@ -127,10 +127,14 @@ summary.fluxpop_model <- function(object, ...) {
   )
   if (is_random(object) || is_switching(object)) {
     expected <- answer_or_reason(growth_rate(object, "expectation"))
-    answers <- c(answers[1], list(expected_growth = expected), answers[2], list(
-      expected_r0 = answer_or_reason(quietly(r0(object, "expectation"), "immortal")),
-      conflict = describe_conflict(answers$growth, expected)
-    ), answers[3])
+    answers <- c(
+      answers[1], list(expected_growth = expected), answers[2],
+      list(
+        expected_r0 = answer_or_reason(quietly(r0(object, "expectation"), "immortal")),
+        conflict = describe_conflict(answers$growth, expected)
+      ),
+      answers[3]
+    )
   }
   structure(
     c(

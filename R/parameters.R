@@ -50,14 +50,19 @@ parameter_sensitivities <- function(build, parameters, of = "lambda", tol = NULL
     }
     linear$effect(slope_of(moved, values[i], here, linear$step %||% 1e-4))
   }, numeric(2))
-  elasticity <- ifelse(values == 0, 0, values * effects[1, ] / linear$value)
+  relative <- isTRUE(linear$relative)
+  elasticity <- ifelse(values == 0, 0, values * effects[1, ] / if (relative) 1 else linear$value)
+  if (relative) {
+    effects[1, ] <- ifelse(effects[1, ] == 0, 0, linear$value * effects[1, ])
+  }
   new_result(
     list(
       parameter = factor(names(values), names(values)), value = unname(values),
-      sensitivity = effects[1, ], elasticity = unname(replace(elasticity, linear$value == 0, NA)),
-      se = effects[2, ]
+      sensitivity = effects[1, ],
+      elasticity = unname(replace(elasticity, !is.finite(elasticity), NA)), se = effects[2, ]
     ), "parameter_sensitivities", x,
-    notes = if (linear$value == 0) "The quantity is 0, so elasticities are NA.", of = of
+    notes = if (linear$value == 0 && !relative) "The quantity is 0, so elasticities are NA.",
+    of = of
   )
 }
 
@@ -119,7 +124,7 @@ slope_of <- function(moved, value, size, step) {
   }
   slope <- c((up + down) %*% c(2 / 3, -1 / 12))
   gap <- abs((up - down) %*% c(2, -1 / 2))
-  if (any(gap > 1e-3 * max(abs(slope)) + 1e-3 * step^2 * abs(size) / h)) {
+  if (any(gap > 1e-3 * max(abs(slope)) + 1e-3 * step^2 * pmax(abs(size), step > 1e-4) / h)) {
     warn("smooth", c(
       "The model does not change smoothly with {quoted(names(value))}.",
       i = "Its sensitivity is the mean of two different slopes. Look in {.arg build}
@@ -131,7 +136,7 @@ slope_of <- function(moved, value, size, step) {
 
 # What is needed to turn a small change in a model into a change in `of`: its
 # `value`, a function giving a model's `coordinates`, and one giving the `effect`
-# of a change in them, with its standard error.
+# of a change in them, with its standard error. If `relative`, that is the effect on its log.
 linearise <- function(x, of, effort) {
   UseMethod("linearise")
 }
@@ -150,10 +155,17 @@ linearise.default <- function(x, of, effort) {
   if (of == "r0") {
     check_r0_is_finite(value, "sensitivities")
   }
-  list(
-    value = value, coordinates = function(model) measure_of(model, of, effort),
-    effect = function(change) c(change, 0)
-  )
+  log_of <- function(model) {
+    if (of == "r0") {
+      return(log(measure_of(model, of, effort)))
+    }
+    cycle <- if (inherits(model, "fluxpop_renewal")) length(model$seasons) else model$period %||% 1
+    growth_of(model, "stochastic", "auto", effort)$log_lambda * if (of == "lambda") 1 else cycle
+  }
+  if (log_of(x) == -Inf) {
+    checked(list(status = "dies_out"))
+  }
+  list(value = value, coordinates = log_of, effect = function(change) c(change, 0), relative = TRUE)
 }
 
 entry_coordinates <- function(x, of) {

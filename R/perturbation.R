@@ -66,9 +66,8 @@ perturbation_curve <- function(x, from = NULL, to = NULL, seasons = NULL, change
     NA * change
   }
   new_result(
-    list(
-      change = change, exact = exact[-1], linear = linear, feasible = feasible
-    ), "perturbation", x,
+    list(change = change, exact = exact[-1], linear = linear, feasible = feasible), "perturbation",
+    x,
     notes = if (is.character(slope)) {
       paste("There is no linear prediction.", slope)
     },

@@ -112,10 +112,13 @@ r0_of <- function(x, definition, method, effort) {
 r0_result <- function(x, r0, definition, method = "exact", se = 0, margin = 0,
                       steps = 0, ...) {
   spread <- if (margin > 0 && r0 > 0) exp(margin / r0) else 1
-  new_result(list(
-    r0 = r0, se = se, lower = r0 / spread, upper = r0 * spread,
-    definition = definition, method = method, steps = steps
-  ), "r0", x, ...)
+  new_result(
+    list(
+      r0 = r0, se = se, lower = r0 / spread, upper = r0 * spread, definition = definition,
+      method = method, steps = steps
+    ),
+    "r0", x, ...
+  )
 }
 
 warn_of_persistence <- function(x, found) {

@@ -49,6 +49,9 @@ random_gradient <- function(x, of, effort) {
 sensitivities_of.fluxpop_random <- function(x, of, effort) {
   columns <- measured_columns(x, of)
   found <- random_gradient(x, of, effort)
+  if (any(found$rivals)) {
+    warn_of_tails("The sensitivities of zero entries that would link groups of stages")
+  }
   relative <- jackknife(found$batches, found$convert)
   with_value <- function(power) sqrt(relative$se^2 + (power * found$relative_se * relative$value)^2)
   # The effect of a new transition can have an infinite mean, which a run shows as
@@ -178,10 +181,15 @@ frequency_sensitivities <- function(x, of = "log_lambda", tol = NULL, steps = NU
   effort <- check_effort(tol %||% 1e-3, steps, threads, max_steps)
   transition <- x$chain$transition
   effects <- warning_once(vapply(seq_along(x$environments), function(e) {
-    direction <- transition * ((col(transition) == e) - transition[, e])
-    moved <- function(by) with_transition(x, transition + by * direction)$chain$stationary[[e]]
+    direction <- -transition * transition[, e]
+    direction[, e] <- -rowSums(direction[, -e, drop = FALSE])
+    share <- x$chain$stationary[[e]]
+    moved <- function(by) {
+      shares <- with_transition(x, transition + by * direction)$chain$stationary
+      if (share < 0.5) shares[[e]] else -sum(shares[-e])
+    }
     shift <- (moved(1e-5) - moved(-1e-5)) / 2e-5
-    if (shift <= 1e-9 * x$chain$stationary[[e]]) {
+    if (shift <= 1e-9 * min(share, 1 - share)) {
       return(c(NA_real_, NA_real_))
     }
     chain_slope(x, direction / shift, of, effort)
@@ -234,7 +242,12 @@ chain_slope <- function(x, direction, of, effort) {
     weight * c(found[[of]], found$se)
   }, c(2, 1, -1, -2) * h, weights)
   slope <- sum(runs[1, ])
-  bias <- if (exact) 0 else 4 * share^2 * (slope - 0.75 * sum(runs[1, 2:3]))
+  rounding <- 1e-15 * sum(abs(runs[1, ]))
+  bias <- if (exact) {
+    rounding * (rounding > 1e-9)
+  } else {
+    4 * share^2 * (slope - 0.75 * sum(runs[1, 2:3]))
+  }
   c(slope, sqrt(sum(runs[2, ]^2, bias^2)))
 }
 

@@ -10,11 +10,24 @@ structure_of.fluxpop_random <- function(x, effort) {
   rate <- growth_of(x, "stochastic", "auto", effort)$log_lambda
   excess <- moments[-c(nodes, length(nodes) + nodes)] - rate
   log_total <- c(0, cumsum(excess))[columns$season]
+  value <- mean_value(x, effort)
   new_result(c(columns, list(
     proportion = mean$value, abundance = scale_by_log(mean$value, log_total, "abundance"),
-    reproductive_value = scale_by_log(mean_value(x, effort), -log_total, "reproductive_value"),
-    sd = sqrt(pmax(moments[length(nodes) + nodes] - mean$value^2, 0)), se = mean$se
+    reproductive_value = scale_by_log(value$value, -log_total, "reproductive_value"),
+    sd = sqrt(pmax(moments[length(nodes) + nodes] - mean$value^2, 0)), se = mean$se,
+    reproductive_value_se = value$se * exp(-log_total)
   )), "structure", x)
+}
+
+refuse_cohorts <- function(x, problem) {
+  if (any(checked(.Call(C_random_classes, x$projection, x$chain))$cohorts > 1)) {
+    abort("not_ergodic", c(
+      "{problem}",
+      x = "It has cohorts that never mix, like the odd and even years of a strict
+           biennial, and their ratio wanders without limit.",
+      i = "{.fn growth_rate}, {.fn r0} and {.fn stochastic_elasticities} still work."
+    ))
+  }
 }
 
 # As in src/core/random_structure.h.
@@ -27,14 +40,7 @@ structure_batches <- function(x, effort) {
     growth <- matrix(log(found$growth), length(x$seasons))
     return(cbind(rowMeans(rbind(years, years^2, growth))))
   }
-  if (any(checked(.Call(C_random_classes, x$projection, x$chain))$cohorts > 1)) {
-    abort("not_ergodic", c(
-      "The population never forgets its starting structure.",
-      x = "It has cohorts that never mix, like the odd and even years of a strict
-           biennial, and their ratio wanders without limit.",
-      i = "{.fn growth_rate}, {.fn r0} and {.fn stochastic_elasticities} still work."
-    ))
-  }
+  refuse_cohorts(x, "The population never forgets its starting structure.")
   error <- function(batches) jackknife(batches[seq_len(nodes), , drop = FALSE])$se
   random_batches(x, FALSE, effort, error)$batches
 }
@@ -43,10 +49,17 @@ structure_batches <- function(x, effort) {
 # the sum of a row of t(A) G, where G is the gradient of log growth over a year.
 mean_value <- function(x, effort) {
   elasticity_se <- function(batches) jackknife(batches)$se * entry_values(x$projection)
-  gradient <- rowMeans(gradient_batches(x, effort, elasticity_se)$batches) * length(x$seasons)
-  by_matrix <- split(gradient, rep(seq_along(x$projection), lengths(x$projection)))
-  values <- Map(function(a, g) crossprod(a, rowSums(matrix(g, nrow(a)))), x$projection, by_matrix)
-  rowSums(matrix(unlist(values), ncol = year_count(x)))
+  found <- gradient_batches(x, effort, elasticity_se)
+  if (isTRUE(found$rivals[1])) {
+    warn_of_tails("The reproductive values of stages that lead into the fastest group")
+  }
+  matrix_of <- rep(seq_along(x$projection), lengths(x$projection))
+  values <- apply(found$batches * length(x$seasons), 2, function(gradient) {
+    row_sums <- function(a, g) crossprod(a, rowSums(matrix(g, nrow(a))))
+    by_year <- unlist(Map(row_sums, x$projection, split(gradient, matrix_of)))
+    rowSums(matrix(by_year, ncol = year_count(x)))
+  })
+  jackknife(matrix(values, ncol = ncol(found$batches)))
 }
 
 #' @export

@@ -3,9 +3,9 @@
 # The `value` of `solve(level)` in the limit, its `error`, and the last `level`.
 # It goes from `levels[1]` until the error is within `tol` of the value's `size`,
 # or to `levels[2]`. The error is the change in the extrapolated value or, if
-# `cautious`, at least the error of the finest grid.
+# `cautious`, at least the error of the finest grid. `noise` adds that of the last grid's sampling.
 refine <- function(solve, order, tol, levels, size = function(value) max(abs(value)),
-                   cautious = FALSE, silent = FALSE) {
+                   cautious = FALSE, silent = FALSE, noise = function() 0) {
   gap <- function(a, b) replace(a - b, a == b, 0)
   level <- levels[1]
   value <- last <- solve(level)
@@ -20,6 +20,7 @@ refine <- function(solve, order, tol, levels, size = function(value) max(abs(val
       error <- pmax(error, abs(correction))
     }
     value <- better
+    error <- error + noise()
     last <- finer
     if (level >= levels[1] + 2 && all(error <= tol * size(value[is.finite(value)]))) {
       return(list(value = value, error = error, level = level))
@@ -28,7 +29,7 @@ refine <- function(solve, order, tol, levels, size = function(value) max(abs(val
   if (level > levels[1] && !silent) {
     warn("tolerance", c(
       "The numerical error is about {format(max(error), digits = 2)} on the finest grid,
-       above the relative tolerance of {format(tol)}.",
+       which is more than the tolerance allows.",
       i = "The rates may change too abruptly. Ask for a larger {.arg tol}."
     ))
   }

@@ -140,9 +140,8 @@ screen_one <- function(item, effort) {
   }
   ask <- function(verb) attempt(do.call(verb, c(list(x), effort)))
   answers <- list(
-    ask(growth_rate), ask(r0), ask(generation_time), attempt(damping_ratio(x)), ask(
-      evolutionary_entropy
-    ),
+    ask(growth_rate), ask(r0), ask(generation_time), attempt(damping_ratio(x)),
+    ask(evolutionary_entropy),
     attempt(diagnose(x))
   )
   figure <- function(i, name) answers[[i]]$value[[name]] %||% NA
@@ -152,8 +151,7 @@ screen_one <- function(item, effort) {
     if (anyNA(holds)) "Irreducibility or primitivity is not defined for this kind of model."
   )
   list(
-    values = c(
-      mapply(figure, c(1:5, 1), screened[1:6]), holds
-    ), problem = paste(unique(problems), collapse = " ")
+    values = c(mapply(figure, c(1:5, 1), screened[1:6]), holds),
+    problem = paste(unique(problems), collapse = " ")
   )
 }

@@ -38,15 +38,22 @@ second_derivatives <- function(x, from = NULL, to = NULL, seasons = NULL, cross 
     second <- rep(seq_len(count), length(chosen))
   }
   columns <- entry_columns(x)
+  # With lambda scaled to 1, the intermediate products stay in range.
+  lambda <- exp(periodic_eigen(x)$log_cycle / length(x$seasons))
+  x$projection <- lapply(x$projection, `/`, lambda)
   found <- periodic_eigen(x, gradient = TRUE)
   hessian <- checked(.Call(C_growth_hessian, x$projection, if (cross) chosen))$hessian
   power <- 1 / length(x$seasons)
   relative <- power * (if (cross) hessian else hessian[chosen]) +
     power^2 * found$gradient[first] * found$gradient[second]
-  new_result(c(
-    paired_columns(columns, first, second),
-    list(second_derivative = relative * exp(power * found$log_cycle))
-  ), "second_derivatives", x, main = "second_derivative")
+  new_result(
+    c(
+      paired_columns(columns, first, second),
+      list(second_derivative = relative / lambda)
+    ),
+    "second_derivatives", x,
+    main = "second_derivative"
+  )
 }
 
 #' Trade-off between survival and fertility
@@ -86,11 +93,15 @@ trade_off <- function(x, tol = NULL, steps = NULL, threads = NULL, max_steps = 1
   overall <- jackknife(batches, function(b) -colSums(survival(b)) / colSums(fertility(b)))
   number <- function(x) rep_len(replace(x, is.nan(x), NA), max(node))
   new_result(
-    c(stage_columns(x), list(
-      survival_elasticity = rowMeans(survival(batches)),
-      fertility_elasticity = rowMeans(fertility(batches)),
-      trade_off = number(ratio$value), overall = number(overall$value)
-    ), if (is_random(x)) list(se = number(ratio$se), overall_se = number(overall$se))),
+    c(
+      stage_columns(x),
+      list(
+        survival_elasticity = rowMeans(survival(batches)),
+        fertility_elasticity = rowMeans(fertility(batches)), trade_off = number(ratio$value),
+        overall = number(overall$value)
+      ),
+      if (is_random(x)) list(se = number(ratio$se), overall_se = number(overall$se))
+    ),
     "trade_off", x,
     notes = c(
       if (-Inf %in% ratio$value) "-Inf marks stages whose fertility adds nothing to growth.",

@@ -47,10 +47,13 @@ eigenvalues <- function(x) {
   sorted <- sorted[order(tier, abs(Arg(value))[sorted], -Im(value)[sorted])]
   parts <- cbind(Re(value), Im(value), Mod(value))
   parts <- scale_by_log(parts, found$log_scale, "modulus")[sorted, , drop = FALSE]
-  new_result(list(
-    real = parts[, 1], imaginary = parts[, 2], modulus = parts[, 3],
-    period = 2 * pi / abs(Arg(value))[sorted]
-  ), "eigenvalues", if (is.null(signed)) x)
+  new_result(
+    list(
+      real = parts[, 1], imaginary = parts[, 2], modulus = parts[, 3],
+      period = 2 * pi / abs(Arg(value))[sorted]
+    ),
+    "eigenvalues", if (is.null(signed)) x
+  )
 }
 
 # A bare square matrix with a negative entry, as doubles. NULL for anything else.
@@ -78,9 +81,13 @@ characteristic_polynomial <- function(x) {
   }
   power <- rev(seq_along(found$coefficient) - 1L)
   log_scale <- (power[1] - power) * found$log_scale
-  new_result(list(
-    power = power, coefficient = scale_by_log(rev(found$coefficient), log_scale, "coefficient")
-  ), "polynomial", x)
+  new_result(
+    list(
+      power = power,
+      coefficient = scale_by_log(rev(found$coefficient), log_scale, "coefficient")
+    ),
+    "polynomial", x
+  )
 }
 
 #' @export

@@ -30,7 +30,7 @@
 #' * `time`, in continuous time: when the season starts. An age model's `stage` is an
 #'   age class, and `age` its middle.
 #' * `sd`, `se`, for random models: the standard deviation of the proportion from
-#'   year to year, and the standard error of its mean.
+#'   year to year, and the standard error of its mean. Also `reproductive_value_se`.
 #' @family questions
 #' @inherit fluxpop-package references
 #' @examples

@@ -32,9 +32,8 @@ switching_answer <- function(x, r0, method, effort) {
   found <- checked(.Call(C_switching_solve, x, means, path_level(x, effort), r0, settings))
   warn_of_caveats(found$caveats, found$se, effort)
   c(found[c("value", "se", "steps")], list(
-    margin = margin_of(
-      found$se, found$freedom
-    ), method = if (method == "simulation") method else "monte_carlo"
+    margin = margin_of(found$se, found$freedom),
+    method = if (method == "simulation") method else "monte_carlo"
   ))
 }
 
@@ -122,9 +121,8 @@ continuous_run <- function(x, run) {
   replicates <- run$replicates %||% 1
   check_limit((steps + 1) * length(x$labels) * replicates, "rows", "The projection")
   list(
-    initial = stage_amounts(
-      run$initial, x$labels, "initial"
-    ), start = start %% x$times[length(x$times)],
+    initial = stage_amounts(run$initial, x$labels, "initial"),
+    start = start %% x$times[length(x$times)],
     steps = steps, interval = run$interval %||% 1, replicates = replicates, log = run$log,
     previous = if (!is.null(run$previous)) match_label(run$previous, x$environments, "previous"),
     seed = if (is_switching(x)) draw_seed() else c(0, 0)

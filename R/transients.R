@@ -43,9 +43,8 @@ transient_indices <- function(x, initial = NULL, start = NULL, trend = "lambda")
   values <- matrix(found$values, 5)
   indices <- list(
     reactivity = values[1, ], max_amplification = values[2, ], amplification_time = values[3, ],
-    max_attenuation = values[4, ], attenuation_time = values[5, ], inertia = c(
-      stable$left[own] %*% structures
-    ),
+    max_attenuation = values[4, ], attenuation_time = values[5, ],
+    inertia = c(stable$left[own] %*% structures),
     keyfitz_distance = colSums(abs(structures - stable$right[own])) / 2
   )
   new_result(
@@ -70,12 +69,10 @@ transient_bounds <- function(each) {
   low <- which.min(each$max_attenuation)
   list(
     bound = as_factor(1:2, c("lower", "upper")), reactivity = range(each$reactivity),
-    max_amplification = c(1, each$max_amplification[high]), amplification_time = c(
-      0, each$amplification_time[high]
-    ),
-    max_attenuation = c(each$max_attenuation[low], 1), attenuation_time = c(
-      each$attenuation_time[low], 0
-    ),
+    max_amplification = c(1, each$max_amplification[high]),
+    amplification_time = c(0, each$amplification_time[high]),
+    max_attenuation = c(each$max_attenuation[low], 1),
+    attenuation_time = c(each$attenuation_time[low], 0),
     inertia = range(each$inertia), keyfitz_distance = c(0, max(each$keyfitz_distance))
   )
 }

@@ -55,9 +55,8 @@ uncertainty <- function(x, statistic = "lambda", replicates = 2000, sizes = NULL
   ends <- apply(values, 1, stats::quantile, tails, na.rm = TRUE, names = FALSE)
   se <- apply(values, 1, stats::sd, na.rm = TRUE)
   result <- new_result(c(rows, list(
-    se = replace(se, is.nan(se), Inf), lower = ends[1, ], upper = ends[2, ], failed = as.integer(
-      rowSums(is.na(values))
-    )
+    se = replace(se, is.nan(se), Inf), lower = ends[1, ], upper = ends[2, ],
+    failed = as.integer(rowSums(is.na(values)))
   )), "uncertainty", x, level = level, replicates = replicates, main = "estimate")
   attr(result, "replicates") <- values
   result
@@ -208,9 +207,8 @@ size_design <- function(x, sizes) {
   kind <- order(sorted)[c(length(stratum) - length(size) + column[born], seq_along(lived))]
   design <- sample_design(
     c(size, size), stratum[sorted], c(survival[lived], deaths[deaths > 0], size)[sorted], kind,
-    c(born, length(fertility) + lived), c(
-      fertility[born], rep(1, length(lived))
-    ), rep(1:0, c(length(born), length(lived)))
+    c(born, length(fertility) + lived), c(fertility[born], rep(1, length(lived))),
+    rep(1:0, c(length(born), length(lived)))
   )
   c(design, list(entries = 2 * length(fertility)))
 }

@@ -53,7 +53,8 @@ Constant rates and tables are solved exactly, by matrix exponentials. Functions
 are solved by a fourth-order method on ever finer grids (Blanes & Moan 2006), until
 the relative error is below \code{tol} (1e-8 by default). The result's \code{method} is then
 \code{"numerical"}, and \code{se} is an estimate of that error. Stiff rates need no special
-care.
+care, but a factor of 1e8 between the fastest and slowest costs eight of the sixteen
+digits, which \code{se} then shows.
 
 Under switching, a single stage has closed forms. Several are simulated on exact
 switching times, with a standard error; a step is then one possible switch.

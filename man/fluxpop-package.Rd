@@ -80,6 +80,7 @@ Warnings have class \code{fluxpop_warning} and a subclass
    \code{rare} \tab an environment is too rare for the length of the run \cr
    \code{range} \tab some numbers overflow or underflow \cr
    \code{names} \tab a file has labels that differ only in case \cr
+   \code{tails} \tab a long-run mean may be infinite \cr
    \code{replicates} \tab some replicates of a bootstrap failed \cr
    \code{missing} \tab a file has missing values \cr
    \code{split} \tab a record's fertility and survival cannot be used \cr

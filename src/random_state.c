@@ -34,6 +34,8 @@ SEXP C_random_batches(SEXP projection, SEXP environments, SEXP gradient,
           : fp_random_structure(&host, years, &steady, request.seed, batches);
   glue_add_real(out, "steps", fp_steady_steps(&steady));
   glue_add_real(out, "caveats", steady.caveats);
+  glue_add_flags(out, "rivals",
+                 (const bool[]){steady.rival_before, steady.rival_after}, 2);
   glue_add_real(out, "cohorts", steady.walk.cohorts.count);
   return glue_finish(out, status);
 }

@@ -50,7 +50,19 @@ typedef struct {
   int n;
   fp_part steps;
   double *log_scale, *a, *work;
+  double stiffness; /* the fastest loss, summed over the period */
 } linear;
+
+static double stiffness(const fp_schedule *schedule) {
+  const size_t entries =
+      (size_t)schedule->rates->stages * schedule->rates->stages;
+  double sum = 0;
+  for (int t = 0; t < schedule->count; t++)
+    sum += schedule->length[t] *
+           fp_largest(entries,
+                      schedule->cells + cell_count(schedule) * t + entries);
+  return sum;
+}
 
 static linear linear_new(fp_host *host, const fp_schedule *schedule) {
   const fp_rates *rates = schedule->rates;
@@ -65,7 +77,8 @@ static linear linear_new(fp_host *host, const fp_schedule *schedule) {
                   fp_part_new(host, &shape, NULL, fp_nodes(&shape)),
                   FP_NEW(host, double, schedule->count),
                   FP_NEW(host, double, (size_t)n *n),
-                  FP_NEW(host, double, fp_exponential_room(2 * n))};
+                  FP_NEW(host, double, fp_exponential_room(2 * n)),
+                  stiffness(schedule)};
 }
 
 static void set_rates(const linear *system, int piece, double weight) {
@@ -112,7 +125,8 @@ static fp_status log_growth(void *data, double x, fp_point *point) {
   FP_TRY(fp_periodic_growth(system->host, &system->steps.cycle, &growth));
   system->host->release(mark);
   point->value = growth.log_cycle + fp_sum(count, system->log_scale);
-  point->noise = 4 * DBL_EPSILON * (count + fabs(growth.log_cycle));
+  point->noise =
+      4 * DBL_EPSILON * (count + fabs(growth.log_cycle) + system->stiffness);
   return isfinite(point->value) ? FP_OK : FP_RANGE;
 }
 

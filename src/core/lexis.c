@@ -9,6 +9,7 @@ typedef struct {
   const fp_lexis *grid;
   bool r0;
   int lags;
+  double unit;    /* of the root finder's steps: a generation, for growth */
   double *hazard; /* by cell: from birth to its middle */
   double
       *kernel; /* [lag + lags * t], with ages a period apart added together */
@@ -26,6 +27,7 @@ static problem problem_new(fp_host *host, const fp_lexis *grid, bool r0) {
                      grid,
                      r0,
                      lags,
+                     1,
                      FP_NEW(host, double, m * grid->ages),
                      FP_NEW(host, double, m *lags),
                      FP_NEW(host, double, m),
@@ -65,8 +67,9 @@ static void set_kernel(const problem *p, double root) {
 }
 
 /* One period of the renewal equation in place, or with `left` of its transpose.
+ * With `pattern`, it only says where there are births.
  */
-static void sweep(const problem *p, bool left, double *b) {
+static void sweep(const problem *p, bool left, bool pattern, double *b) {
   const int m = p->grid->times;
   for (int s = 0; s < m; s++) {
     const int t = left ? m - 1 - s : s;
@@ -75,30 +78,44 @@ static void sweep(const problem *p, bool left, double *b) {
       const int other = left ? (t + lag) % m : earlier(m, t, lag);
       sum += p->kernel[lag + (size_t)p->lags * (left ? other : t)] * b[other];
     }
-    b[t] = sum;
+    b[t] = pattern ? sum > 0 : sum;
   }
 }
 
+/* Whether some season of birth leads to births for ever. */
+static bool persists(const problem *p) {
+  const int m = p->grid->times;
+  fp_fill(m, 1, p->before);
+  for (double count = m, last = m + 1; count > 0 && count < last;) {
+    sweep(p, false, true, p->before);
+    last = count;
+    count = fp_sum(m, p->before);
+    fp_tick(p->host, (double)m * p->lags);
+  }
+  return fp_sum(m, p->before) > 0;
+}
+
 /* Sweeps until births repeat up to a factor, which is 1 exactly when the
- * kernel's spectral radius is. Some of the old births are kept, to damp waves.
- */
+ * kernel's spectral radius is. If that is slow, some of the old births are
+ * kept, to damp waves. */
 static fp_status settle(const problem *p, bool left, double *b,
                         double *factor) {
   const int m = p->grid->times;
-  const double cost = (double)m * p->lags;
-  for (double work = 0; work < 3e10; work += cost + 1e4) {
+  const double cost = (double)m * p->lags + 1e4;
+  *factor = 0;
+  for (int round = 0; round * cost < 3e10; round++) {
+    const double last = *factor, kept = round < 20 ? 0 : 0.2;
     memcpy(p->before, b, m * sizeof(double));
-    sweep(p, left, b);
+    sweep(p, left, false, b);
     *factor = fp_normalise(m, b);
     if (!(*factor > 0 && isfinite(*factor)))
-      return *factor == 0 ? FP_DIES_OUT : FP_RANGE;
-    double change = 0;
+      return FP_RANGE;
+    double change = fabs(last / *factor - 1);
     for (int t = 0; t < m; t++) {
       change += fabs(b[t] - p->before[t]);
-      b[t] = b[t] > 0 ? 0.8 * b[t] + 0.2 * p->before[t] : 0;
+      b[t] += kept * (p->before[t] - b[t]);
     }
-    fp_normalise(m, b);
-    if (change < 1e-12)
+    if (change < 1e-12 + 1e-15 * m)
       return FP_OK;
     fp_tick(p->host, cost);
   }
@@ -108,28 +125,66 @@ static fp_status settle(const problem *p, bool left, double *b,
 static fp_status log_factor(void *data, double root, fp_point *point) {
   const problem *p = data;
   double factor;
-  set_kernel(p, root);
+  set_kernel(p, root / p->unit);
   FP_TRY(settle(p, false, p->births, &factor));
   point->value = log(factor);
-  point->noise = 1e-11;
+  point->noise = 1e-11 + 1e-14 * p->grid->times;
   return FP_OK;
 }
 
-/* The root finder takes steps of order 1, so growth is found per lifetime. */
-static fp_status log_factor_by_lifetime(void *data, double x, fp_point *point) {
-  const problem *p = data;
-  return log_factor(data, x / (p->grid->step * p->grid->ages), point);
+/* The same for the mean kernel over the seasons, which is cheap and never
+ * overflows within a period. `births` holds its terms by age. */
+typedef struct {
+  const problem *whole;
+  const double *births;
+} averaged;
+
+static fp_status log_mean_factor(void *data, double root, fp_point *point) {
+  const averaged *a = data;
+  const double rate = root / a->whole->unit * a->whole->grid->step;
+  double sum = 0;
+  for (int x = 0; x < a->whole->grid->ages; x++)
+    sum += fp_times(a->births[x], exp(-rate * x));
+  point->value = log(sum);
+  point->noise = 1e-6;
+  return FP_OK;
+}
+
+/* Sets the unit and, unless there is one, the first guess. */
+static fp_status prepare_root(problem *p, fp_root *root) {
+  const fp_lexis *grid = p->grid;
+  double *births = FP_NEW(p->host, double, grid->ages), moment = 0;
+  for (int x = 0; x < grid->ages; x++) {
+    for (int t = 0; t < grid->times; t++)
+      births[x] += grid->fertility[t + (size_t)grid->times * x] *
+                   reaching(p, 0, t, x) * grid->step / grid->times;
+    moment += births[x] * (x + 0.5) * grid->step;
+  }
+  const double total = fp_sum(grid->ages, births);
+  p->unit = p->r0 ? 1 : moment / total;
+  if (isfinite(root->x)) {
+    root->x *= p->unit;
+    return FP_OK;
+  }
+  fp_root mean = {log(total), NAN};
+  if (!p->r0)
+    FP_TRY(fp_find_root(log_mean_factor, &(averaged){p, births}, false, &mean));
+  root->x = mean.x;
+  return FP_OK;
 }
 
 fp_status fp_lexis_solve(fp_host *host, const fp_lexis *grid, bool r0,
                          fp_root *root) {
   problem p = problem_new(host, grid, r0);
-  const double unit = r0 ? 1 : grid->step * grid->ages;
-  root->x *= unit;
-  const fp_status status =
-      fp_find_root(r0 ? log_factor : log_factor_by_lifetime, &p, false, root);
-  root->x = status == FP_DIES_OUT ? -INFINITY : root->x / unit;
-  return status == FP_DIES_OUT ? FP_OK : status;
+  set_kernel(&p, 0);
+  if (!persists(&p)) {
+    root->x = -INFINITY;
+    return FP_OK;
+  }
+  FP_TRY(prepare_root(&p, root));
+  FP_TRY(fp_find_root(log_factor, &p, false, root));
+  root->x /= p.unit;
+  return FP_OK;
 }
 
 fp_status fp_lexis_state(fp_host *host, const fp_lexis *grid, bool r0,

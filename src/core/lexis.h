@@ -14,7 +14,7 @@ typedef struct {
 } fp_lexis;
 
 /* The growth rate or, with `r0`, the log of R0. It is -Inf if no birth leads to
- * another. `root` holds a first guess. */
+ * another. `root` holds a first guess, or NaN. */
 fp_status fp_lexis_solve(fp_host *host, const fp_lexis *grid, bool r0,
                          fp_root *root);
 

@@ -90,6 +90,41 @@ static fp_cohorts whole_cohorts(const fp_host *host, const fp_random *model,
   return (fp_cohorts){part->cohorts.count, of};
 }
 
+/* The log of the least or the largest column sum among a class's stages. */
+static double log_column_sum(const fp_random *model, int e,
+                             const fp_classes *classes, int c, bool largest) {
+  double extreme = largest ? 0 : INFINITY;
+  for (int j = classes->first[c]; j < classes->first[c + 1]; j++) {
+    const double *column =
+        fp_random_matrix(model, e) + (size_t)model->stages * classes->node[j];
+    double sum = 0;
+    for (int i = classes->first[c]; i < classes->first[c + 1]; i++)
+      sum += column[classes->node[i]];
+    extreme = largest ? fmax(extreme, sum) : fmin(extreme, sum);
+  }
+  return log(extreme);
+}
+
+static void find_rivals(fp_host *host, const fp_random *model, int member,
+                        fp_steady *steady) {
+  const void *mark = host->mark();
+  const fp_cycle pattern = fp_random_pattern(host, model);
+  const fp_classes classes = fp_cycle_classes(host, &pattern);
+  for (int c = 0; c < classes.count; c++) {
+    bool rival = false;
+    for (int e = 0;
+         e < model->chain.count && classes.cyclic[c] && c != classes.of[member];
+         e++)
+      rival |= log_column_sum(model, e, &classes, c, true) >
+               log_column_sum(model, e, &classes, classes.of[member], false);
+    steady->rival_before |=
+        rival && steady->walk.left[classes.node[classes.first[c]]] > 0;
+    steady->rival_after |=
+        rival && steady->walk.right[classes.node[classes.first[c]]] > 0;
+  }
+  host->release(mark);
+}
+
 fp_status fp_steady_new(fp_host *host, const fp_random *model,
                         const fp_request *request, fp_steady *steady) {
   const fp_random_classes classes = fp_find_random_classes(host, model);
@@ -106,6 +141,7 @@ fp_status fp_steady_new(fp_host *host, const fp_random *model,
                            linked_stages(host, model, part, true)},
                   .words = fp_words_new(host, kernel, model, 1),
                   .transpose = transposed(host, model)};
+  find_rivals(host, model, part->stage[0], steady);
   bool slow = false, slow_back = false;
   steady->burn_in =
       fp_burn_in(host, &steady->walk, &steady->words, request->seed, &slow);

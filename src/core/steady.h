@@ -20,6 +20,10 @@ typedef struct {
   int groups;          /* an even number */
   int64_t each;        /* steps to count in each chain */
   int caveats;
+  /* Whether a class before the fastest, or after it, can outgrow it for a
+   * while. Its reproductive values, or its numbers, may then have an infinite
+   * mean. */
+  bool rival_before, rival_after;
 } fp_steady;
 
 /* FP_DIES_OUT if extinction is certain, and FP_NOT_UNIQUE if simulation cannot

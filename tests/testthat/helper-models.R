@@ -97,9 +97,8 @@ year_products <- function(model, matrices = model$projection) {
 
 clonal_record <- function() {
   list(
-    matA = mat(
-      "0 2; .3 .7"
-    ), matU = mat("0 0; .3 .5"), matF = mat("0 2; 0 0"), matC = mat("0 0; 0 .2"),
+    matA = mat("0 2; .3 .7"), matU = mat("0 0; .3 .5"), matF = mat("0 2; 0 0"),
+    matC = mat("0 0; 0 .2"),
     matrixClass = data.frame(MatrixClassAuthor = c("small", "large"))
   )
 }

@@ -2,9 +2,8 @@ resonant <- resonant_ages(0.8, seasons = 4, ages = 6)
 
 test_that("the reference cases are reproduced, within the error estimate", {
   cases <- list(
-    list(resonant, 0.48151447800, 1.61852100817), list(
-      resonant_ages(0), 0.10628822999, 1.11172649754
-    )
+    list(resonant, 0.48151447800, 1.61852100817),
+    list(resonant_ages(0), 0.10628822999, 1.11172649754)
   )
   for (case in cases) {
     found <- c(growth_rate(case[[1]])[c("log_lambda", "se")], r0(case[[1]])[c("r0", "se")])
@@ -29,7 +28,10 @@ test_that("constant rates give the Euler-Lotka root, across a jump at maturity",
     worth <- function(a) exp(-(0.2 + root) * pmax(a, 1.234)) - exp(-(0.2 + root) * 7.7)
     integrate(worth, 1.1 * (class - 1), 1.1 * class)$value
   }, 0)
-  expect_close((found$reproductive_value * found$abundance)[1:7], proportions(value), 1e-3)
+  expect_close(
+    (found$reproductive_value * found$abundance)[1:7], proportions(value), 1e-4,
+    floor = max(proportions(value))
+  )
 })
 
 test_that("periodic Leslie models converge to it", {
@@ -93,4 +95,19 @@ test_that("barren and faulty models are told apart", {
   expect_refusal(age_model(1, function(t, age) 2 + sin(t), 2, 1), "period", "`mortality`", "age")
   expect_refusal(age_model(1, function(t, age) 2 + sin(t), 2), "argument", "period")
   expect_refusal(age_model(1, 1, 1e5, 1), "limit", "cells")
+})
+
+test_that("the error estimate holds for breeding windows, and fast rates are followed", {
+  withr::local_seed(1)
+  for (i in 1:12) {
+    ends <- cumsum(runif(2, 0.1, 8))
+    model <- age_model(function(t, age) 0.3 * (age >= ends[1] & age < ends[2]), 0.1, 40)
+    found <- r0(model)
+    expect_lt(abs(found$r0 + 3 * diff(exp(-0.1 * ends))), min(2 * found$se, 1e-4 * found$r0))
+  }
+  expect_close(r0(age_model(function(t, age) 10 * (age > 30 & age < 30.1), 0, 100))$r0, 1, 1e-4)
+  expect_close(growth_rate(age_model(2, 1, 100))$log_lambda, 1, 1e-4)
+  expect_close(growth_rate(age_model(100, 50, 10))$log_lambda, 50, 1e-4)
+  skip_on_cran()
+  expect_close(r0(age_model(1, 1, 1, period = 100))$r0, 1 - exp(-1), 1e-4)
 })

@@ -171,3 +171,16 @@ test_that("continuous models print", {
     as.data.frame(continuous_model(c(wet = 3, dry = 1), 1.5, period = 2))
   })
 })
+
+test_that("extreme rates and immortal sterile stages give right answers or honest errors", {
+  found <- sensitivities(continuous_model(mat("2 0; 0 0"), mat("1 0; -.5 0")), "r0")
+  expect_close(found$sensitivity, c(1, 0, Inf, Inf, -2, 0, -Inf, 0))
+  for (fast in c(1e7, 1e9)) {
+    found <- r0(continuous_model(mat("0 2; 0 0"), rbind(c(fast, 0), c(-fast, 1e-3))))
+    expect_lt(abs(found$r0 - 2000), found$se)
+  }
+  found <- parameter_sensitivities(function(b, d) continuous_model(b, d), c(b = 1000, d = 100))
+  expect_close(found$elasticity, c(1000, -100))
+  model <- continuous_model(mat("3 3; .5 3"), mat("3 0; -1 1"))
+  expect_false(control_effort(model, "loss", from = 1)$possible)
+})

@@ -55,7 +55,7 @@ test_that("the small-noise approximation is weighted by the probabilities", {
   expect_close(approximate(mats("2 0; 0 .9", ".1 0; 0 .9")), log(0.9))
   expect_identical(approximate(mats("1 1; 1 1", "0 0; 0 0")), -Inf)
   swap <- mats("0 2; .5 0", "0 8; .5 0")
-  expect_refusal(approximate(swap, transition = cyclic_chain(2)), "diverges")
+  expect_refusal(approximate(swap), "not_ergodic", "never mix")
 })
 
 test_that("its error shrinks faster than the variance, under autocorrelation too", {

@@ -37,3 +37,12 @@ test_that("sterile stages do not count, and awkward cases say why", {
   expect_caution(found <- generation_time(immortal), "immortal")
   expect_identical(found$generation_time, Inf)
 })
+
+test_that("renewal and continuous models do not average across a near tie", {
+  cohort <- function(model) generation_time(model, "cohort")$generation_time
+  expect_close(cohort(renewal_model(list(list(diag(c(2, 0)), diag(c(0, 2.001)))))), 2, 1e-8)
+  expect_close(cohort(continuous_model(diag(c(2, 20.01)), diag(c(1, 10)))), 0.1, 1e-8)
+  expect_refusal(cohort(continuous_model(diag(c(2, 20)), diag(c(1, 10)))), "not_unique")
+  expect_caution(found <- generation_time(continuous_model(2, 0), "parent_age"), "immortal")
+  expect_close(found$generation_time, 0.5)
+})

@@ -66,9 +66,8 @@ test_that("they agree with popbio and Rage", {
   )
   # Rage counts the starting step as age 1.
   expect_close(
-    maturity(model)[2, 3:4] + 0:1, c(
-      Rage::mature_prob(u, f, start = 2), Rage::mature_age(u, f, start = 2)
-    )
+    maturity(model)[2, 3:4] + 0:1,
+    c(Rage::mature_prob(u, f, start = 2), Rage::mature_age(u, f, start = 2))
   )
   found <- age_schedule(model, c(small = 1), max_age = 5)
   expect_close(found$survivorship, Rage::mpm_to_lx(u, start = 2)[1:6])

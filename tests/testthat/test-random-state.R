@@ -92,3 +92,14 @@ test_that("a random model is diagnosed", {
   expect_identical(holds("0 4; .5 0", "3 0; 0 .1"), c(TRUE, FALSE))
   expect_identical(holds("1 1; 1 1", "0 0; 0 0"), c(FALSE, FALSE))
 })
+
+test_that("a mean that may be infinite comes with a warning", {
+  withr::local_seed(1)
+  model <- random_model(mats("2 0; 1 1.2", ".5 0; 1 1.2"))
+  expect_caution(stable_structure(model, steps = 1e4), "tails", "reproductive values")
+  expect_caution(sensitivities(model, steps = 1e4), "tails", "zero entries")
+  expect_silent(stochastic_elasticities(model, steps = 1e4))
+  rare <- random_model(c(2, 0.5), prob = c(1 - 1e-12, 1e-12))
+  found <- frequency_sensitivities(rare)
+  expect_within_se(found$sensitivity, found$se, c(1, -1) * log(4))
+})

@@ -25,13 +25,10 @@ test_that("bad elements neither stop the batch nor make a sound", {
   items <- list(
     missing = mat("0 NA; .5 0"), text = "a", none = NULL, wide = mat("1 2"), whole = matrix(1:4, 2),
     edited = edited, immortal = split_model("0 1; 0 0", "0 0; .5 1"), seasons = list(2, 8),
-    unequal = replace(
-      clonal_record(), "matF", mats("0 1; 0 0")
-    ), unsplit = replace(clonal_record(), "matU", NA),
-    turned = matrix(
-      1, 2, 2,
-      dimnames = list(c("a", "b"), c("b", "a"))
-    ), rates = continuous_model(2, 1)
+    unequal = replace(clonal_record(), "matF", mats("0 1; 0 0")),
+    unsplit = replace(clonal_record(), "matU", NA),
+    turned = matrix(1, 2, 2, dimnames = list(c("a", "b"), c("b", "a"))),
+    rates = continuous_model(2, 1)
   )
   found <- expect_silent(screen_models(items))
   expect_identical(found$name, names(items))

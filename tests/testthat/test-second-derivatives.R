@@ -39,3 +39,10 @@ test_that("the trade-off is the exchange that keeps lambda", {
   expect_close(otter$trade_off, c(-Inf, -elasticity[3, 2:3] / elasticity[1, 2:3]))
   expect_identical(trade_off(leslie_model(c(2, 0), 0.5))$trade_off, c(0, NA))
 })
+
+test_that("they stay in range at any scale", {
+  own <- function(scale) {
+    second_derivatives(mat("1 2; 3 4") * scale, cross = FALSE)$second_derivative
+  }
+  expect_close(c(own(1e-200) * 1e-200, own(1e200) * 1e200), rep(own(1), 2))
+})

@@ -1,7 +1,6 @@
 plants <- data.frame(
-  stage = c(
-    "small", "small", "small", "large", "large"
-  ), fate = c("small", "large", "dead", "large", "dead"),
+  stage = c("small", "small", "small", "large", "large"),
+  fate = c("small", "large", "dead", "large", "dead"),
   count = c(30, 12, 18, 20, 5), offspring = c(0, 0, 0, 14, 2)
 )
 
@@ -16,12 +15,10 @@ test_that("counts give shares and means, for groups or individuals", {
 
 test_that("seasons may have their own stages, within years", {
   rows <- data.frame(
-    season = c("wet", "wet", "dry", "dry", "dry"), stage = c(
-      "seed", "seed", "plant", "herb", "herb"
-    ),
-    fate = c(
-      "plant", "herb", "dead", "seed", "gone"
-    ), count = c(1, 3, 2, 1, 1), offspring = c(0, 0, 10, 1, 2)
+    season = c("wet", "wet", "dry", "dry", "dry"),
+    stage = c("seed", "seed", "plant", "herb", "herb"),
+    fate = c("plant", "herb", "dead", "seed", "gone"), count = c(1, 3, 2, 1, 1),
+    offspring = c(0, 0, 10, 1, 2)
   )
   model <- count_model(rows, c("dead", "gone"), "seed")
   expect_identical(bare(model$projection), mats(".25; .75", "5 2"))
