@@ -160,7 +160,7 @@ growth_of.fluxpop_continuous <- function(x, definition, method, effort) {
 #' @export
 r0_of.fluxpop_continuous <- function(x, definition, method, effort) {
   model <- if (definition == "expectation" && is_switching(x)) expected_rates(x) else x
-  r0_from(x, warning_once(continuous_r0(model, effort, method)), definition)
+  r0_from(model, warning_once(continuous_r0(model, effort, method)), definition)
 }
 
 refuse_switching <- function(x, what) {

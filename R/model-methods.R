@@ -125,7 +125,7 @@ summary.fluxpop_model <- function(object, ...) {
       answer_or_reason(stable_structure(object, ...))
     }
   )
-  if (is_random(object) || is_switching(object)) {
+  if (is_stochastic(object)) {
     expected <- answer_or_reason(growth_rate(object, "expectation"))
     answers <- c(
       answers[1], list(expected_growth = expected), answers[2],

@@ -85,6 +85,14 @@ is_model <- function(x) {
   !isS4(x) && inherits(x, "fluxpop_model")
 }
 
+in_continuous_time <- function(x) {
+  inherits(x, c("fluxpop_continuous", "fluxpop_age"))
+}
+
+is_stochastic <- function(x) {
+  is_random(x) || is_switching(x)
+}
+
 is_random <- function(x) {
   inherits(x, "fluxpop_random")
 }

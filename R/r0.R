@@ -32,9 +32,8 @@
 #' 6), and takes the nth root of their growth. It ignores `tol` and `steps`. It is
 #' biased for finite n. The founders add an error of order 1 / n. In a random
 #' environment, a generation's total is also dominated by its luckiest birth dates,
-#' which raises it by an amount of order n^(-2/3). For
-#' `example_model("two_environments")` the bias is +0.017 at 10 generations, +0.004
-#' at 100 and +0.001 at 1,000.
+#' which raises it by an amount of order n^(-2/3). `vignette("methods")` has
+#' measured values.
 #'
 #' @inheritSection growth_rate Simulation
 #' @inheritParams growth_rate
@@ -117,7 +116,8 @@ r0_result <- function(x, r0, definition, method = "exact", se = 0, margin = 0,
       r0 = r0, se = se, lower = r0 / spread, upper = r0 * spread, definition = definition,
       method = method, steps = steps
     ),
-    "r0", x, ...
+    "r0", x,
+    source = if (definition == "generation") x, ...
   )
 }
 

@@ -10,7 +10,7 @@ new_result <- function(columns, kind, model = NULL, notes = NULL, ...) {
     about = list(
       rows = rows, notes = c(model$assumed, notes),
       seasons = length(model$seasons), period = model[["period"]],
-      continuous = inherits(model, c("fluxpop_continuous", "fluxpop_age")), ...
+      continuous = in_continuous_time(model), ...
     )
   )
   columns

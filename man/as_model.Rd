@@ -72,6 +72,7 @@ r0(as_model(record, clonal = "survival"))
 \seealso{
 Other data: 
 \code{\link{read_matrices}()},
+\code{\link{report_model}()},
 \code{\link{screen_models}()},
 \code{\link{write_matrices}()}
 }

@@ -85,9 +85,8 @@ births of n generations along a run of environments (Bacaër & Khaladi 2013, eq.
 6), and takes the nth root of their growth. It ignores \code{tol} and \code{steps}. It is
 biased for finite n. The founders add an error of order 1 / n. In a random
 environment, a generation's total is also dominated by its luckiest birth dates,
-which raises it by an amount of order n^(-2/3). For
-\code{example_model("two_environments")} the bias is +0.017 at 10 generations, +0.004
-at 100 and +0.001 at 1,000.
+which raises it by an amount of order n^(-2/3). \code{vignette("methods")} has
+measured values.
 }
 
 \section{Simulation}{

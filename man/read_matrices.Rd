@@ -89,6 +89,7 @@ r0(periodic_model(fertility = fertility, survival = survival))
 \seealso{
 Other data: 
 \code{\link{as_model}()},
+\code{\link{report_model}()},
 \code{\link{screen_models}()},
 \code{\link{write_matrices}()}
 }

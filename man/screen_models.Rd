@@ -68,6 +68,7 @@ screen_models(list(
 Other data: 
 \code{\link{as_model}()},
 \code{\link{read_matrices}()},
+\code{\link{report_model}()},
 \code{\link{write_matrices}()}
 }
 \concept{data}

@@ -37,6 +37,7 @@ read_matrices(file, column = "survival")
 Other data: 
 \code{\link{as_model}()},
 \code{\link{read_matrices}()},
+\code{\link{report_model}()},
 \code{\link{screen_models}()}
 }
 \concept{data}

@@ -1,7 +1,9 @@
 # How often the default 95% intervals cover a known value, over 400 seeds. The
 # aim is 92 to 98%, or more for an answer that is exact to rounding.
 #
-#   Rscript inst/bench/coverage.R
+#   Rscript inst/bench/coverage.R > inst/bench/coverage.md
+#
+# That file holds the tables in vignette("methods").
 
 library(fluxpop)
 options(fluxpop.progress = FALSE)

@@ -4,7 +4,8 @@
 #   Rscript inst/bench/speed.R core       only those named
 #
 # Install the package first, and run nothing else meanwhile. Rows whose peer is
-# not installed are left out.
+# not installed are left out. The output, saved as speed.md beside this file, is
+# the table in vignette("methods").
 
 library(fluxpop)
 options(fluxpop.threads = 1, fluxpop.progress = FALSE)
@@ -46,7 +47,7 @@ duration <- function(time) {
 }
 
 table_row <- function(work, against, ratio, target, met, ours, theirs) {
-  cat("", work, against, ours, theirs, paste0(figure(ratio), "x"),
+  cat(paste("|", work), against, ours, theirs, paste0(figure(ratio), "x"),
     paste0(target, if (!met) " MISSED", " |\n"),
     sep = " | "
   )
@@ -93,9 +94,16 @@ topics <- commandArgs(trailingOnly = TRUE)
 if (length(topics) == 0) {
   topics <- sub("[.]R$", "", list.files(file.path(here, "speed")))
 }
-cat(R.version.string, "\nBLAS:", basename(extSoftVersion()[["BLAS"]]), "\n\n")
-cat(" | work | against | fluxpop | other | ratio | target |\n")
-cat(" |", rep("--- |", 6), "\n")
+processor <- if (file.exists("/proc/cpuinfo")) {
+  sub(".*: ", "", grep("^model name", readLines("/proc/cpuinfo"), value = TRUE))
+}
+cat(sprintf(
+  "Measured on %s, %d cores, with R %s and %s.\n\n",
+  c(processor, Sys.info()[["machine"]])[1], parallel::detectCores(), getRversion(),
+  basename(extSoftVersion()[["BLAS"]])
+))
+cat("| work | against | fluxpop | other | ratio | target |\n")
+cat("|", rep("--- |", 5), "--- |\n")
 for (topic in topics) {
   source(file.path(here, "speed", paste0(topic, ".R")), local = new.env())
 }

@@ -56,20 +56,22 @@ test_that("they agree with popbio and Rage", {
   peer <- popbio::fundamental.matrix(whale)
   expect_close(lifespan(model)[3:4], c(peer$meaneta, peer$vareta))
   skip_if_not_installed("Rage")
+  # Rage is not among the suggested packages, since it needs many others.
+  rage <- function(name) getExportedValue("Rage", name)
   example <- peer_data("mpm1", "Rage")
   u <- example$matU
   f <- example$matF
   model <- constant_model(fertility = f, survival = u)
   expect_close(
     lifespan(model)[2, 3:4],
-    c(Rage::life_expect_mean(u, start = 2), Rage::life_expect_var(u, start = 2))
+    c(rage("life_expect_mean")(u, start = 2), rage("life_expect_var")(u, start = 2))
   )
   # Rage counts the starting step as age 1.
   expect_close(
     maturity(model)[2, 3:4] + 0:1,
-    c(Rage::mature_prob(u, f, start = 2), Rage::mature_age(u, f, start = 2))
+    c(rage("mature_prob")(u, f, start = 2), rage("mature_age")(u, f, start = 2))
   )
   found <- age_schedule(model, c(small = 1), max_age = 5)
-  expect_close(found$survivorship, Rage::mpm_to_lx(u, start = 2)[1:6])
-  expect_close(found$fecundity, Rage::mpm_to_mx(u, f, start = 2)[1:6])
+  expect_close(found$survivorship, rage("mpm_to_lx")(u, start = 2)[1:6])
+  expect_close(found$fecundity, rage("mpm_to_mx")(u, f, start = 2)[1:6])
 })

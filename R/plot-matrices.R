@@ -1,0 +1,183 @@
+# Heat maps of results with a row for each entry.
+
+# Fills from white, or to either side of it if there are negative values.
+heat_scale <- function(values, title) {
+  ends <- range(0, values[is.finite(values)])
+  if (ends[1] < 0) {
+    ggplot2::scale_fill_gradient2(
+      name = title, low = ink[["vermilion"]], high = ink[["blue"]],
+      limits = c(-1, 1) * max(abs(ends)), na.value = "grey65"
+    )
+  } else {
+    ggplot2::scale_fill_gradient(
+      name = title, low = "white", high = ink[["blue"]], limits = ends, na.value = "grey65"
+    )
+  }
+}
+
+# Two or three figures of the largest value, and as many decimals of the others.
+cell_labels <- function(values, largest) {
+  decimals <- max(0, 1 - floor(log10(largest / 3)))
+  text <- if (decimals > 3 || largest >= 1e5) {
+    formatC(values, format = "e", digits = 0)
+  } else {
+    formatC(values, format = "f", digits = decimals)
+  }
+  replace(trimws(text), which(abs(values) < max(0.5 * 10^-decimals, largest / 1e3)), "")
+}
+
+heat_map <- function(data, column, title, keys = c("component", "environment", "season"),
+                     from = "From stage", to = "To stage") {
+  shown <- thinned(data)
+  data <- shown$data
+  keys <- varying(data, keys)
+  facets <- max(row_keys(data[keys], nrow(data)))
+  values <- data[[column]]
+  data$fill <- replace(values, !is.finite(values), NA)
+  data$to <- factor(data$to, rev(levels(data$to)))
+  largest <- max(abs(data$fill), 1e-300, na.rm = TRUE)
+  data$label <- cell_labels(values, largest)
+  data$dark <- ifelse((abs(data$fill) > 0.65 * largest) %in% TRUE, "white", "black")
+  across <- max(
+    tapply(data$from, row_keys(data[keys], nrow(data)), function(own) length(unique(own)))
+  )
+  columns <- ceiling(sqrt(facets))
+  rectangular <- across < nlevels(data$from)
+  new_plot(
+    data,
+    ggplot2::geom_tile(
+      mapping(x = "from", y = "to", fill = "fill"),
+      colour = if (across <= 40) "grey88" else NA
+    ),
+    if (across * columns <= 12) {
+      ggplot2::geom_text(
+        mapping(x = "from", y = "to", label = "label", colour = "dark"),
+        size = if (across * columns > 8) 2.3 else 3
+      )
+    },
+    ggplot2::scale_colour_identity(), heat_scale(values, wrapped(title, 16)),
+    ggplot2::scale_x_discrete(
+      breaks = some_breaks(40 / columns), labels = axis_labels(across), expand = c(0, 0)
+    ),
+    ggplot2::scale_y_discrete(
+      breaks = function(all) rev(some_breaks(40 / columns)(rev(all))),
+      labels = axis_labels(across), expand = c(0, 0)
+    ),
+    panels(keys, scales = if (rectangular) "free" else "fixed", ncol = if (facets == 3) 3),
+    x = from, y = to,
+    caption = c(if (anyNA(data$fill)) "Grey cells are infinite or undefined.", shown$caption)
+  ) + x_text(data$from, 55 / columns) + ggplot2::theme(
+    panel.grid.major = ggplot2::element_blank(), aspect.ratio = if (!rectangular) 1,
+    axis.text.y = ggplot2::element_text(size = if (across * ceiling(facets / columns) > 20) 6)
+  )
+}
+
+#' @rdname plot.fluxpop_model
+#' @export
+plot.fluxpop_sensitivities <- function(x, column = "elasticity", ...) {
+  data <- plot_data(x, check_choice(column, c("elasticity", "sensitivity")))
+  of <- measure_name(about(x)$of %||% "lambda")
+  title <- if (column == "elasticity") {
+    sprintf("Elasticity of %s (no units)", of)
+  } else {
+    sprintf("Sensitivity of %s (per unit of the entry)", of)
+  }
+  if (!is.null(data[["age"]])) {
+    return(age_plot(data, column, title))
+  }
+  if (!is.null(data[["time"]]) && nlevels(data$season) > 1) {
+    return(cycle_plot(data, column, title))
+  }
+  heat_map(plot_data(x, c("from", "to")), column, title)
+}
+
+# Each rate that is ever other than zero, season by season.
+cycle_plot <- function(data, column, title) {
+  data <- data[stats::ave(abs(data$value), data$from, data$to, data$component, FUN = max) > 0, ]
+  names <- ifelse(data$from == data$to, as.character(data$from), paste(data$from, "to", data$to))
+  data$rate <- factor(names, unique(names))
+  levels(data$component) <- c(birth = "Births", loss = "Losses")[levels(data$component)]
+  seasons <- unique(data[c("time", "season")])
+  named <- !is.null(unnumbered(levels(data$season))) && nrow(seasons) <= 24
+  look <- mapping(x = "time", y = column, colour = "rate")
+  new_plot(
+    data, ggplot2::geom_hline(yintercept = 0, colour = "grey60"), ggplot2::geom_line(look),
+    if (nrow(seasons) <= 24) ggplot2::geom_point(look),
+    if (named) {
+      ggplot2::scale_x_continuous(breaks = seasons$time, labels = as.character(seasons$season))
+    },
+    ordered_colours(data$rate, "Rate"), panels("component", scales = "free_y", ncol = 1),
+    x = if (named) "Season" else "Start of the season (in the model's unit of time)", y = title
+  ) + x_text(if (named) seasons$season else "")
+}
+
+#' @export
+plot.fluxpop_stochastic_elasticities <- function(x, ...) {
+  kinds <- c(
+    elasticity = "Total", elasticity_mean = "To the mean",
+    elasticity_variability = "To variability"
+  )
+  data <- plot_data(x, c("from", "to", names(kinds)))
+  # Elasticities to variability are often too small to see on the others' scale.
+  sizes <- vapply(data[names(kinds)], function(values) max(abs(values)), 0)
+  zoom <- if (sizes[3] > 1e-5) 10^max(0, floor(log10(sizes[1] / sizes[3]))) else 1
+  if (zoom > 1) {
+    data$elasticity_variability <- data$elasticity_variability * zoom
+    kinds[3] <- sprintf("Variability \u00d7 %s", big_number(zoom))
+  }
+  heat_map(
+    stacked(data, kinds), "amount", "Elasticity of lambda (no units)", c("quantity", "season")
+  )
+}
+
+# The columns named in `titles`, one under another, as `quantity` and `amount`.
+stacked <- function(data, titles) {
+  long <- data[rep(seq_len(nrow(data)), length(titles)), , drop = FALSE]
+  long$quantity <- as_factor(rep(seq_along(titles), each = nrow(data)), unname(titles))
+  long$amount <- unlist(data[names(titles)], use.names = FALSE)
+  long
+}
+
+#' @export
+plot.fluxpop_ltre <- function(x, ...) {
+  data <- plot_data(x, c("from", "to", "contribution"))
+  entry <- row_keys(data[intersect(c("component", "season", "from", "to"), names(data))])
+  data$contribution <- stats::ave(data$contribution, entry, FUN = sum)
+  title <- sprintf("Contribution to the %s in %s", about(x)$what, measure_name(about(x)$of))
+  heat_map(data[!duplicated(entry), ], "contribution", title)
+}
+
+#' @export
+plot.fluxpop_next_generation <- function(x, ...) {
+  data <- plot_data(x, c("from", "to", "offspring"))
+  # Stages that no newborn enter have no part in the renewal.
+  from <- paste(data$from_season, data$from)
+  to <- paste(data$to_season, data$to)
+  born <- unique(to[data$offspring > 0])
+  if (nlevels(data$to_season) > 1 && length(born) > 0) {
+    data <- data[from %in% born & to %in% born, ]
+  }
+  data$from <- matrix_side(data$from, data$from_season)
+  data$to <- matrix_side(data$to, data$to_season)
+  heat_map(
+    data, "offspring", "Offspring in a lifetime", NULL, "Parent's birth", "Offspring's birth"
+  )
+}
+
+#' @export
+plot.fluxpop_genealogy <- function(x, column = "forward", ...) {
+  check_choice(column, c("forward", "backward"))
+  heat_map(plot_data(x, c("from", "to", column)), column, sprintf("Probability (%s)", column))
+}
+
+#' @export
+plot.fluxpop_second_derivatives <- function(x, ...) {
+  data <- plot_data(x, c("from", "to", "from2", "to2", "second_derivative"))
+  first <- paste(data$season, data$from, data$to)
+  if (all(first == first[1])) {
+    data[c("season", "from", "to")] <- data[c("season2", "from2", "to2")]
+  } else {
+    data <- data[first == paste(data$season2, data$from2, data$to2), ]
+  }
+  heat_map(data, "second_derivative", "Second derivative of lambda")
+}

@@ -1,0 +1,134 @@
+# What all plots share. ggplot2 is called by namespace, so it loads only when one is drawn.
+
+utils::globalVariables(".data")
+
+# Okabe and Ito's colours, which stay distinct with any colour vision.
+ink <- c(
+  blue = "#0072B2", vermilion = "#D55E00", green = "#009E73", orange = "#E69F00",
+  purple = "#CC79A7", sky = "#56B4E9", black = "#000000"
+)
+
+# Aesthetics from the names of columns.
+mapping <- function(...) {
+  do.call(ggplot2::aes, lapply(list(...), function(name) call("[[", quote(.data), name)))
+}
+
+new_plot <- function(data, ..., x = NULL, y = NULL, caption = NULL) {
+  ggplot2::ggplot(as.data.frame(data)) +
+    list(...) +
+    ggplot2::labs(
+      x = x, y = y,
+      caption = if (length(caption) > 0) wrapped(paste(caption, collapse = " "), 90)
+    ) +
+    ggplot2::theme_bw(base_size = 11) +
+    ggplot2::theme(
+      panel.grid.minor = ggplot2::element_blank(),
+      strip.background = ggplot2::element_rect(fill = "grey94", colour = NA),
+      plot.caption = ggplot2::element_text(hjust = 0, colour = "grey30"),
+      plot.caption.position = "plot"
+    )
+}
+
+wrapped <- function(text, width = 24) {
+  vapply(strwrap(as.character(text), width, simplify = FALSE), paste, "", collapse = "\n")
+}
+
+# Labels short enough for a crowded axis. The middle goes, since names often differ at an end.
+axis_labels <- function(count) {
+  function(text) {
+    if (count <= 8) {
+      return(wrapped(text))
+    }
+    long <- nchar(text) > 26
+    replace(text, long, paste0(substr(text, 1, 15), "...", substring(text, nchar(text) - 7))[long])
+  }
+}
+
+# Every second or third label, and so on, where there is `room` for only so many.
+some_breaks <- function(room) {
+  function(all) all[seq(1, length(all), by = ceiling(length(all) / room))]
+}
+
+# Turns the labels of the x axis if they would collide.
+x_text <- function(labels, room = 60) {
+  labels <- unique(as.character(labels))
+  size <- if (length(labels) > 20) 7
+  lines <- unlist(strsplit(axis_labels(length(labels))(labels), "\n", fixed = TRUE))
+  crowded <- length(labels) * (max(0, nchar(lines)) + 1) > room
+  ggplot2::theme(axis.text.x = if (crowded) {
+    ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5, size = size)
+  } else {
+    ggplot2::element_text(size = size)
+  })
+}
+
+# Colours for things in order. Beyond seven, they run along one scale.
+ordered_colours <- function(things, name) {
+  count <- length(unique(things))
+  lines <- max(1, lengths(strsplit(axis_labels(count)(as.character(unique(things))), "\n")))
+  values <- if (count <= length(ink)) unname(ink) else grDevices::hcl.colors(count + 2, "viridis")
+  ggplot2::scale_colour_manual(
+    name = name, values = values[seq_len(count)], labels = axis_labels(count),
+    aesthetics = c("colour", "fill"),
+    guide = ggplot2::guide_legend(
+      keyheight = if (count > 12) 0.6 else 0.3 + 0.9 * lines, ncol = ceiling(count / 30)
+    )
+  )
+}
+
+# The columns among `keys` that have more than one value.
+varying <- function(data, keys) {
+  Filter(function(key) length(unique(data[[key]])) > 1, keys)
+}
+
+panels <- function(keys, ..., width = 36) {
+  if (length(keys) > 0) {
+    ggplot2::facet_wrap(
+      keys,
+      labeller = function(values) list(wrapped(do.call(paste, c(values, sep = ", ")), width)), ...
+    )
+  }
+}
+
+# Panels of different quantities, whose strips stand where the axis title would.
+strips_as_titles <- function() {
+  ggplot2::theme(
+    strip.placement = "outside", strip.background = ggplot2::element_blank(),
+    strip.text = ggplot2::element_text(size = 11)
+  )
+}
+
+# At most `most` of the seasons or environments, evenly spread, and a `caption` that says so.
+thinned <- function(data, most = 12) {
+  caption <- NULL
+  keys <- varying(data, c("season", "environment"))
+  for (key in keys) {
+    all <- unique(data[[key]])
+    room <- if (length(keys) > 1) 4 else most
+    if (length(all) > room) {
+      data <- data[data[[key]] %in% all[round(seq(1, length(all), length.out = room))], ]
+      caption <- c(caption, sprintf("%d of the %d %ss are shown.", room, length(all), key))
+    }
+  }
+  list(data = data, caption = caption)
+}
+
+time_unit <- function(x) {
+  if (isTRUE(about(x)$continuous)) "unit of time" else "step"
+}
+
+time_title <- function(x) {
+  if (isTRUE(about(x)$continuous)) "Time (in the model's unit)" else "Time (steps)"
+}
+
+# A result as a plain data frame, if it still has these columns and some rows.
+plot_data <- function(x, columns) {
+  lacking <- setdiff(columns, names(x))
+  if (length(lacking) > 0 || nrow(x) == 0) {
+    abort(
+      "argument",
+      "To be plotted, this result needs some rows, and the column{?s} {.field {columns}}."
+    )
+  }
+  droplevels(as.data.frame(x))
+}

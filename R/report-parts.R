@@ -1,0 +1,193 @@
+# The parts of a report. Each takes the model and the name of its cycle, and returns HTML.
+
+# Inches for a plot with a row for each stage, and perhaps several rows of panels.
+figure_height <- function(x, panelled = TRUE) {
+  panels <- if (panelled) min(length(x$seasons) * year_count(x), 16) else 1
+  min(11, (2.4 + 0.12 * max(lengths(model_stages(x)))) * max(1.3, 0.9 * ceiling(sqrt(panels))))
+}
+
+report_outline <- function(x, cycle) {
+  span <- if (!in_continuous_time(x)) {
+    if (length(x$seasons) > 1) "cycle of seasons" else "step"
+  } else {
+    if (is.null(x$period)) "unit of time" else "period"
+  }
+  c(
+    html_paragraph(
+      c(
+        paste(sub("[.]?$", ".", outline(x)), collapse = " "), x$assumed,
+        sprintf("One %s is called %s here.", span, with_article(cycle))
+      )
+    ),
+    html_figure(
+      plot(x), "The life cycle, or the rates by age",
+      figure_height(x, !inherits(x, "fluxpop_age"))
+    )
+  )
+}
+
+with_article <- function(noun) {
+  paste(if (grepl("^([aeio]|hour)", noun)) "an" else "a", noun)
+}
+
+duration <- function(cycles, cycle, digits) {
+  figure <- format(cycles, digits = digits)
+  paste0(figure, " ", cycle, if (figure != "1") "s")
+}
+
+report_diagnosis <- function(x, cycle) {
+  found <- diagnose(x)
+  verdict <- ifelse(is.na(found$holds), "unknown", ifelse(found$holds, "yes", "no"))
+  html_table(list(Check = found$check, Holds = verdict, Meaning = found$message))
+}
+
+interval_table <- function(labels, results, column) {
+  field <- function(name) vapply(results, `[[`, 0, name)
+  html_table(list(
+    Figure = labels, Value = field(column), `Standard error` = signif(field("se"), 2),
+    `Lower 95%` = field("lower"), `Upper 95%` = field("upper"),
+    Method = sub("monte_carlo", "Monte Carlo", vapply(results, `[[`, "", "method"))
+  ))
+}
+
+describe_trend <- function(growth, steps, cycle) {
+  if (growth$log_lambda == -Inf || (growth$lower <= 1e-11 && growth$upper >= -1e-11)) {
+    return(headline(growth))
+  }
+  sprintf(
+    "In the long run the population %s %s %s. It %s in %s.",
+    if (growth$log_lambda > 0) "grows" else "declines",
+    describe_change(growth$log_lambda * steps), with_article(cycle),
+    if (growth$log_lambda > 0) "doubles" else "halves",
+    duration(log(2) / abs(growth$log_lambda * steps), cycle, 2)
+  )
+}
+
+report_growth <- function(x, cycle) {
+  growth <- growth_rate(x)
+  steps <- if (in_continuous_time(x)) x$period %||% 1 else length(x$seasons)
+  expected <- if (is_stochastic(x)) answer_or_reason(growth_rate(x, "expectation"))
+  results <- Filter(is.data.frame, list(growth, expected))
+  labels <- sprintf(
+    c("Growth rate r, per %s", "The same for the expected population, per %s"),
+    time_unit(growth)
+  )
+  c(
+    html_paragraph(describe_trend(growth, steps, cycle), "finding"),
+    html_paragraph(c(
+      sprintf(
+        "Lambda, the factor by which numbers change in %s, is %s.", with_article(cycle),
+        format(exp(growth$log_lambda * steps), digits = 4)
+      ),
+      setdiff(about(growth)$notes, x$assumed), describe_conflict(growth, expected)
+    )),
+    interval_table(labels[seq_along(results)], results, "log_lambda"),
+    if (is_stochastic(x) && growth$log_lambda > -Inf) report_futures(x, growth, steps)
+  )
+}
+
+report_futures <- function(x, growth, steps) {
+  stages <- length(model_stages(x)[[1]])
+  cycles <- max(2, min(50, floor(1e4 / (stages * steps))))
+  futures <- project_population(
+    x, rep(100 / stages, stages), if (is_random(x)) cycles * steps else cycles,
+    replicates = 200,
+    log = abs(growth$log_lambda * steps * cycles) > 100, interval = if (!is_random(x)) steps
+  )
+  c(
+    html_paragraph(paste(
+      "Actual populations stray from that trend. These start with 100 individuals, spread evenly",
+      "over the stages."
+    )),
+    html_figure(plot(futures), "A fan of simulated populations")
+  )
+}
+
+report_r0 <- function(x, cycle) {
+  found <- r0(x)
+  results <- Filter(
+    is.data.frame, list(found, if (is_stochastic(x)) answer_or_reason(r0(x, "expectation")))
+  )
+  regular <- found$r0 > 0 && found$r0 < Inf
+  remedy <- if (found$r0 > 1) {
+    "Cutting every fertility by %s%% would stop the growth."
+  } else {
+    "Raising every fertility by %s%% would stop the decline."
+  }
+  time <- if (regular) answer_or_reason(generation_time(x))
+  c(
+    html_paragraph(headline(found), "finding"),
+    html_paragraph(c(
+      if (regular && abs(found$r0 - 1) > 1e-9) {
+        sprintf(remedy, format(100 * abs(1 - 1 / found$r0), digits = 2))
+      },
+      if (is.data.frame(time)) {
+        sprintf("A generation takes %s.", duration(time$cycles, cycle, 3))
+      }
+    )),
+    interval_table(c("R0", "R*, for the expected population")[seq_along(results)], results, "r0"),
+    if (regular) html_figure(plot(found), "Growth against the divisor of fertility")
+  )
+}
+
+report_structure <- function(x, cycle) {
+  found <- stable_structure(x)
+  first <- found[found$season == found$season[1], ]
+  top <- function(column) quoted(first$stage[which.max(first[[column]])])
+  columns <- list(
+    Season = found$season, Stage = found$stage, Proportion = found$proportion,
+    `Reproductive value` = found$reproductive_value
+  )
+  c(
+    html_paragraph(sprintf(
+      paste(
+        "%s the commonest %s is %s, with %s%% of the population. An individual in %s",
+        "adds most to future numbers."
+      ),
+      if (nlevels(found$season) > 1) {
+        paste0("At the start of season ", quoted(first$season[1]), ",")
+      } else {
+        "In the long run"
+      },
+      if (inherits(x, "fluxpop_age")) "age class" else "stage",
+      top("proportion"), format(100 * max(first$proportion), digits = 2), top("reproductive_value")
+    ), "finding"),
+    html_figure(
+      plot(found), "Stable proportions and reproductive values",
+      max(4.5, figure_height(x, FALSE))
+    ),
+    html_table(columns[c(nlevels(found$season) > 1, TRUE, TRUE, TRUE)], 24)
+  )
+}
+
+report_sensitivities <- function(x, cycle) {
+  found <- if (is_random(x)) {
+    stochastic_elasticities(x)
+  } else {
+    sensitivities(x, if (in_continuous_time(x)) "r0" else "lambda_cycle")
+  }
+  keys <- intersect(c("component", varying(found, "season"), "stage", "from", "to"), names(found))
+  top <- as.data.frame(found)[utils::head(order(-abs(found$elasticity)), 8), c(keys, "elasticity")]
+  top <- top[top$elasticity != 0, ]
+  what <- paste(c(
+    as.character(top[["component"]][1] %||% "entry"),
+    if ("stage" %in% keys) paste("at ages", top$stage[1]),
+    if ("from" %in% keys) paste("from", quoted(top$from[1]), "to", quoted(top$to[1])),
+    if ("season" %in% keys) paste("in season", quoted(top$season[1]))
+  ), collapse = " ")
+  effect <- top$elasticity[1] * if (is_random(x)) length(x$seasons) else 1
+  c(
+    html_paragraph(sprintf(
+      "Nothing matters more than the %s: raising it by 1%% would %s %s by about %s%%.", what,
+      if (effect > 0) "raise" else "lower",
+      if (in_continuous_time(x)) "R0" else paste("growth over", with_article(cycle)),
+      format(abs(effect), digits = 2)
+    ), "finding"),
+    html_paragraph(if (is_random(x)) headline(found)),
+    html_figure(
+      plot(found), "Elasticities",
+      if (in_continuous_time(x)) 5 else figure_height(average_year(x))
+    ),
+    html_table(stats::setNames(as.list(top), quantity_titles(names(top), found)))
+  )
+}

@@ -1,0 +1,151 @@
+# What a plot's layer draws, and the labels of its first panel's axis, left to right or top down.
+drawn <- function(plot, geom) {
+  layer <- which(vapply(plot$layers, function(layer) inherits(layer$geom, geom), NA))
+  ggplot2::layer_data(plot, layer[length(layer)])
+}
+
+axis_text <- function(plot, axis) {
+  scale <- ggplot2::ggplot_build(plot)$layout$panel_params[[1]][[axis]]
+  labels <- unname(unlist(scale$get_labels()))
+  labels[order(scale$break_positions(), decreasing = axis == "y")]
+}
+
+expect_draws <- function(x) {
+  plot <- plot(x)
+  expect_s3_class(plot, "ggplot")
+  withr::local_png(withr::local_tempfile())
+  expect_silent(print(plot))
+}
+
+named_leslie <- function(stages) {
+  names <- paste("Plântula de tamanho médio, classe", seq_len(stages))
+  fertility <- replicate(2, stats::setNames(c(0, stats::runif(stages - 1)), names), FALSE)
+  leslie_model(stats::setNames(fertility, c("húmida", "sèche")), rep(0.7, stages))
+}
+
+test_that("matrices are drawn as they are written", {
+  otter <- example_model("otter")
+  found <- sensitivities(otter)
+  plot <- plot(found, column = "sensitivity")
+  expect_equal(axis_text(plot, "x"), c("pup", "yearling", "adult"))
+  expect_equal(axis_text(plot, "y"), c("pup", "yearling", "adult"))
+  cells <- drawn(plot, "GeomText")
+  shown <- matrix(NA_real_, 3, 3)
+  shown[cbind(4 - cells$y, cells$x)] <- as.numeric(cells$label)
+  right <- Re(eigen(otter$projection[[1]])$vectors[, 1])
+  left <- Re(eigen(t(otter$projection[[1]]))$vectors[, 1])
+  expect_equal(shown, round(outer(left, right) / sum(left * right), 2))
+})
+
+test_that("the life cycle has an arrow for each rate, and a panel for each season", {
+  arcs <- ggplot2::layer_data(plot(example_model("otter")), 1)
+  ends <- function(pick) as.vector(tapply(arcs$x, arcs$group, pick, 1))
+  kinds <- split(paste(ends(utils::head), ends(utils::tail)), arcs$colour[!duplicated(arcs$group)])
+  expect_setequal(kinds[["#D55E00"]], c("2 1", "3 1"))
+  expect_setequal(kinds[["#0072B2"]], c("1 2", "2 3", "3 3"))
+  expect_equal(nrow(unique(arcs[c("colour", "linetype")])), 2)
+  expect_length(unique(arcs$linetype), 2)
+  layout <- ggplot2::ggplot_build(plot(example_model("dandelion")))$layout$layout
+  expect_equal(as.character(layout$season), c("autumn", "winter", "spring", "summer"))
+})
+
+test_that("the curve of growth against the divisor crosses zero at R0", {
+  set.seed(1)
+  models <- list(
+    example_model("dandelion"), example_model("two_environments"),
+    continuous_model(rbind(c(0, 3), 0), rbind(c(1.2, 0), c(-0.3, 0.5))),
+    renewal_model(list(list(0, 1, 0.5), list(0.2, 0.3, 0))),
+    age_model(function(t, age) age * 0 + 1, 0.3, 3, 1, tol = 1e-3)
+  )
+  for (model in models) {
+    found <- r0(model)
+    curve <- plot(found)$data
+    expect_equal(stats::spline(curve$rate, curve$divisor, xout = 0)$y, found$r0, tolerance = 5e-3)
+    at_one <- stats::spline(curve$divisor, curve$rate, xout = 1)$y
+    expect_lt(abs(at_one - growth_rate(model)$log_lambda), 5e-3)
+  }
+  # R* is not the root of that curve.
+  expect_null(plot(r0(models[[2]], "expectation"))$data$divisor)
+})
+
+test_that("plotting leaves the stream of random numbers alone", {
+  set.seed(1)
+  found <- r0(example_model("two_environments"))
+  before <- .Random.seed
+  plot(found)
+  expect_identical(.Random.seed, before)
+})
+
+test_that("a fan shows quantiles of the replicates' totals, on either scale", {
+  project <- function(log) {
+    set.seed(1)
+    project_population(example_model("two_environments"), c(5, 5), 6, replicates = 41, log = log)
+  }
+  last <- project(FALSE)[project(FALSE)$time == 6, ]
+  totals <- sort(as.vector(tapply(last$abundance, last$replicate, sum)))
+  bands <- plot(project(FALSE))$data
+  expect_equal(
+    unlist(bands[7, c("low", "middle", "high")], use.names = FALSE), totals[c(2, 21, 40)]
+  )
+  expect_equal(plot(project(TRUE))$data$middle, log(bands$middle))
+})
+
+test_that("small elasticities to variability are magnified, and say so", {
+  set.seed(1)
+  found <- stochastic_elasticities(example_model("hudsonia"))
+  data <- plot(found)$data
+  expect_equal(data$amount[data$quantity == "Variability × 10"], 10 * found$elasticity_variability)
+})
+
+test_that("plots draw with 2 and 30 long, accented stages", {
+  skip_if_not(capabilities("png") && l10n_info()$`UTF-8`)
+  set.seed(1)
+  for (stages in c(2, 30)) {
+    x <- named_leslie(stages)
+    results <- list(
+      x, sensitivities(x), stable_structure(x), project_population(x, rep(1, stages), 20),
+      next_generation(x), ltre(x, named_leslie(stages)), eigenvalues(x), r0(x)
+    )
+    for (result in results) expect_draws(result)
+  }
+})
+
+test_that("every other kind of model and result draws", {
+  skip_if_not(capabilities("png"))
+  set.seed(1)
+  plant <- example_model("annual_plant")
+  otter <- example_model("otter")
+  herb <- example_model("dandelion")
+  random <- example_model("two_environments")
+  rates <- continuous_model(function(t) 2 + cos(2 * pi * t), 1, period = 1)
+  ages <- age_model(function(t, age) 1 + cos(2 * pi * t) + 0 * age, 0.3, 3, 1, tol = 1e-2)
+  results <- list(
+    plant, random, rates, ages, example_model("soft_coral"), renewal_model(list(list(0, 1, 0.5))),
+    constant_model(0), sensitivities(plant, "r0"), sensitivities(herb, "entropy"),
+    sensitivities(random, tol = 1e-2), sensitivities(rates), sensitivities(ages),
+    stable_structure(plant), stable_structure(random), stable_structure(rates),
+    stable_structure(ages), growth_rate(otter), growth_rate(random), generation_time(herb),
+    damping_ratio(herb), evolutionary_entropy(herb), genealogy(herb), renewal_kernel(herb),
+    r0_by_season(herb), second_derivatives(otter), trade_off(otter), lifespan(herb),
+    maturity(otter), age_schedule(otter), transient_indices(otter), perturbation_curve(otter, 3, 3),
+    quasi_extinction(random, c(50, 50), 10, 20), frequency_sensitivities(random),
+    project_population(rates, 1, 3), screen_models(list(otter, herb)),
+    ltre_variance(list(otter$projection[[1]], otter$projection[[1]] * 0.9)),
+    r0(constant_model(fertility = 0, survival = 0.5))
+  )
+  for (result in results) expect_draws(result)
+})
+
+test_that("many seasons are thinned, with a caption that says so", {
+  plot <- plot(periodic_model(rep(list(diag(2) + 1), 52)))
+  expect_equal(nrow(ggplot2::ggplot_build(plot)$layout$layout), 12)
+  expect_match(plot$labels$caption, "12 of the 52 seasons")
+})
+
+test_that("part of a result can be plotted, but not nothing", {
+  found <- sensitivities(example_model("dandelion"))
+  expect_equal(nrow(drawn(plot(found[found$season == "spring", ]), "GeomTile")), 16)
+  expect_error(plot(found[0, ]), class = "fluxpop_error_argument")
+  expect_error(plot(found, column = "colour"), class = "fluxpop_error_argument")
+  expect_error(plot(diagnose(example_model("otter"))), class = "fluxpop_error_unsupported")
+})

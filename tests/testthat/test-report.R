@@ -1,0 +1,97 @@
+skip_if_not_installed("rmarkdown")
+skip_if_not_installed("xml2")
+skip_if_not(rmarkdown::pandoc_available("2.0") && capabilities("png"))
+
+reported <- function(x, ...) {
+  xml2::read_html(report_model(x, withr::local_tempfile(fileext = ".html"), ...))
+}
+
+found_in <- function(page, path) {
+  xml2::xml_text(xml2::xml_find_all(page, path))
+}
+
+part_text <- function(x, part, ...) {
+  html <- gsub("```(\\{=html\\})?", "", unclass(report_part(x, part, ...)))
+  paste(found_in(xml2::read_html(html), "//p"), collapse = " ")
+}
+
+test_that("a report gives the dandelion's figures in words, and needs nothing outside it", {
+  page <- reported(example_model("dandelion"), seed = 100000)
+  text <- found_in(page, "//body")
+  phrases <- c(
+    "declines by 6.6% a year", "is 0.9337", "0.9301 times", "fertility by 7.5%",
+    "generation takes 1.06 years", "numbers was 100000", "Bulletin of Mathematical Biology",
+    "The life cycle is"
+  )
+  for (phrase in phrases) expect_match(text, phrase, fixed = TRUE)
+  links <- found_in(page, "//@src | //@href")
+  expect_length(links, 4)
+  expect_true(all(startsWith(links, "data:image/png")))
+})
+
+test_that("names stay text", {
+  names <- c("<script>alert(1)</script>", "`r stop('run')` *é* {stop()} $x$", "``` # &amp;")
+  fertility <- stats::setNames(list(stats::setNames(0:2, names), 0:2), names[1:2])
+  page <- reported(leslie_model(fertility, c(0.5, 0.5)), title = names[2], cycle = names[1])
+  expect_equal(found_in(page, "//h1"), names[2])
+  expect_true(all(names %in% found_in(page, "//td")))
+  expect_length(found_in(page, "//body//em | //body//code | //script[contains(., 'alert')]"), 0)
+  expect_length(found_in(page, "//h2"), 7)
+})
+
+test_that("the seed fixes a report, and the user's stream is left alone", {
+  model <- example_model("two_environments")
+  set.seed(1)
+  before <- .Random.seed
+  text <- found_in(reported(model, seed = 7), "//body")
+  expect_identical(.Random.seed, before)
+  expect_match(text, "almost every actual population dies out")
+  set.seed(2)
+  expect_identical(found_in(reported(model, seed = 7), "//body"), text)
+})
+
+test_that("a file is overwritten only on request", {
+  file <- withr::local_tempfile(fileext = ".html", lines = "mine")
+  expect_error(report_model(0.5, file), class = "fluxpop_error_file")
+  expect_error(report_model(-1, file, overwrite = TRUE), class = "fluxpop_error_entry")
+  expect_equal(readLines(file), "mine")
+  report_model(0.5, file, overwrite = TRUE)
+  expect_match(found_in(xml2::read_html(file), "//body"), "declines by 50% a year")
+})
+
+test_that("every kind of model has a report", {
+  birth <- list(rbind(c(0, 3), 0), rbind(c(0, 0.2), 0))
+  loss <- list(rbind(c(1.2, 0), c(-0.3, 0.5)), rbind(c(0.8, 0), c(-0.7, 0.4)))
+  plant <- example_model("annual_plant")
+  cases <- list(
+    "grows by 33% a year" = plant,
+    "grows by 33% a year" = random_model(list(plant, plant)),
+    "declines by 8% a year" = example_model("soft_coral"),
+    "grows by 100% a year" = renewal_model(list(list(1, 2))),
+    "grows by 65% a year" = continuous_model(function(t) 1.5 + cos(2 * pi * t), 1, period = 1),
+    "grows by 19% a year" = continuous_model(birth, loss, switching = rbind(c(-1, 1), c(2, -2))),
+    "1.98 times" = age_model(function(t, age) 1 + 0 * age, 0.3, 3, 1, tol = 1e-3),
+    "certain to die out" = rbind(0, c(0.5, 0))
+  )
+  for (i in seq_along(cases)) {
+    page <- reported(cases[[i]], seed = 1)
+    expect_match(found_in(page, "//body"), names(cases)[i], fixed = TRUE)
+    expect_length(found_in(page, "//pre"), 0)
+  }
+})
+
+test_that("a part with no answer says why, and warnings are kept", {
+  expect_match(part_text(diag(2), "structure"), "not unique")
+  expect_match(part_text(diag(2), "r0"), "which entries are births")
+  immortal <- constant_model(fertility = rbind(0:1, 0), survival = rbind(0, c(0.5, 1)))
+  expect_match(expect_silent(part_text(immortal, "r0")), "without births in stage \"2\"")
+  expect_match(part_text(2, "growth", "hour"), "100% an hour. It doubles in 1 hour.", fixed = TRUE)
+  expect_error(report_part(2, "all"), class = "fluxpop_error_argument")
+})
+
+test_that("the template knits as it is", {
+  file <- file.path(withr::local_tempdir(), "mine.Rmd")
+  rmarkdown::draft(file, "report", package = "fluxpop", edit = FALSE)
+  page <- xml2::read_html(rmarkdown::render(file, envir = new.env(), quiet = TRUE))
+  expect_match(found_in(page, "//body"), "declines by 6.6% a year")
+})
