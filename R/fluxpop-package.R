@@ -2,7 +2,23 @@
 #'
 #' Describe a population once, with [constant_model()], [periodic_model()] or
 #' [random_model()], then ask it any question: [growth_rate()], [r0()],
-#' [stable_structure()], [sensitivities()]. Every answer is a data frame.
+#' [stable_structure()], [sensitivities()]. Every answer is a data frame, and
+#' [plot()][plot.fluxpop_model] draws it. Start with `vignette("fluxpop")`.
+#'
+#' @section Functions by task:
+#' * **Get data in and out**: [read_matrices()], [as_model()], [write_matrices()],
+#'   [screen_models()], [report_model()].
+#' * **Other kinds of model**: [leslie_model()], [life_table_model()], [count_model()],
+#'   [renewal_model()], [continuous_model()], [age_model()], [example_model()].
+#' * **Check one**: [diagnose()], [eigenvalues()], [uncertainty()].
+#' * **Where to act**: [parameter_sensitivities()], [control_effort()],
+#'   [perturbation_curve()], [ltre()], [trade_off()], [second_derivatives()].
+#' * **The future**: [project_population()], [transient_indices()], [damping_ratio()],
+#'   [quasi_extinction()].
+#' * **Lives and generations**: [lifespan()], [generation_time()], [next_generation()],
+#'   [r0_by_season()], [evolutionary_entropy()].
+#' * **Random environments**: [stochastic_elasticities()], [frequency_sensitivities()],
+#'   [estimate_transition()].
 #'
 #' @section Conventions:
 #' * A matrix is `A[to, from]`: columns are the stages now, and rows the stages

@@ -78,7 +78,7 @@ plot.fluxpop_sensitivities <- function(x, column = "elasticity", ...) {
   data <- plot_data(x, check_choice(column, c("elasticity", "sensitivity")))
   of <- measure_name(about(x)$of %||% "lambda")
   title <- if (column == "elasticity") {
-    sprintf("Elasticity of %s (no units)", of)
+    sprintf("Elasticity of %s (no\u00a0units)", of)
   } else {
     sprintf("Sensitivity of %s (per unit of the entry)", of)
   }
@@ -126,7 +126,7 @@ plot.fluxpop_stochastic_elasticities <- function(x, ...) {
     kinds[3] <- sprintf("Variability \u00d7 %s", big_number(zoom))
   }
   heat_map(
-    stacked(data, kinds), "amount", "Elasticity of lambda (no units)", c("quantity", "season")
+    stacked(data, kinds), "amount", "Elasticity of lambda (no\u00a0units)", c("quantity", "season")
   )
 }
 

@@ -8,8 +8,28 @@
 \description{
 Describe a population once, with \code{\link[=constant_model]{constant_model()}}, \code{\link[=periodic_model]{periodic_model()}} or
 \code{\link[=random_model]{random_model()}}, then ask it any question: \code{\link[=growth_rate]{growth_rate()}}, \code{\link[=r0]{r0()}},
-\code{\link[=stable_structure]{stable_structure()}}, \code{\link[=sensitivities]{sensitivities()}}. Every answer is a data frame.
+\code{\link[=stable_structure]{stable_structure()}}, \code{\link[=sensitivities]{sensitivities()}}. Every answer is a data frame, and
+\link[=plot.fluxpop_model]{plot()} draws it. Start with \code{vignette("fluxpop")}.
 }
+\section{Functions by task}{
+
+\itemize{
+\item \strong{Get data in and out}: \code{\link[=read_matrices]{read_matrices()}}, \code{\link[=as_model]{as_model()}}, \code{\link[=write_matrices]{write_matrices()}},
+\code{\link[=screen_models]{screen_models()}}, \code{\link[=report_model]{report_model()}}.
+\item \strong{Other kinds of model}: \code{\link[=leslie_model]{leslie_model()}}, \code{\link[=life_table_model]{life_table_model()}}, \code{\link[=count_model]{count_model()}},
+\code{\link[=renewal_model]{renewal_model()}}, \code{\link[=continuous_model]{continuous_model()}}, \code{\link[=age_model]{age_model()}}, \code{\link[=example_model]{example_model()}}.
+\item \strong{Check one}: \code{\link[=diagnose]{diagnose()}}, \code{\link[=eigenvalues]{eigenvalues()}}, \code{\link[=uncertainty]{uncertainty()}}.
+\item \strong{Where to act}: \code{\link[=parameter_sensitivities]{parameter_sensitivities()}}, \code{\link[=control_effort]{control_effort()}},
+\code{\link[=perturbation_curve]{perturbation_curve()}}, \code{\link[=ltre]{ltre()}}, \code{\link[=trade_off]{trade_off()}}, \code{\link[=second_derivatives]{second_derivatives()}}.
+\item \strong{The future}: \code{\link[=project_population]{project_population()}}, \code{\link[=transient_indices]{transient_indices()}}, \code{\link[=damping_ratio]{damping_ratio()}},
+\code{\link[=quasi_extinction]{quasi_extinction()}}.
+\item \strong{Lives and generations}: \code{\link[=lifespan]{lifespan()}}, \code{\link[=generation_time]{generation_time()}}, \code{\link[=next_generation]{next_generation()}},
+\code{\link[=r0_by_season]{r0_by_season()}}, \code{\link[=evolutionary_entropy]{evolutionary_entropy()}}.
+\item \strong{Random environments}: \code{\link[=stochastic_elasticities]{stochastic_elasticities()}}, \code{\link[=frequency_sensitivities]{frequency_sensitivities()}},
+\code{\link[=estimate_transition]{estimate_transition()}}.
+}
+}
+
 \section{Conventions}{
 
 \itemize{

@@ -184,3 +184,17 @@ test_that("models saved in format 1 open whole", {
   }
   expect_close(r0(saved$markov)$r0, 0.948900253957)
 })
+
+test_that("the other kinds of model in format 1 open whole", {
+  saved <- readRDS(test_path("fixtures", "other-models-format-1.rds"))
+  expect_close(growth_rate(saved$renewal)$lambda, 2)
+  expect_close(r0(saved$years)$r0, 1.3325, 1e-6)
+  expect_close(r0(saved$continuous)$r0, 1.07847105329, 1e-8)
+  expect_close(r0(saved$switching)$r0, 0.86067808692, 1e-8)
+  expect_close(r0(saved$age)$r0, (1 - exp(-0.9)) / 0.3, 1e-3)
+  expect_close(r0(saved$age, tol = 1e-7)$r0, (1 - exp(-0.9)) / 0.3, 1e-7)
+  set.seed(1)
+  counted <- uncertainty(saved$counts, replicates = 100)
+  expect_close(counted$estimate, 1.5)
+  expect_gt(counted$se, 0)
+})
