@@ -38,7 +38,7 @@
 #' @section Options:
 #' * `fluxpop.threads`: the default number of threads (2 if unset). A forked
 #'   process, as in `parallel::mclapply()`, always uses one.
-#' * `fluxpop.progress`: `FALSE` hides progress bars.
+#' * `fluxpop.progress`: `FALSE` hides progress bars, as is the default while knitting.
 #' * `fluxpop.kernel`: the widest vector instructions that simulations may use:
 #'   `"avx512"` (the default), `"avx2"` or `"baseline"`. The processor is
 #'   checked in any case, and the choice changes results only by rounding.

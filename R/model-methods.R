@@ -6,7 +6,8 @@
 #' @param x,object A model.
 #' @param row.names,optional Ignored; arguments of the generic.
 #' @param ... For `summary()`, passed on to the verbs: `tol`,
-#'   `steps`, `threads` or `max_steps`.
+#'   `steps`, `threads` or `max_steps`. A random model's structure is never
+#'   simulated beyond the default `tol`, since that takes far longer than growth.
 #' @return `print()` returns `x` invisibly.
 #'
 #' `summary()` returns a list of the `model` and the results `growth`, `r0` and
@@ -122,7 +123,7 @@ summary.fluxpop_model <- function(object, ...) {
     growth = growth_rate(object, ...),
     r0 = answer_or_reason(r0(object, ...)),
     structure = if (!inherits(object, "fluxpop_renewal") && !is_switching(object)) {
-      answer_or_reason(stable_structure(object, ...))
+      answer_or_reason(rough_structure(object, ...))
     }
   )
   if (is_stochastic(object)) {
@@ -143,6 +144,10 @@ summary.fluxpop_model <- function(object, ...) {
     ),
     class = "fluxpop_summary"
   )
+}
+
+rough_structure <- function(x, tol = NULL, ...) {
+  stable_structure(x, tol = if (is_random(x) && !is.null(tol)) max(tol, 1e-4) else tol, ...)
 }
 
 #' @export

@@ -31,7 +31,9 @@
 #' as.matrix(next_generation(otter))
 #' subset(renewal_kernel(otter, max_age = 5), from == "pup" & to == "pup")
 #'
-#' cyclic_matrix(example_model("annual_plant"))
+#' plant <- example_model("annual_plant")
+#' subset(renewal_kernel(plant), offspring > 0)
+#' cyclic_matrix(plant)
 #' @export
 next_generation <- function(x) {
   x <- model_for(x, "periodic", "`next_generation()`", split = TRUE)

@@ -64,10 +64,6 @@ life_cycle_plot <- function(entries, stages, unit) {
   arcs <- arc_points(edges, count)
   look <- mapping(x = "x", y = "y", group = "edge", colour = "component")
   labelled <- nrow(edges) <= 24 && count * ceiling(sqrt(facets)) <= 8 && facets <= 4
-  colours <- c(
-    fertility = ink[[2]], birth = ink[[2]], survival = ink[[1]], move = ink[[1]],
-    transition = "grey30"
-  )
   new_plot(
     nodes,
     ggplot2::geom_path(
@@ -93,10 +89,7 @@ life_cycle_plot <- function(entries, stages, unit) {
       y = 0, shape = 21, fill = "white",
       size = min(6, max(1.5, 50 / count / sqrt(facets)))
     ),
-    ggplot2::scale_colour_manual(name = NULL, values = colours),
-    ggplot2::scale_linetype_manual(
-      name = NULL, values = replace(colours, TRUE, c("42", "42", rep("solid", 3)))
-    ),
+    if (nrow(edges) > 0) edge_scales(),
     ggplot2::scale_linewidth(
       name = wrapped(unit, 16), range = c(0.2, 1.1), trans = "sqrt",
       guide = if (labelled) "none" else "legend"
@@ -111,6 +104,19 @@ life_cycle_plot <- function(entries, stages, unit) {
     caption = c(if (labelled) paste0("Numbers are ", tolower(unit), "."), shown$caption)
   ) + x_text(stages, 70 / ceiling(sqrt(facets))) + ggplot2::theme(
     panel.grid.major = ggplot2::element_blank()
+  )
+}
+
+# Births are dashed as well as coloured, so that they stand out in print.
+edge_scales <- function() {
+  kinds <- c("fertility", "birth", "survival", "move", "transition")
+  list(
+    ggplot2::scale_colour_manual(
+      name = NULL, values = stats::setNames(c(ink[c(2, 2, 1, 1)], "grey30"), kinds)
+    ),
+    ggplot2::scale_linetype_manual(
+      name = NULL, values = stats::setNames(rep(c("42", "solid"), 2:3), kinds)
+    )
   )
 }
 

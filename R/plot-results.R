@@ -4,35 +4,18 @@
 #' @export
 plot.fluxpop_result <- function(x, column = NULL, ...) {
   data <- plot_data(x, NULL)
-  numbers <- names(data)[estimate_columns(data)]
-  if (length(numbers) == 0) {
-    abort("unsupported", "This result has no numbers to plot. Print it instead.")
-  }
-  main <- intersect(c("estimate", "sensitivity", "trade_off", "mean", "log_lambda"), numbers)
-  usual <- if (inherits(x, "fluxpop_transients")) {
-    numbers[!endsWith(numbers, "_time")]
-  } else {
-    numbers[1]
-  }
+  usual <- usual_columns(x)
   chosen <- if (is.null(column)) {
-    c(if (inherits(x, "fluxpop_entropy")) usual, main)[1]
+    usual
   } else {
-    check_choice(column, numbers)
+    check_choice(column, names(data)[estimate_columns(data)])
   }
-  chosen <- if (is.na(chosen)) usual else chosen
-  keys <- names(data)[!vapply(data, is.numeric, NA) & !names(data) %in% c("problem", "method")]
-  keys <- varying(data, keys[!vapply(data[keys], is.logical, NA)])
-  rows <- if (length(keys) > 0) {
-    do.call(paste, c(data[keys], sep = ", "))
-  } else {
-    tidy_labels(NULL, nrow(data))
-  }
-  data$row <- factor(make.unique(rows), rev(make.unique(rows)))
-  if (!is.null(data[["se"]]) && is.null(data[["lower"]])) {
-    data[c("lower", "upper")] <- data[[chosen[1]]] + outer(data$se, c(-1.96, 1.96))
-  }
-  ranged <- !is.null(data[["lower"]]) && identical(chosen, c(main, usual)[1]) &&
-    any(data$upper > data$lower, na.rm = TRUE)
+  keys <- names(data)[vapply(data, function(values) is.character(values) || is.factor(values), NA)]
+  keys <- varying(data, setdiff(keys, c("problem", "method")))
+  rows <- row_names_from(data, keys)
+  data$row <- factor(rows, rev(rows))
+  data[c("lower", "upper")] <- usual_interval(x, usual[1])
+  ranged <- identical(chosen, usual) && any(data$upper > data$lower, na.rm = TRUE)
   data <- stacked(data, stats::setNames(quantity_titles(chosen, x), chosen))
   new_plot(
     data[is.finite(data$amount), ],
@@ -52,6 +35,38 @@ plot.fluxpop_result <- function(x, column = NULL, ...) {
     x = if (length(chosen) == 1) levels(data$quantity) else "Relative to the trend (no units)",
     caption = if (!all(is.finite(data$amount))) "Infinite and undefined values are left out."
   )
+}
+
+# What to draw of a result if the user does not say. Its intervals are for this column.
+usual_columns <- function(x) {
+  numbers <- names(x)[estimate_columns(as.data.frame(x))]
+  if (length(numbers) == 0) {
+    abort("unsupported", "This result has no numbers to plot. Print it instead.")
+  }
+  if (inherits(x, "fluxpop_transients")) {
+    return(numbers[!endsWith(numbers, "_time")])
+  }
+  main <- c(
+    "estimate", "sensitivity", "trade_off", "mean",
+    if (inherits(x, "fluxpop_growth")) "log_lambda"
+  )
+  c(intersect(main, numbers), numbers)[1]
+}
+
+usual_interval <- function(x, column) {
+  if (all(c("lower", "upper") %in% names(x))) {
+    return(list(x$lower, x$upper))
+  }
+  # A screening's standard error is that of log lambda.
+  se <- (x[["se"]] %||% 0) * if (inherits(x, "fluxpop_screen")) x[[column]] else 1
+  list(x[[column]] - 1.96 * se, x[[column]] + 1.96 * se)
+}
+
+row_names_from <- function(data, keys) {
+  if (length(keys) == 0) {
+    return(tidy_labels(NULL, nrow(data)))
+  }
+  make.unique(do.call(paste, c(data[keys], sep = ", ")))
 }
 
 quantity_titles <- function(columns, x) {

@@ -17,7 +17,7 @@ new_plot <- function(data, ..., x = NULL, y = NULL, caption = NULL) {
   ggplot2::ggplot(as.data.frame(data)) +
     list(...) +
     ggplot2::labs(
-      x = x, y = if (!is.null(y)) wrapped(y, 32),
+      x = x, y = if (!is.null(y)) wrapped(y, 35),
       caption = if (length(caption) > 0) wrapped(paste(caption, collapse = " "), 90)
     ) +
     ggplot2::theme_bw(base_size = 11) +

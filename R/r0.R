@@ -49,7 +49,8 @@
 #'   1e-4.
 #' @return A data frame with one row: `r0` (offspring for each individual, over
 #'   a life), its standard error `se` (0 if exact), the 95% interval `lower` and
-#'   `upper`, `definition`, `method`, and the `steps` counted.
+#'   `upper`, `definition`, `method`, and the `steps` counted. It keeps the
+#'   model, so that [plot()][plot.fluxpop_model] can draw the root.
 #' @family questions
 #' @inherit fluxpop-package references
 #' @examples
@@ -117,8 +118,13 @@ r0_result <- function(x, r0, definition, method = "exact", se = 0, margin = 0,
       method = method, steps = steps
     ),
     "r0", x,
-    source = if (definition == "generation") x, ...
+    # For plot(). An age model's functions would bring their whole environments along.
+    source = if (definition == "generation") without_functions(x), ...
   )
+}
+
+without_functions <- function(x) {
+  if (inherits(x, "fluxpop_age")) replace(x, "rates", NULL) else x
 }
 
 warn_of_persistence <- function(x, found) {

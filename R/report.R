@@ -78,6 +78,7 @@ report_part <- function(x, part, cycle = "year") {
   )
   write <- writers[[check_choice(if (!missing(part)) part, names(writers), "part")]]
   cycle <- check_string(cycle)
+  rlang::local_options(fluxpop.progress = FALSE)
   knitr::asis_output(paste(c("\n```{=html}", guarded(write(x, cycle)), "```\n"), collapse = "\n"))
 }
 

@@ -40,7 +40,7 @@ default_tol <- 1e-4
 # A function of the share of work done, which draws a bar once a run proves
 # long. The bar closes when `frame` ends.
 progress_bar <- function(frame) {
-  if (isFALSE(getOption("fluxpop.progress"))) {
+  if (isFALSE(getOption("fluxpop.progress", !isTRUE(getOption("knitr.in.progress"))))) {
     return(NULL)
   }
   bar <- NULL

@@ -29,7 +29,9 @@
 #' eigenvalues(otter)
 #' damping_ratio(otter)
 #'
-#' characteristic_polynomial(rbind(c(3, -6), c(2, -5)))
+#' signed <- rbind(c(3, -6), c(2, -5))
+#' characteristic_polynomial(signed)
+#' eigenvalues(signed)
 #' @export
 eigenvalues <- function(x) {
   signed <- signed_matrix(x)

@@ -47,7 +47,9 @@ otter <- example_model("otter")
 eigenvalues(otter)
 damping_ratio(otter)
 
-characteristic_polynomial(rbind(c(3, -6), c(2, -5)))
+signed <- rbind(c(3, -6), c(2, -5))
+characteristic_polynomial(signed)
+eigenvalues(signed)
 }
 \references{
 Caswell, H. (2001). \emph{Matrix Population Models}, 2nd edition. Sinauer.

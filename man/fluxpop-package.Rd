@@ -56,7 +56,7 @@ million cells. A larger request is refused before any work.
 \itemize{
 \item \code{fluxpop.threads}: the default number of threads (2 if unset). A forked
 process, as in \code{parallel::mclapply()}, always uses one.
-\item \code{fluxpop.progress}: \code{FALSE} hides progress bars.
+\item \code{fluxpop.progress}: \code{FALSE} hides progress bars, as is the default while knitting.
 \item \code{fluxpop.kernel}: the widest vector instructions that simulations may use:
 \code{"avx512"} (the default), \code{"avx2"} or \code{"baseline"}. The processor is
 checked in any case, and the choice changes results only by rounding.

@@ -48,7 +48,9 @@ otter <- example_model("otter")
 as.matrix(next_generation(otter))
 subset(renewal_kernel(otter, max_age = 5), from == "pup" & to == "pup")
 
-cyclic_matrix(example_model("annual_plant"))
+plant <- example_model("annual_plant")
+subset(renewal_kernel(plant), offspring > 0)
+cyclic_matrix(plant)
 }
 \references{
 Bacaër, N. (2009). Periodic matrix population models: growth rate, basic

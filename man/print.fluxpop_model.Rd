@@ -16,7 +16,8 @@
 \item{x, object}{A model.}
 
 \item{...}{For \code{summary()}, passed on to the verbs: \code{tol},
-\code{steps}, \code{threads} or \code{max_steps}.}
+\code{steps}, \code{threads} or \code{max_steps}. A random model's structure is never
+simulated beyond the default \code{tol}, since that takes far longer than growth.}
 
 \item{row.names, optional}{Ignored; arguments of the generic.}
 }

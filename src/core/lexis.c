@@ -142,8 +142,8 @@ typedef struct {
 static fp_status log_mean_factor(void *data, double root, fp_point *point) {
   const averaged *a = data;
   const double rate = root / a->whole->unit * a->whole->grid->step;
-  double sum = 0;
-  for (int x = 0; x < a->whole->grid->ages; x++)
+  double sum = a->births[0];
+  for (int x = 1; x < a->whole->grid->ages; x++)
     sum += fp_times(a->births[x], exp(-rate * x));
   point->value = log(sum);
   point->noise = 1e-6;

@@ -26,3 +26,9 @@ test_that("a model lists its entries", {
     )
   )
 })
+
+test_that("a summary's tolerance does not make the structure run to the limit", {
+  set.seed(1)
+  found <- expect_silent(summary(example_model("hudsonia"), tol = 1e-6, max_steps = 2e7))
+  expect_lte(found$growth$se, 1e-6)
+})

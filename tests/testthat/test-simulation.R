@@ -71,3 +71,10 @@ test_that("a long run reports its progress", {
   expect_identical(seen, sort(seen))
   expect_identical(max(seen), 1)
 })
+
+test_that("progress stays out of knitted documents, unless asked for", {
+  withr::local_options(knitr.in.progress = TRUE, fluxpop.progress = NULL)
+  expect_null(progress_bar(environment()))
+  withr::local_options(fluxpop.progress = TRUE)
+  expect_type(progress_bar(environment()), "closure")
+})
