@@ -17,18 +17,29 @@ heat_scale <- function(values, title) {
 
 # Two or three figures of the largest value, and as many decimals of the others.
 cell_labels <- function(values, largest) {
-  decimals <- max(0, 1 - floor(log10(largest / 3)))
+  decimals <- max(0, 1 - floor(log10(if (largest < 0.03) largest else largest / 3)))
   text <- if (decimals > 3 || largest >= 1e5) {
-    formatC(values, format = "e", digits = 0)
+    sub("e([-+])0", "e\\1", formatC(values, format = "e", digits = 1))
   } else {
     formatC(values, format = "f", digits = decimals)
   }
   replace(trimws(text), which(abs(values) < max(0.5 * 10^-decimals, largest / 1e3)), "")
 }
 
+# The numbers in the cells, if so many `across` the page leave room.
+cell_text <- function(across) {
+  if (across <= 12) {
+    ggplot2::geom_text(
+      mapping(x = "from", y = "to", label = "label", colour = "dark"),
+      size = if (across > 8) 2.3 else 3
+    )
+  }
+}
+
 heat_map <- function(data, column, title, keys = c("component", "environment", "season"),
-                     from = "From stage", to = "To stage") {
-  shown <- thinned(data)
+                     from = "From stage", to = "To stage", caption = NULL) {
+  abreast <- "quantity" %in% keys
+  shown <- thinned(data, column, if (abreast) 4 else 12)
   data <- shown$data
   keys <- varying(data, keys)
   facets <- max(row_keys(data[keys], nrow(data)))
@@ -41,7 +52,7 @@ heat_map <- function(data, column, title, keys = c("component", "environment", "
   across <- max(
     tapply(data$from, row_keys(data[keys], nrow(data)), function(own) length(unique(own)))
   )
-  columns <- ceiling(sqrt(facets))
+  columns <- if (abreast || facets == 3) 3 else ceiling(sqrt(facets))
   rectangular <- across < nlevels(data$from)
   new_plot(
     data,
@@ -49,12 +60,7 @@ heat_map <- function(data, column, title, keys = c("component", "environment", "
       mapping(x = "from", y = "to", fill = "fill"),
       colour = if (across <= 40) "grey88" else NA
     ),
-    if (across * columns <= 12) {
-      ggplot2::geom_text(
-        mapping(x = "from", y = "to", label = "label", colour = "dark"),
-        size = if (across * columns > 8) 2.3 else 3
-      )
-    },
+    cell_text(across * columns),
     ggplot2::scale_colour_identity(), heat_scale(values, wrapped(title, 16)),
     ggplot2::scale_x_discrete(
       breaks = some_breaks(40 / columns), labels = axis_labels(across), expand = c(0, 0)
@@ -63,11 +69,18 @@ heat_map <- function(data, column, title, keys = c("component", "environment", "
       breaks = function(all) rev(some_breaks(40 / columns)(rev(all))),
       labels = axis_labels(across), expand = c(0, 0)
     ),
-    panels(keys, scales = if (rectangular) "free" else "fixed", ncol = if (facets == 3) 3),
+    panels(
+      keys,
+      scales = if (rectangular) "free" else "fixed", ncol = columns,
+      width = if (abreast) 28 else 54 / columns
+    ),
     x = from, y = to,
-    caption = c(if (anyNA(data$fill)) "Grey cells are infinite or undefined.", shown$caption)
+    caption = c(
+      if (anyNA(data$fill)) "Grey cells are infinite or undefined.", shown$caption, caption
+    )
   ) + x_text(data$from, 55 / columns) + ggplot2::theme(
-    panel.grid.major = ggplot2::element_blank(), aspect.ratio = if (!rectangular) 1,
+    panel.grid.major = ggplot2::element_blank(),
+    aspect.ratio = if (!rectangular && !(abreast && facets > 3)) 1,
     axis.text.y = ggplot2::element_text(size = if (across * ceiling(facets / columns) > 20) 6)
   )
 }
@@ -76,27 +89,39 @@ heat_map <- function(data, column, title, keys = c("component", "environment", "
 #' @export
 plot.fluxpop_sensitivities <- function(x, column = "elasticity", ...) {
   data <- plot_data(x, check_choice(column, c("elasticity", "sensitivity")))
+  title <- effect_title(x, column)
+  if (!is.null(data[["age"]])) {
+    return(age_plot(data, column, title))
+  }
+  data <- plot_data(x, c("from", "to"))
+  moves <- data[["component"]] %in% "loss" & data[["value"]] < 0
+  caption <- if (any(moves)) {
+    "Each entry of loss changes alone: a faster move is both its own entry and the diagonal's."
+  }
+  if (!is.null(data[["time"]]) && nlevels(data$season) > 1) {
+    return(cycle_plot(plot_data(x, c("component", "value")), column, title, caption))
+  }
+  heat_map(data, column, title, caption = caption)
+}
+
+effect_title <- function(x, column) {
   of <- measure_name(about(x)$of %||% "lambda")
-  title <- if (column == "elasticity") {
+  if (column == "elasticity") {
     sprintf("Elasticity of %s (no\u00a0units)", of)
   } else {
     sprintf("Sensitivity of %s (per unit of the entry)", of)
   }
-  if (!is.null(data[["age"]])) {
-    return(age_plot(data, column, title))
-  }
-  if (!is.null(data[["time"]]) && nlevels(data$season) > 1) {
-    return(cycle_plot(data, column, title))
-  }
-  heat_map(plot_data(x, c("from", "to")), column, title)
 }
 
 # Each rate that is ever other than zero, season by season.
-cycle_plot <- function(data, column, title) {
-  data <- data[stats::ave(abs(data$value), data$from, data$to, data$component, FUN = max) > 0, ]
+cycle_plot <- function(data, column, title, caption) {
+  rate <- row_keys(data[c("from", "to", "component")])
+  data <- data[rate %in% rate[data$value != 0], ]
   names <- ifelse(data$from == data$to, as.character(data$from), paste(data$from, "to", data$to))
   data$rate <- factor(names, unique(names))
-  levels(data$component) <- c(birth = "Births", loss = "Losses")[levels(data$component)]
+  levels(data$component) <- c(
+    birth = "Births", loss = "Losses", death = "Deaths", move = "Moves"
+  )[levels(data$component)]
   seasons <- unique(data[c("time", "season")])
   named <- !is.null(unnumbered(levels(data$season))) && nrow(seasons) <= 24
   look <- mapping(x = "time", y = column, colour = "rate")
@@ -107,7 +132,8 @@ cycle_plot <- function(data, column, title) {
       ggplot2::scale_x_continuous(breaks = seasons$time, labels = as.character(seasons$season))
     },
     ordered_colours(data$rate, "Rate"), panels("component", scales = "free_y", ncol = 1),
-    x = if (named) "Season" else "Start of the season (in the model's unit of time)", y = title
+    x = if (named) "Season" else "Start of the season (in the model's unit of time)", y = title,
+    caption = caption
   ) + x_text(if (named) seasons$season else "")
 }
 
@@ -126,7 +152,7 @@ plot.fluxpop_stochastic_elasticities <- function(x, ...) {
     kinds[3] <- sprintf("Variability \u00d7 %s", big_number(zoom))
   }
   heat_map(
-    stacked(data, kinds), "amount", "Elasticity of lambda (no\u00a0units)", c("quantity", "season")
+    stacked(data, kinds), "amount", effect_title(x, "elasticity"), c("season", "quantity")
   )
 }
 
@@ -174,10 +200,14 @@ plot.fluxpop_genealogy <- function(x, column = "forward", ...) {
 plot.fluxpop_second_derivatives <- function(x, ...) {
   data <- plot_data(x, c("from", "to", "from2", "to2", "second_derivative"))
   first <- paste(data$season, data$from, data$to)
+  caption <- "Each entry is paired with itself."
   if (all(first == first[1])) {
+    caption <- sprintf(
+      "Each entry is paired with that from %s to %s.", quoted(data$from[1]), quoted(data$to[1])
+    )
     data[c("season", "from", "to")] <- data[c("season2", "from2", "to2")]
   } else {
     data <- data[first == paste(data$season2, data$from2, data$to2), ]
   }
-  heat_map(data, "second_derivative", "Second derivative of lambda")
+  heat_map(data, "second_derivative", "Second derivative of lambda", caption = caption)
 }

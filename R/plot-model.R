@@ -18,7 +18,7 @@
 #' | [r0_by_season()] | each season alone, against the true R0 |
 #' | any other result with numbers | points, with intervals where there are any |
 #'
-#' With more than 12 seasons or environments, 12 evenly spaced panels are drawn.
+#' At most 12 panels of seasons and environments are drawn, those that differ in kind first.
 #'
 #' @param x A model, or a data frame returned by one of the package's functions.
 #' @param column A string: the column to draw, where there is a choice. For sensitivities it is
@@ -51,7 +51,7 @@ continuous_edges <- function(entries) {
 }
 
 life_cycle_plot <- function(entries, stages, unit) {
-  shown <- thinned(entries)
+  shown <- thinned(entries, "value")
   keys <- varying(shown$data, c("environment", "season"))
   nodes <- unique(rbind(
     cbind(shown$data[keys], x = as.integer(shown$data$from)),
@@ -99,7 +99,7 @@ life_cycle_plot <- function(entries, stages, unit) {
     ),
     ggplot2::scale_y_continuous(breaks = NULL, expand = ggplot2::expansion(0.1)),
     ggplot2::expand_limits(y = c(-0.2, 0.2)),
-    panels(keys, ncol = if (count > 12) 1),
+    panels(keys, ncol = if (count > 12) 1 else if (length(keys) > 1) length(unique(nodes$season))),
     x = "Stage",
     caption = c(if (labelled) paste0("Numbers are ", tolower(unit), "."), shown$caption)
   ) + x_text(stages, 70 / ceiling(sqrt(facets))) + ggplot2::theme(
@@ -139,22 +139,21 @@ arc_points <- function(edges, count) {
 }
 
 kernel_plot <- function(entries) {
-  shown <- thinned(entries)
+  shown <- thinned(entries, "offspring")
   data <- shown$data
   data$kind <- factor(paste(data$from, "to", data$to), unique(paste(data$from, "to", data$to)))
   data <- data[stats::ave(data$offspring, data$kind, FUN = max) > 0 | max(data$offspring) == 0, ]
   several <- length(varying(data, "kind")) > 0
-  look <- mapping(x = "age", y = "offspring", colour = "kind")
   new_plot(
-    data, if (max(data$age) > 1) ggplot2::geom_line(look, show.legend = several),
-    if (max(data$age) <= 40) ggplot2::geom_point(look, show.legend = several),
+    data,
+    traces(data, "age", "offspring", "kind", max(data$age) <= 40, "season", show.legend = several),
     ordered_colours(data$kind, "Parent to offspring"), panels(varying(data, "season")),
     x = "Age of the parent (steps)", y = "Offspring per individual born", caption = shown$caption
   )
 }
 
 age_plot <- function(data, column, title, key = "component") {
-  shown <- thinned(data)
+  shown <- thinned(data, column)
   several <- length(varying(data, "season")) > 0
   new_plot(
     shown$data,

@@ -8,6 +8,12 @@ ink <- c(
   purple = "#CC79A7", sky = "#56B4E9", black = "#000000"
 )
 
+# Paul Tol's muted colours, for up to ten things.
+more_ink <- c(
+  "#332288", "#88CCEE", "#44AA99", "#117733", "#999933", "#DDCC77", "#CC6677", "#882255",
+  "#AA4499", "#000000"
+)
+
 # Aesthetics from the names of columns.
 mapping <- function(...) {
   do.call(ggplot2::aes, lapply(list(...), function(name) call("[[", quote(.data), name)))
@@ -40,7 +46,9 @@ axis_labels <- function(count) {
       return(wrapped(text))
     }
     long <- nchar(text) > 26
-    replace(text, long, paste0(substr(text, 1, 15), "...", substring(text, nchar(text) - 7))[long])
+    short <- paste0(substr(text, 1, 15), "...", substring(text, nchar(text) - 7))
+    short <- replace(text, long, short[long])
+    if (anyDuplicated(short[!duplicated(text)])) text else short
   }
 }
 
@@ -62,13 +70,17 @@ x_text <- function(labels, room = 60) {
   })
 }
 
-# Colours for things in order. Beyond seven, they run along one scale.
+# Colours for things in order. Beyond ten, they run along one scale.
 ordered_colours <- function(things, name) {
   count <- length(unique(things))
   lines <- max(1, lengths(strsplit(axis_labels(count)(as.character(unique(things))), "\n")))
-  values <- if (count <= length(ink)) unname(ink) else grDevices::hcl.colors(count + 2, "viridis")
+  values <- Find(
+    function(colours) length(colours) >= count,
+    list(unname(ink), more_ink, grDevices::hcl.colors(count + 2, "viridis"))
+  )
   ggplot2::scale_colour_manual(
-    name = name, values = values[seq_len(count)], labels = axis_labels(count),
+    name = name, values = values[seq_len(count)], limits = levels(factor(things)),
+    labels = axis_labels(count),
     aesthetics = c("colour", "fill"),
     guide = ggplot2::guide_legend(
       keyheight = if (count > 12) 0.6 else 0.3 + 0.9 * lines, ncol = ceiling(count / 30)
@@ -98,17 +110,23 @@ strips_as_titles <- function() {
   )
 }
 
-# At most `most` of the seasons or environments, evenly spread, and a `caption` that says so.
-thinned <- function(data, most = 12) {
+# At most `most` panels of seasons and environments, and a `caption` that says so. Those in which
+# different rows of `column` are zero come first, so that a short breeding season is not missed.
+thinned <- function(data, column, most = 12) {
   caption <- NULL
-  keys <- varying(data, c("season", "environment"))
+  keys <- varying(data, c("environment", "season"))
+  spread <- function(all, room) all[round(seq(1, length(all), length.out = min(room, length(all))))]
   for (key in keys) {
-    all <- unique(data[[key]])
-    room <- if (length(keys) > 1) 4 else most
+    all <- unique(as.character(data[[key]]))
+    room <- if (key == "environment" && length(keys) > 1) 3 else most
     if (length(all) > room) {
-      data <- data[data[[key]] %in% all[round(seq(1, length(all), length.out = room))], ]
+      pattern <- lapply(split(data[[column]] != 0, data[[key]])[all], which)
+      distinct <- spread(all[!duplicated(pattern)], room)
+      kept <- c(distinct, spread(setdiff(all, distinct), room - length(distinct)))
+      data <- data[data[[key]] %in% kept, ]
       caption <- c(caption, sprintf("%d of the %d %ss are shown.", room, length(all), key))
     }
+    most <- most %/% min(room, length(all))
   }
   list(data = data, caption = caption)
 }
@@ -121,14 +139,47 @@ time_title <- function(x) {
   if (isTRUE(about(x)$continuous)) "Time (in the model's unit)" else "Time (steps)"
 }
 
-# A result as a plain data frame, if it still has these columns and some rows.
+# A result as a plain data frame, if it still has these columns, and one row for each thing drawn.
 plot_data <- function(x, columns) {
-  lacking <- setdiff(columns, names(x))
-  if (length(lacking) > 0 || nrow(x) == 0) {
+  if (!all(columns %in% names(x)) || nrow(x) == 0) {
     abort(
       "argument",
       "To be plotted, this result needs some rows, and the column{?s} {.field {columns}}."
     )
   }
-  droplevels(as.data.frame(x))
+  data <- droplevels(as.data.frame(x))
+  places <- c("season", "from", "to", "component")
+  keys <- intersect(names(x), c(
+    places, paste0(places, 2), "from_season", "to_season", "stage", "time", "age", "replicate",
+    "generation", "change", if (!"replicate" %in% names(x)) "environment"
+  ))
+  repeated <- length(keys) > 0 && anyDuplicated(row_keys(data[keys]))
+  if (length(columns) > 0 && (repeated || is.null(about(x)))) {
+    abort("argument", c(
+      "This is not one result, or a part of one, so its plot would mislead.",
+      i = "Plot each result alone, before combining it or dropping the columns that name its rows."
+    ))
+  }
+  data
+}
+
+# Lines through each `key`'s consecutive `place`s, and points if they are `few` or some stand alone.
+traces <- function(data, place, column, key, few, panel = NULL, ...) {
+  order <- order(row_keys(data[c(panel, key)]), data[[place]])
+  data <- data[order, ]
+  step <- match(data[[place]], sort(unique(data[[place]])))
+  data$run <- cumsum(c(TRUE, diff(step) != 1 | diff(row_keys(data[c(panel, key)])) != 0))
+  alone <- tabulate(data$run)[data$run] == 1
+  look <- mapping(x = place, y = column, colour = key, group = "run")
+  list(
+    if (!all(alone)) ggplot2::geom_line(look, data[!alone, ], ...),
+    if (few || any(alone)) ggplot2::geom_point(look, data[few | alone, ], size = 1.4, ...)
+  )
+}
+
+finite_rows <- function(data, column) {
+  if (!any(is.finite(data[[column]]))) {
+    abort("argument", "This result has no finite value to plot. Print it instead.")
+  }
+  data[is.finite(data[[column]]), ]
 }

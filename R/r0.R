@@ -119,7 +119,7 @@ r0_result <- function(x, r0, definition, method = "exact", se = 0, margin = 0,
     ),
     "r0", x,
     # For plot(). An age model's functions would bring their whole environments along.
-    source = if (definition == "generation") without_functions(x), ...
+    source = if (definition == "generation") without_functions(x), root = r0, ...
   )
 }
 
@@ -133,7 +133,8 @@ warn_of_persistence <- function(x, found) {
       "R0 is infinite: the population persists without births in
        {describe_stages(x, found$immortal)}.",
       i = "Survival there makes individuals immortal, so no cut in fertility
-           causes a decline. Check for a survival rounded up to 1."
+           causes a decline. Check for
+           {if (in_continuous_time(x)) 'a missing death rate' else 'a survival rounded up to 1'}."
     ))
   } else if (any(found$self_growing)) {
     warn("immortal", c(

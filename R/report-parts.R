@@ -32,7 +32,7 @@ with_article <- function(noun) {
 
 duration <- function(cycles, cycle, digits) {
   figure <- format(cycles, digits = digits)
-  paste0(figure, " ", cycle, if (figure != "1") "s")
+  paste(figure, if (figure == "1") cycle else paste0(sub("([^aeiou])y$", "\\1ie", cycle), "s"))
 }
 
 report_diagnosis <- function(x, cycle) {
@@ -77,7 +77,7 @@ report_growth <- function(x, cycle) {
     html_paragraph(c(
       sprintf(
         "Lambda, the factor by which numbers change in %s, is %s.", with_article(cycle),
-        format(exp(growth$log_lambda * steps), digits = 4)
+        number_text(exp(growth$log_lambda * steps))
       ),
       setdiff(about(growth)$notes, x$assumed), describe_conflict(growth, expected)
     )),
@@ -110,16 +110,17 @@ report_r0 <- function(x, cycle) {
   )
   regular <- found$r0 > 0 && found$r0 < Inf
   remedy <- if (found$r0 > 1) {
-    "Cutting every fertility by %s%% would stop the growth."
+    "Cutting every fertility by %s%% would bring R0 to 1."
   } else {
-    "Raising every fertility by %s%% would stop the decline."
+    "Raising every fertility by %s%% would bring R0 to 1."
   }
+  digits <- min(max(2, ceiling(log10(found$r0)) + 1), 15)
   time <- if (regular) answer_or_reason(generation_time(x))
   c(
     html_paragraph(headline(found), "finding"),
     html_paragraph(c(
       if (regular && abs(found$r0 - 1) > 1e-9) {
-        sprintf(remedy, format(100 * abs(1 - 1 / found$r0), digits = 2))
+        sprintf(remedy, format(100 * abs(1 - 1 / found$r0), digits = digits))
       },
       if (is.data.frame(time)) {
         sprintf("A generation takes %s.", duration(time$cycles, cycle, 3))
@@ -132,6 +133,10 @@ report_r0 <- function(x, cycle) {
 
 report_structure <- function(x, cycle) {
   found <- stable_structure(x)
+  if (nlevels(found$stage) == 1) {
+    return(html_paragraph("The model has only one stage.", "absent"))
+  }
+  cycling <- inherits(x, "fluxpop_periodic") && damping_ratio(x)$damping_ratio == 1
   first <- found[found$season == found$season[1], ]
   top <- function(column) quoted(first$stage[which.max(first[[column]])])
   columns <- list(
@@ -152,42 +157,11 @@ report_structure <- function(x, cycle) {
       if (inherits(x, "fluxpop_age")) "age class" else "stage",
       top("proportion"), format(100 * max(first$proportion), digits = 2), top("reproductive_value")
     ), "finding"),
+    html_paragraph(if (cycling) "These are averages: the population cycles about them for ever."),
     html_figure(
       plot(found), "Stable proportions and reproductive values",
       max(4.5, figure_height(x, FALSE))
     ),
     html_table(columns[c(nlevels(found$season) > 1, TRUE, TRUE, TRUE)], 24)
-  )
-}
-
-report_sensitivities <- function(x, cycle) {
-  found <- if (is_random(x)) {
-    stochastic_elasticities(x)
-  } else {
-    sensitivities(x, if (in_continuous_time(x)) "r0" else "lambda_cycle")
-  }
-  keys <- intersect(c("component", varying(found, "season"), "stage", "from", "to"), names(found))
-  top <- as.data.frame(found)[utils::head(order(-abs(found$elasticity)), 8), c(keys, "elasticity")]
-  top <- top[top$elasticity != 0, ]
-  what <- paste(c(
-    as.character(top[["component"]][1] %||% "entry"),
-    if ("stage" %in% keys) paste("at ages", top$stage[1]),
-    if ("from" %in% keys) paste("from", quoted(top$from[1]), "to", quoted(top$to[1])),
-    if ("season" %in% keys) paste("in season", quoted(top$season[1]))
-  ), collapse = " ")
-  effect <- top$elasticity[1] * if (is_random(x)) length(x$seasons) else 1
-  c(
-    html_paragraph(sprintf(
-      "Nothing matters more than the %s: raising it by 1%% would %s %s by about %s%%.", what,
-      if (effect > 0) "raise" else "lower",
-      if (in_continuous_time(x)) "R0" else paste("growth over", with_article(cycle)),
-      format(abs(effect), digits = 2)
-    ), "finding"),
-    html_paragraph(if (is_random(x)) headline(found)),
-    html_figure(
-      plot(found), "Elasticities",
-      if (in_continuous_time(x)) 5 else figure_height(average_year(x))
-    ),
-    html_table(stats::setNames(as.list(top), quantity_titles(names(top), found)))
   )
 }

@@ -13,8 +13,8 @@
 #' @inheritParams write_matrices
 #' @param file A string: the path of the HTML file to write.
 #' @param title A string: the report's title.
-#' @param cycle A string: what to call one full cycle of the model, or one step of a constant
-#'   one, as in "declines by 6.6% a year".
+#' @param cycle A string, a singular noun: what to call one full cycle of the model, or one step
+#'   of a constant one, as in "declines by 6.6% a year".
 #' @param seed A whole number: the seed for simulations. `NULL` draws one. Your own stream of
 #'   random numbers is otherwise left alone.
 #' @param part A string: `"model"`, `"diagnosis"`, `"growth"`, `"r0"`, `"structure"`,
@@ -64,7 +64,10 @@ report_model <- function(x, file, title = "Population report", cycle = "year", s
     params = params, envir = new.env(parent = topenv()),
     quiet = TRUE
   ))
-  write_safely(file, function(path) file.copy(page, path))
+  lines <- readLines(page, encoding = "UTF-8")
+  lines[match("<title>Population report</title>", trimws(lines), 0)] <-
+    paste0("<title>", html_text(title), "</title>")
+  write_safely(file, function(path) writeLines(lines, path, useBytes = TRUE))
 }
 
 #' @rdname report_model

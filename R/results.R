@@ -20,6 +20,17 @@ about <- function(x) {
   attr(x, "about", exact = TRUE)
 }
 
+# A part of a result is still about the same thing, but its headline may need every column.
+#' @export
+`[.fluxpop_result` <- function(x, ...) {
+  part <- NextMethod()
+  if (is.data.frame(part) && !is.null(about(x))) {
+    whole <- all(names(x) %in% names(part))
+    attr(part, "about") <- if (whole) about(x) else replace(about(x), "rows", -1)
+  }
+  part
+}
+
 as_factor <- function(codes, levels) {
   structure(as.integer(codes), levels = levels, class = "factor")
 }

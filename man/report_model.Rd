@@ -24,8 +24,8 @@ of matrices for seasons in order.}
 
 \item{title}{A string: the report's title.}
 
-\item{cycle}{A string: what to call one full cycle of the model, or one step of a constant
-one, as in "declines by 6.6\% a year".}
+\item{cycle}{A string, a singular noun: what to call one full cycle of the model, or one step
+of a constant one, as in "declines by 6.6\% a year".}
 
 \item{seed}{A whole number: the seed for simulations. \code{NULL} draws one. Your own stream of
 random numbers is otherwise left alone.}

@@ -33,7 +33,7 @@ test_that("names stay text", {
   names <- c("<script>alert(1)</script>", "`r stop('run')` *é* {stop()} $x$", "``` # &amp;")
   fertility <- stats::setNames(list(stats::setNames(0:2, names), 0:2), names[1:2])
   page <- reported(leslie_model(fertility, c(0.5, 0.5)), title = names[2], cycle = names[1])
-  expect_equal(found_in(page, "//h1"), names[2])
+  expect_equal(found_in(page, "//h1 | //title"), names[c(2, 2)])
   expect_true(all(names %in% found_in(page, "//td")))
   expect_length(found_in(page, "//body//em | //body//code | //script[contains(., 'alert')]"), 0)
   expect_length(found_in(page, "//h2"), 7)
@@ -94,4 +94,33 @@ test_that("the template knits as it is", {
   rmarkdown::draft(file, "report", package = "fluxpop", edit = FALSE)
   page <- xml2::read_html(rmarkdown::render(file, envir = new.env(), quiet = TRUE))
   expect_match(found_in(page, "//body"), "declines by 6.6% a year")
+})
+
+test_that("advice for a continuous model is about deaths and moves", {
+  build <- function(death, move, birth) {
+    loss <- rbind(c(death + move, 0), c(-move, 0.4))
+    continuous_model(rbind(young = c(0.01, birth), old = 0), loss)
+  }
+  rates <- c(death = 0.05, move = 0.5, birth = 2)
+  found <- report_effects(do.call(build, as.list(rates)))
+  rows <- match(
+    c("death young young", "move young old", "birth old young"),
+    paste(found$component, found$from, found$to)
+  )
+  expect_close(found$elasticity[rows], parameter_sensitivities(build, rates, "r0")$elasticity, 1e-6)
+  expect_match(part_text(build(0.05, 0.5, 2), "sensitivities"), "from \"old\"|of \"old\"")
+})
+
+test_that("random years with seasons are reported over the whole year", {
+  set.seed(1)
+  herb <- example_model("dandelion")
+  found <- report_effects(random_model(list(herb, herb)))
+  expect_equal(found$elasticity, sensitivities(herb, "lambda_cycle")$elasticity, tolerance = 1e-4)
+})
+
+test_that("rounding does not change the meaning", {
+  expect_match(part_text(constant_model(fertility = 150, survival = 0.5), "r0"), "by 99.67%")
+  expect_match(part_text(1.00002, "growth"), "is 1.00002.", fixed = TRUE)
+  expect_match(part_text(1.1, "growth", "century"), "7.3 centuries")
+  expect_match(part_text(leslie_model(c(0, 0, 8), c(0.5, 0.25)), "structure"), "cycles about them")
 })

@@ -1,0 +1,94 @@
+# Plots of R0.
+
+#' @export
+plot.fluxpop_r0 <- function(x, ...) {
+  data <- plot_data(x, c("r0", "se", "lower", "upper"))
+  model <- about(x)$source
+  if (is.null(model) || !identical(data$r0, about(x)$root) || data$r0 %in% c(0, Inf)) {
+    return(NextMethod())
+  }
+  divisor <- exp(seq(log(min(data$lower, 1) / 1.5), log(max(data$upper, 1) * 1.5), length.out = 21))
+  curve <- data.frame(divisor, rate = keeping_seed(vapply(divisor, divided_growth, 0, model)))
+  digits <- if (data$se > 0) min(max(1 - floor(log10(data$se / data$r0)), 3), 6) else 4
+  figure <- function(value) format(value, digits = digits)
+  new_plot(
+    curve, ggplot2::geom_hline(yintercept = 0, colour = "grey50"),
+    ggplot2::geom_vline(xintercept = 1, colour = "grey50", linetype = "dotted"),
+    ggplot2::annotate(
+      "rect",
+      xmin = data$lower, xmax = data$upper, ymin = -Inf, ymax = Inf, fill = ink[[2]],
+      alpha = 0.2
+    ),
+    ggplot2::geom_line(mapping(x = "divisor", y = "rate"), colour = ink[[1]], linewidth = 0.8),
+    ggplot2::annotate(
+      "pointrange",
+      x = data$r0, xmin = data$lower, xmax = data$upper, y = 0, colour = ink[[2]]
+    ),
+    ggplot2::annotate(
+      "text",
+      x = data$r0, y = 0, label = paste("R0 =", figure(data$r0)),
+      hjust = if (data$r0 > 1) 1.1 else -0.1, vjust = if (data$r0 > 1) 1.9 else -0.9
+    ),
+    ggplot2::scale_x_log10(breaks = if (max(divisor) < 5 * min(divisor)) pretty else log_breaks),
+    x = "Divisor of fertility, R (no units, log scale)",
+    y = sprintf("Growth rate, r (per %s)", time_unit(x)),
+    caption = c(
+      "The dotted line is the model as it stands.",
+      if (outlasts_breeders(model)) "Stages that cannot lead to a birth are left out.",
+      if (data$se > 1e-6 * data$r0) {
+        sprintf("R0's 95%% interval is %s to %s.", figure(data$lower), figure(data$upper))
+      }
+    )
+  )
+}
+
+# Whether stages that never breed set the growth rate, to the precision of a picture.
+outlasts_breeders <- function(x) {
+  keeping_seed({
+    whole <- suppressWarnings(growth_rate(x, tol = if (is_stochastic(x)) 1e-3))
+    whole$log_lambda - divided_growth(1, x) > 1e-6 + 6 * whole$se + 5e-3 * is_stochastic(x)
+  })
+}
+
+log_breaks <- function(ends) {
+  grDevices::axisTicks(log10(ends), log = TRUE)
+}
+
+# Log growth with every birth divided by `divisor`, to the precision of a picture.
+divided_growth <- function(divisor, x) {
+  effort <- check_effort(tol = if (is_stochastic(x)) 1e-3)
+  switch(model_kind(x),
+    renewal = solve_renewal(lapply(x$kernel, lapply, `/`, divisor), r0 = FALSE),
+    age = age_answer(x, FALSE, effort, log(divisor))$value,
+    continuous = continuous_growth(scale_births(x, 1 / divisor), effort, breeding = TRUE)$value,
+    growth_of(divide_fertility(breeding_part(x), divisor), "stochastic", "auto", effort)$log_lambda
+  )
+}
+
+#' @export
+plot.fluxpop_r0_by_season <- function(x, ...) {
+  data <- plot_data(x, c("season", "r0_alone", "r0"))
+  lines <- data.frame(at = c(data$r0[1], 1), line = as_factor(1:2, c("True R0", "Threshold")))
+  data$remark <- ifelse(
+    is.na(data$r0_alone), "Undefined", ifelse(data$r0_alone == Inf, "Infinite", "")
+  )
+  data$r0_alone[data$remark != ""] <- 0
+  new_plot(
+    data,
+    ggplot2::geom_col(mapping(x = "season", y = "r0_alone"), fill = ink[["sky"]], width = 0.7),
+    ggplot2::geom_text(
+      mapping(x = "season", y = "r0_alone", label = "remark"),
+      angle = 90, hjust = -0.1, size = 3
+    ),
+    ggplot2::geom_hline(
+      mapping(yintercept = "at", colour = "line", linetype = "line"), finite_rows(lines, "at"),
+      linewidth = 0.7
+    ),
+    ggplot2::scale_colour_manual(
+      name = NULL, values = c("True R0" = ink[[2]], Threshold = "grey20")
+    ),
+    ggplot2::labs(linetype = NULL),
+    ggplot2::scale_x_discrete(drop = FALSE, labels = wrapped),
+    x = "Season", y = "R0 of the season alone (offspring per individual)"
+  ) + x_text(data$season)
+}

@@ -1,0 +1,74 @@
+# The part of a report that says where to act.
+
+# Elasticities of growth over a whole cycle or, in continuous time, of R0.
+report_effects <- function(x) {
+  if (inherits(x, "fluxpop_continuous")) {
+    return(deaths_and_moves(sensitivities(x, "r0")))
+  }
+  if (!is_random(x)) {
+    return(sensitivities(x, if (in_continuous_time(x)) "r0" else "lambda_cycle"))
+  }
+  found <- stochastic_elasticities(x)
+  seasons <- length(x$seasons)
+  scaled <- startsWith(names(found), "elasticity")
+  found[scaled] <- lapply(found[scaled], `*`, seasons)
+  attr(found, "about")$variation <- lapply(about(found)$variation, `*`, seasons)
+  attr(found, "about")$of <- "lambda_cycle"
+  found
+}
+
+# The entries of `loss` as what a manager can change. A move is in its own entry and on the
+# diagonal, so its share of the diagonal's elasticity goes to it, by the season's mean rates.
+deaths_and_moves <- function(found) {
+  loss <- found$component == "loss"
+  death <- loss & found$from == found$to
+  move <- loss & !death
+  column <- row_keys(as.data.frame(found)[c("season", "from", "component")])
+  total <- function(values) stats::ave(values, column, FUN = sum)
+  leaving <- total(found$value * death)
+  rate <- ifelse(death, pmax(total(found$value), 0), abs(found$value))
+  share <- ifelse(leaving > 0, total(found$elasticity * death) * rate / leaving, 0)
+  found$elasticity <- ifelse(death, 0, found$elasticity) + share
+  found$value <- rate
+  found$component <- as_factor(1 + death + 2 * move, c("birth", "death", "move"))
+  found
+}
+
+report_sensitivities <- function(x, cycle) {
+  found <- report_effects(x)
+  keys <- intersect(c("component", varying(found, "season"), "stage", "from", "to"), names(found))
+  top <- as.data.frame(found)[utils::head(order(-abs(found$elasticity)), 8), c(keys, "elasticity")]
+  top <- top[top$elasticity != 0, ]
+  c(
+    html_paragraph(sprintf(
+      "Nothing matters more than the %s: raising it by 1%% would %s %s by about %s%%.",
+      describe_rate(top[1, ]), if (top$elasticity[1] > 0) "raise" else "lower",
+      if (in_continuous_time(x)) "R0" else paste("growth over", with_article(cycle)),
+      format(abs(top$elasticity[1]), digits = 2)
+    ), "finding"),
+    html_paragraph(if (is_random(x)) headline(found)),
+    html_figure(plot(found), "Elasticities", effects_height(x)),
+    html_table(stats::setNames(as.list(top), quantity_titles(names(top), found)))
+  )
+}
+
+effects_height <- function(x) {
+  if (in_continuous_time(x)) {
+    return(5.5)
+  }
+  if (is_random(x)) 1.6 + 2 * min(length(x$seasons), 4) else figure_height(x)
+}
+
+describe_rate <- function(row) {
+  component <- as.character(row[["component"]] %||% "entry")
+  paste(c(
+    if (component == "death") {
+      paste("death rate of", quoted(row$from))
+    } else if (is.null(row[["from"]])) {
+      paste(component, "at ages", row$stage)
+    } else {
+      paste(component, "from", quoted(row$from), "to", quoted(row$to))
+    },
+    if (!is.null(row[["season"]])) paste("in season", quoted(row$season))
+  ), collapse = " ")
+}
