@@ -154,10 +154,10 @@ plot_data <- function(x, columns) {
     "generation", "change", if (!"replicate" %in% names(x)) "environment"
   ))
   repeated <- length(keys) > 0 && anyDuplicated(row_keys(data[keys]))
-  if (length(columns) > 0 && (repeated || is.null(about(x)))) {
+  if (is.null(about(x)) || (length(columns) > 0 && repeated)) {
     abort("argument", c(
-      "This is not one result, or a part of one, so its plot would mislead.",
-      i = "Plot each result alone, before combining it or dropping the columns that name its rows."
+      "This is not one result, or some rows of one, so its plot could mislead.",
+      i = "Plot each result alone, before combining it with others or dropping columns."
     ))
   }
   data

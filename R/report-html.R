@@ -17,7 +17,7 @@ html_paragraph <- function(text, class = "plain") {
 }
 
 # Four figures, or more if they are needed to tell the number from 1.
-number_text <- function(value) {
+figure_text <- function(value) {
   format(value, digits = min(max(4, 2 - floor(log10(abs(value - 1))), na.rm = TRUE), 10))
 }
 
@@ -27,7 +27,7 @@ html_table <- function(columns, most = 40) {
   kind <- ifelse(vapply(columns, is.numeric, NA), "number", "text")
   cells <- Map(function(values, kind) {
     values <- utils::head(values, most)
-    text <- if (kind == "number") vapply(values, number_text, "") else values
+    text <- if (kind == "number") vapply(values, figure_text, "") else values
     sprintf("<td class=\"%s\">%s</td>", kind, html_text(text))
   }, columns, kind)
   c(

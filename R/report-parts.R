@@ -77,7 +77,7 @@ report_growth <- function(x, cycle) {
     html_paragraph(c(
       sprintf(
         "Lambda, the factor by which numbers change in %s, is %s.", with_article(cycle),
-        number_text(exp(growth$log_lambda * steps))
+        figure_text(exp(growth$log_lambda * steps))
       ),
       setdiff(about(growth)$notes, x$assumed), describe_conflict(growth, expected)
     )),

@@ -20,13 +20,12 @@ about <- function(x) {
   attr(x, "about", exact = TRUE)
 }
 
-# A part of a result is still about the same thing, but its headline may need every column.
+# Some rows of a result are still about the same thing, even if subset() chose them.
 #' @export
 `[.fluxpop_result` <- function(x, ...) {
   part <- NextMethod()
-  if (is.data.frame(part) && !is.null(about(x))) {
-    whole <- all(names(x) %in% names(part))
-    attr(part, "about") <- if (whole) about(x) else replace(about(x), "rows", -1)
+  if (is.data.frame(part) && all(names(x) %in% names(part))) {
+    attr(part, "about") <- about(x)
   }
   part
 }

@@ -34,4 +34,11 @@ for (lint in found) {
   print(lint)
 }
 cat(length(files), "files,", length(found), "lints\n")
-quit(status = as.integer(length(found) > 0))
+
+# A second definition of a name would replace the first in silence.
+code <- unlist(lapply(files[startsWith(files, "R/")], function(file) as.list(parse(file))))
+assignments <- Filter(function(one) is.call(one) && identical(one[[1]], quote(`<-`)), code)
+defined <- vapply(assignments, function(one) deparse(one[[2]]), "")
+twice <- unique(defined[duplicated(defined)])
+writeLines(sprintf("%s is defined twice in R/", twice))
+quit(status = as.integer(length(found) + length(twice) > 0))

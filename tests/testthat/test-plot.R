@@ -156,9 +156,8 @@ test_that("part of a result can be plotted, but not nothing", {
 test_that("a subset keeps its labels", {
   otter <- example_model("otter")
   found <- sensitivities(otter, "r0")
-  for (part in list(subset(found, elasticity > 0.05), found[names(found) != "value"])) {
-    expect_match(plot(part)$scales$get_scales("fill")$name, "of\\sR0")
-  }
+  expect_match(plot(subset(found, elasticity > 0.05))$scales$get_scales("fill")$name, "of\\sR0")
+  expect_error(plot(found[names(found) != "value"]), class = "fluxpop_error_argument")
   set.seed(1)
   risk <- quasi_extinction(example_model("two_environments"), c(50, 50), 12, 20, 100)
   expect_match(plot(subset(risk, time > 3))$labels$y, "below\\s12")
