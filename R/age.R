@@ -56,10 +56,13 @@ r0_of.fluxpop_age <- function(x, definition, method, effort) {
 }
 
 #' @export
+divided_growth.fluxpop_age <- function(x, log_divisor, effort) {
+  age_answer(x, FALSE, effort, log_divisor)$value
+}
+
+#' @export
 generation_time_of.fluxpop_age <- function(x, definition, effort) {
-  growth <- function(log_divisor) age_answer(x, FALSE, list(), log_divisor)$value
-  found <- generation_time_from(growth, age_answer(x, TRUE, effort)$value, definition)
-  c(found, list(cycle = x$period %||% 1))
+  generation_time_from(x, age_answer(x, TRUE, effort)$value, definition, list())
 }
 
 #' @export
@@ -163,7 +166,7 @@ sensitivities_of.fluxpop_age <- function(x, of, effort) {
       class_sums(x, grid, by_birth), class_sums(x, grid, by_death),
       class_sums(x, grid, by_birth * grid$fertility, TRUE),
       class_sums(x, grid, by_death * grid$mortality, TRUE)
-    ) / total * if (of == "lambda_cycle") x$period %||% 1 else 1
+    ) / total * if (of == "lambda_cycle") cycle_length(x) else 1
   }
   found <- refine_ages(x, solve, effort, by_part(4))
   refined_sensitivities(x, model_columns(x), found, measure_of(x, of, effort), of)
@@ -176,9 +179,8 @@ diagnosis_of.fluxpop_age <- function(x) {
   nodes <- stage_columns(x)
   list(
     persistent = finding(
-      age_answer(
-        x, TRUE, list()
-      )$value > 0, "The newborn go on to breed, so the population can persist.",
+      age_answer(x, TRUE, list())$value > 0,
+      "The newborn go on to breed, so the population can persist.",
       "No birth leads to another: every lineage ends."
     ),
     reproductive = stage_finding(

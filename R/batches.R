@@ -98,6 +98,11 @@ gradient_batches <- function(x, effort, error) {
   ))
 }
 
+# An `error` for gradient_batches(): the standard errors of the elasticities.
+elasticity_se <- function(x) {
+  function(batches) jackknife(batches)$se * entry_values(x$projection)
+}
+
 # Each row of `batches` times its weight; a weight of 0 gives 0 even from NA.
 weigh <- function(batches, weights) {
   batches <- batches * weights

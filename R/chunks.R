@@ -18,8 +18,7 @@ keeping_seed <- function(code) {
 
 # One chunk, on its own seed and with no progress bars of its own.
 run_chunk <- function(chunk, seed, work, ...) {
-  old <- options(fluxpop.progress = FALSE)
-  on.exit(options(old))
+  rlang::local_options(fluxpop.progress = FALSE)
   keeping_seed({
     set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
     work(chunk, ...)
@@ -63,9 +62,7 @@ attempt <- function(code) {
 }
 
 first_sentence <- function(condition) {
-  text <- if (inherits(
-    condition, "rlang_error"
-  )) {
+  text <- if (inherits(condition, "rlang_error")) {
     rlang::cnd_header(condition)[[1]]
   } else {
     conditionMessage(condition)

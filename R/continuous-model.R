@@ -200,9 +200,7 @@ cell_rows <- function(x, part) {
   entries <- length(x$labels)^2
   count <- year_count(x)
   within <- switch(part,
-    birth = seq_len(
-      entries
-    ),
+    birth = seq_len(entries),
     loss = entries + seq_len(entries),
     switching = 2 * entries + seq_len(count)
   )

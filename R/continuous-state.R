@@ -48,7 +48,7 @@ sensitivities_of.fluxpop_continuous <- function(x, of, effort) {
   } else {
     refine_rates(x, function(level) {
       state <- floquet_state(x, level)
-      c(state$gradient, -state$gradient, state$flows) * if (of == "lambda") 1 else x$period %||% 1
+      c(state$gradient, -state$gradient, state$flows) * if (of == "lambda") 1 else cycle_length(x)
     }, effort$tol, by_part(2))
   }
   refined_sensitivities(x, columns, found, value, of)
@@ -123,9 +123,8 @@ continuous_control <- function(x, component, from, to, seasons, effort) {
   # As for matrix models, the chosen births take the role of all births.
   keep_only <- function(kept) {
     function(series) {
-      series[births + length(
-        births
-      ), ] <- series[births + length(births), ] - series[births, ] * !kept
+      losses <- cell_rows(x, "loss")
+      series[losses, ] <- series[losses, ] - series[births, ] * !kept
       series[births, ] <- series[births, ] * kept
       series
     }

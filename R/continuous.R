@@ -127,11 +127,7 @@ continuous_r0 <- function(x, effort, method = "auto") {
 }
 
 growth_from <- function(x, found, ...) {
-  growth_result(
-    x, found$value, found$method, found$se, found$margin, found$steps,
-    cycle = x$period %||% 1,
-    ...
-  )
+  growth_result(x, found$value, found$method, found$se, found$margin, found$steps, ...)
 }
 
 r0_from <- function(x, found, definition) {
@@ -170,16 +166,15 @@ refuse_switching <- function(x, what) {
 }
 
 #' @export
+divided_growth.fluxpop_continuous <- function(x, log_divisor, effort) {
+  continuous_growth(scale_births(x, exp(-log_divisor)), effort, breeding = TRUE)$value
+}
+
+#' @export
 generation_time_of.fluxpop_continuous <- function(x, definition, effort) {
   refuse_switching(x, "`generation_time()`")
-  growth <- function(log_divisor) {
-    continuous_growth(
-      scale_births(x, exp(-log_divisor)), list(tol = effort$tol %||% 1e-10),
-      breeding = TRUE
-    )$value
-  }
-  found <- generation_time_from(growth, continuous_r0(x, effort)$value, definition)
-  c(found, list(cycle = x$period %||% 1))
+  fine <- list(tol = effort$tol %||% 1e-10)
+  generation_time_from(x, continuous_r0(x, effort)$value, definition, fine)
 }
 
 #' @export

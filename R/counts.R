@@ -132,9 +132,8 @@ model_from_records <- function(rows, births, newborn) {
   # The place of the entry to a stage, from each row's own.
   heights <- rep(rep(sizes[following], sizes), year_count(x))
   entry_to <- function(stage) {
-    within <- match(
-      paste(following[season], stage), nodes
-    ) - (cumsum(sizes) - sizes)[following[season]]
+    before <- (cumsum(sizes) - sizes)[following[season]]
+    within <- match(paste(following[season], stage), nodes) - before
     (cumsum(heights) - heights)[stratum] + within
   }
   fates <- sum(heights) + replace(entry_to(rows$fate), is.na(rows$fate), NA)

@@ -20,7 +20,7 @@ expected_model <- function(x) {
     whole <- if (t == seasons && states == 1) Reduce(`+`, blocks) else do.call(rbind, blocks)
     structure(whole, dimnames = list(NULL, stages[[t]]))
   }
-  fields <- lapply(x[c("projection", "fertility", "survival")], function(part) {
+  fields <- lapply(x[components], function(part) {
     if (!is.null(part)) lapply(seq_len(seasons), season_matrix, part)
   })
   new_model(c(fields, x[intersect(c("seasons", "assumed"), names(x))]), c("periodic", "matrix"))

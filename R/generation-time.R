@@ -42,7 +42,7 @@ generation_time <- function(x, definition = "r0", tol = NULL, steps = NULL,
   new_result(
     list(
       generation_time = found$value,
-      cycles = found$value / (found$cycle %||% length(x$seasons)), definition = definition,
+      cycles = found$value / cycle_length(x), definition = definition,
       se = found$se %||% 0
     ),
     "generation_time", x
@@ -52,7 +52,7 @@ generation_time <- function(x, definition = "r0", tol = NULL, steps = NULL,
 # In the order of fp_generation_kind.
 generation_kinds <- c("r0", "parent_age", "cohort")
 
-# A list of the `value` and, where they apply, its `se` and the length of a `cycle`.
+# A list of the `value` and, if it is simulated, its `se`.
 generation_time_of <- function(x, definition, effort) {
   UseMethod("generation_time_of")
 }
@@ -67,9 +67,10 @@ generation_time_of.fluxpop_periodic <- function(x, definition, effort) {
   found["value"]
 }
 
-# For a model with no gradient. `growth` gives log growth with births divided by
-# the exponential of its argument; see src/core/generation_time.h.
-generation_time_from <- function(growth, r0, definition) {
+# For a model with no gradient, from the slope of divided_growth(). The formulas are
+# in src/core/generation_time.h.
+generation_time_from <- function(x, r0, definition, effort) {
+  growth <- function(log_divisor) divided_growth(x, log_divisor, effort)
   check_r0_is_finite(min(r0, 1), "generation time")
   root <- log(r0)
   if (definition != "parent_age" && r0 == Inf) {

@@ -82,12 +82,12 @@ growth_of <- function(x, definition, method, effort) {
 }
 
 growth_result <- function(x, log_lambda, method = "exact", se = 0, margin = 0,
-                          steps = 0, cycle = length(x$seasons), ...) {
+                          steps = 0, ...) {
   new_result(
     list(
-      lambda = exp(log_lambda), lambda_cycle = exp(log_lambda * cycle), log_lambda = log_lambda,
-      se = se, lower = log_lambda - margin, upper = log_lambda + margin, method = method,
-      steps = steps
+      lambda = exp(log_lambda), lambda_cycle = exp(log_lambda * cycle_length(x)),
+      log_lambda = log_lambda, se = se, lower = log_lambda - margin, upper = log_lambda + margin,
+      method = method, steps = steps
     ),
     "growth", x, ...
   )

@@ -147,7 +147,7 @@ summary.fluxpop_model <- function(object, ...) {
 }
 
 rough_structure <- function(x, tol = NULL, ...) {
-  stable_structure(x, tol = if (is_random(x) && !is.null(tol)) max(tol, 1e-4) else tol, ...)
+  stable_structure(x, tol = if (is_random(x) && !is.null(tol)) max(tol, default_tol) else tol, ...)
 }
 
 #' @export

@@ -62,6 +62,8 @@ periodic_model <- function(projection = NULL, fertility = NULL,
 # The version of the layout of a saved model.
 model_format <- 1L
 
+components <- c("projection", "fertility", "survival")
+
 new_model <- function(fields, kinds) {
   model <- c(list(format = model_format), fields)
   class(model) <- paste0("fluxpop_", c(kinds, "model"))
@@ -87,6 +89,11 @@ is_model <- function(x) {
 
 in_continuous_time <- function(x) {
   inherits(x, c("fluxpop_continuous", "fluxpop_age"))
+}
+
+# The time that `lambda_cycle` covers, in steps or in the model's own unit.
+cycle_length <- function(x) {
+  if (in_continuous_time(x)) x$period %||% 1 else length(x$seasons)
 }
 
 is_stochastic <- function(x) {

@@ -159,8 +159,8 @@ linearise.default <- function(x, of, effort) {
     if (of == "r0") {
       return(log(measure_of(model, of, effort)))
     }
-    cycle <- if (inherits(model, "fluxpop_renewal")) length(model$seasons) else model$period %||% 1
-    growth_of(model, "stochastic", "auto", effort)$log_lambda * if (of == "lambda") 1 else cycle
+    span <- if (of == "lambda") 1 else cycle_length(model)
+    growth_of(model, "stochastic", "auto", effort)$log_lambda * span
   }
   if (log_of(x) == -Inf) {
     checked(list(status = "dies_out"))

@@ -58,13 +58,8 @@ perturbation_curve <- function(x, from = NULL, to = NULL, seasons = NULL, change
   if (anyNA(exact)) {
     checked(list(status = "range"))
   }
-  linear <- exact[1] + if (is.numeric(slope)) {
-    ifelse(
-      change == 0, 0, slope * change
-    )
-  } else {
-    NA * change
-  }
+  effect <- if (is.numeric(slope)) ifelse(change == 0, 0, slope * change) else NA * change
+  linear <- exact[1] + effect
   new_result(
     list(change = change, exact = exact[-1], linear = linear, feasible = feasible), "perturbation",
     x,

@@ -42,16 +42,15 @@ heat_map <- function(data, column, title, keys = c("component", "environment", "
   shown <- thinned(data, column, if (abreast) 4 else 12)
   data <- shown$data
   keys <- varying(data, keys)
-  facets <- max(row_keys(data[keys], nrow(data)))
+  facet <- row_keys(data[keys], nrow(data))
+  facets <- max(facet)
   values <- data[[column]]
   data$fill <- replace(values, !is.finite(values), NA)
   data$to <- factor(data$to, rev(levels(data$to)))
   largest <- max(abs(data$fill), 1e-300, na.rm = TRUE)
   data$label <- cell_labels(values, largest)
   data$dark <- ifelse((abs(data$fill) > 0.65 * largest) %in% TRUE, "white", "black")
-  across <- max(
-    tapply(data$from, row_keys(data[keys], nrow(data)), function(own) length(unique(own)))
-  )
+  across <- max(tapply(data$from, facet, function(own) length(unique(own))))
   columns <- if (abreast || facets == 3) 3 else ceiling(sqrt(facets))
   rectangular <- across < nlevels(data$from)
   new_plot(
@@ -88,18 +87,19 @@ heat_map <- function(data, column, title, keys = c("component", "environment", "
 #' @rdname plot.fluxpop_model
 #' @export
 plot.fluxpop_sensitivities <- function(x, column = "elasticity", ...) {
-  data <- plot_data(x, check_choice(column, c("elasticity", "sensitivity")))
+  check_choice(column, c("elasticity", "sensitivity"))
+  entries <- if (!"age" %in% names(x)) c("from", "to")
+  data <- plot_data(x, c(column, entries, if ("time" %in% names(x)) c("component", "value")))
   title <- effect_title(x, column)
   if (!is.null(data[["age"]])) {
     return(age_plot(data, column, title))
   }
-  data <- plot_data(x, c("from", "to"))
   moves <- data[["component"]] %in% "loss" & data[["value"]] < 0
   caption <- if (any(moves)) {
     "Each entry of loss changes alone: a faster move is both its own entry and the diagonal's."
   }
   if (!is.null(data[["time"]]) && nlevels(data$season) > 1) {
-    return(cycle_plot(plot_data(x, c("component", "value")), column, title, caption))
+    return(cycle_plot(data, column, title, caption))
   }
   heat_map(data, column, title, caption = caption)
 }

@@ -76,8 +76,10 @@ r0_symbol <- function(x) {
   definition <- unique(x[["definition"]])
   if (identical(definition, "expectation")) {
     "R*"
+  } else if (identical(definition, "cycle")) {
+    "R0 by cycle"
   } else {
-    if (identical(definition, "cycle")) "R0 by cycle" else "R0"
+    "R0"
   }
 }
 

@@ -8,7 +8,9 @@ plot.fluxpop_r0 <- function(x, ...) {
     return(NextMethod())
   }
   divisor <- exp(seq(log(min(data$lower, 1) / 1.5), log(max(data$upper, 1) * 1.5), length.out = 21))
-  curve <- data.frame(divisor, rate = keeping_seed(vapply(divisor, divided_growth, 0, model)))
+  effort <- check_effort(tol = if (is_stochastic(model)) 1e-3) # the precision of a picture
+  growth <- function(log_divisor) divided_growth(model, log_divisor, effort)
+  curve <- data.frame(divisor, rate = keeping_seed(vapply(log(divisor), growth, 0)))
   digits <- if (data$se > 0) min(max(1 - floor(log10(data$se / data$r0)), 3), 6) else 4
   figure <- function(value) format(value, digits = digits)
   new_plot(
@@ -34,7 +36,7 @@ plot.fluxpop_r0 <- function(x, ...) {
     y = sprintf("Growth rate, r (per %s)", time_unit(x)),
     caption = c(
       "The dotted line is the model as it stands.",
-      if (outlasts_breeders(model)) "Stages that cannot lead to a birth are left out.",
+      if (outlasts_breeders(model, effort)) "Stages that cannot lead to a birth are left out.",
       if (data$se > 1e-6 * data$r0) {
         sprintf("R0's 95%% interval is %s to %s.", figure(data$lower), figure(data$upper))
       }
@@ -43,26 +45,15 @@ plot.fluxpop_r0 <- function(x, ...) {
 }
 
 # Whether stages that never breed set the growth rate, to the precision of a picture.
-outlasts_breeders <- function(x) {
+outlasts_breeders <- function(x, effort) {
   keeping_seed({
-    whole <- suppressWarnings(growth_rate(x, tol = if (is_stochastic(x)) 1e-3))
-    whole$log_lambda - divided_growth(1, x) > 1e-6 + 6 * whole$se + 5e-3 * is_stochastic(x)
+    whole <- suppressWarnings(growth_rate(x, tol = effort$tol))
+    whole$log_lambda - divided_growth(x, 0, effort) > 1e-6 + 6 * whole$se + 5e-3 * is_stochastic(x)
   })
 }
 
 log_breaks <- function(ends) {
   grDevices::axisTicks(log10(ends), log = TRUE)
-}
-
-# Log growth with every birth divided by `divisor`, to the precision of a picture.
-divided_growth <- function(divisor, x) {
-  effort <- check_effort(tol = if (is_stochastic(x)) 1e-3)
-  switch(model_kind(x),
-    renewal = solve_renewal(lapply(x$kernel, lapply, `/`, divisor), r0 = FALSE),
-    age = age_answer(x, FALSE, effort, log(divisor))$value,
-    continuous = continuous_growth(scale_births(x, 1 / divisor), effort, breeding = TRUE)$value,
-    growth_of(divide_fertility(breeding_part(x), divisor), "stochastic", "auto", effort)$log_lambda
-  )
 }
 
 #' @export

@@ -123,6 +123,17 @@ r0_result <- function(x, r0, definition, method = "exact", se = 0, margin = 0,
   )
 }
 
+# Log growth of the stages that breed, with births divided by exp(log_divisor). It is 0 at log R0.
+divided_growth <- function(x, log_divisor, effort) {
+  UseMethod("divided_growth")
+}
+
+#' @export
+divided_growth.fluxpop_matrix <- function(x, log_divisor, effort) {
+  divided <- divide_fertility(breeding_part(x), exp(log_divisor))
+  growth_of(divided, "stochastic", "auto", effort)$log_lambda
+}
+
 without_functions <- function(x) {
   if (inherits(x, "fluxpop_age")) replace(x, "rates", NULL) else x
 }

@@ -111,7 +111,7 @@ year_seasons <- function(years, named) {
 keep_environments <- function(x, kept) {
   seasons <- length(x$seasons)
   at <- rep((kept - 1) * seasons, each = seasons) + seq_len(seasons)
-  for (part in c("projection", "fertility", "survival")) {
+  for (part in components) {
     x[part] <- list(x[[part]][at])
   }
   x$environments <- x$environments[kept]
@@ -139,7 +139,7 @@ as_fixed_cycle <- function(x) {
   for (i in seq_along(order)[-1]) {
     order[i] <- following[order[i - 1]]
   }
-  fields <- keep_environments(x, order)[c("projection", "fertility", "survival")]
+  fields <- keep_environments(x, order)[components]
   fields$order <- order
   fields$seasons <- make.unique(names(fields$projection))
   new_model(fields, c("periodic", "matrix"))
@@ -152,7 +152,7 @@ average_year <- function(x) {
   }
   season <- rep_len(seq_along(x$seasons), length(x$projection))
   mean_of <- function(years) Reduce(`+`, Map(`*`, years, x$chain$stationary))
-  fields <- lapply(x[c("projection", "fertility", "survival")], function(part) {
+  fields <- lapply(x[components], function(part) {
     if (!is.null(part)) stats::setNames(lapply(split(part, season), mean_of), x$seasons)
   })
   new_model(c(fields, list(seasons = x$seasons)), c("periodic", "matrix"))

@@ -48,8 +48,7 @@ structure_batches <- function(x, effort) {
 # Each node's mean reproductive value, where the average individual's is 1. It is
 # the sum of a row of t(A) G, where G is the gradient of log growth over a year.
 mean_value <- function(x, effort) {
-  elasticity_se <- function(batches) jackknife(batches)$se * entry_values(x$projection)
-  found <- gradient_batches(x, effort, elasticity_se)
+  found <- gradient_batches(x, effort, elasticity_se(x))
   if (isTRUE(found$rivals[1])) {
     warn_of_tails("The reproductive values of stages that lead into the fastest group")
   }

@@ -82,9 +82,8 @@ find_brackets <- function(grid, how) {
   above <- seq_len(first - 1)
   # Any row between the header and the first sound record is a faulty record.
   headers <- which(rowSums(grid$type[above, cols, drop = FALSE] == "text") == length(cols))
-  wide <- rowSums(
-    grid$type[headers, , drop = FALSE] != "empty"
-  ) >= sum(grid$type[first, ] != "empty")
+  filled <- rowSums(grid$type[c(first, headers), , drop = FALSE] != "empty")
+  wide <- filled[-1] >= filled[1]
   header <- c(headers[wide & length(grid$cols) > 1], rev(headers), 0)[1]
   labels <- if (header > 0) grid$text[header, cols] else vapply(grid$cols[cols], column_letters, "")
   col <- cols[choose_column(labels, how$column, "columns of bracket strings")]

@@ -135,7 +135,6 @@ choose_column <- function(candidates, column, what, arg = "column") {
 
 total_names <- c("total", "totals", "soma")
 
-components <- c("projection", "fertility", "survival")
 
 file_components <- c(components, "clonal")
 
@@ -182,16 +181,6 @@ merge_components <- function(matrices, component, ids, column) {
     }
     Map(`+`, sum, more[names(sum)])
   }, own)
-}
-
-# A number for each distinct row of some columns, in order of appearance.
-row_keys <- function(columns, count = length(columns[[1]])) {
-  key <- rep(1L, count)
-  for (column in columns) {
-    pair <- key + as.double(count) * match(column, column)
-    key <- match(pair, unique(pair))
-  }
-  key
 }
 
 # Names from the fewest identifying columns, left to right, that tell the rows apart.

@@ -154,11 +154,13 @@ r0_of.fluxpop_renewal <- function(x, definition, method, effort) {
 }
 
 #' @export
+divided_growth.fluxpop_renewal <- function(x, log_divisor, effort) {
+  solve_renewal(lapply(x$kernel, lapply, `/`, exp(log_divisor)), r0 = FALSE)
+}
+
+#' @export
 generation_time_of.fluxpop_renewal <- function(x, definition, effort) {
-  growth <- function(log_divisor) {
-    solve_renewal(lapply(x$kernel, lapply, `/`, exp(log_divisor)), r0 = FALSE)
-  }
-  generation_time_from(growth, solve_renewal(x$kernel, r0 = TRUE), definition)
+  generation_time_from(x, solve_renewal(x$kernel, r0 = TRUE), definition, effort)
 }
 
 #' @export

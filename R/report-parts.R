@@ -65,7 +65,7 @@ describe_trend <- function(growth, steps, cycle) {
 
 report_growth <- function(x, cycle) {
   growth <- growth_rate(x)
-  steps <- if (in_continuous_time(x)) x$period %||% 1 else length(x$seasons)
+  steps <- cycle_length(x)
   expected <- if (is_stochastic(x)) answer_or_reason(growth_rate(x, "expectation"))
   results <- Filter(is.data.frame, list(growth, expected))
   labels <- sprintf(

@@ -30,6 +30,16 @@ about <- function(x) {
   part
 }
 
+# A number for each distinct row of some columns, in order of appearance.
+row_keys <- function(columns, count = length(columns[[1]])) {
+  key <- rep(1L, count)
+  for (column in columns) {
+    pair <- key + as.double(count) * match(column, column)
+    key <- match(pair, unique(pair))
+  }
+  key
+}
+
 as_factor <- function(codes, levels) {
   structure(as.integer(codes), levels = levels, class = "factor")
 }

@@ -84,9 +84,8 @@ trade_off <- function(x, tol = NULL, steps = NULL, threads = NULL, max_steps = 1
   x <- model_for(x, "matrix", "`trade_off()`", split = TRUE)
   node <- rep(entry_nodes(x)$from, year_count(x))
   by_stage <- function(batches, part) unname(rowsum(weigh(batches, entry_values(part)), node))
-  batches <- gradient_batches(x, check_effort(tol, steps, threads, max_steps), function(batches) {
-    jackknife(batches)$se * entry_values(x$projection)
-  })$batches
+  effort <- check_effort(tol, steps, threads, max_steps)
+  batches <- gradient_batches(x, effort, elasticity_se(x))$batches
   survival <- function(batches) by_stage(batches, x$survival)
   fertility <- function(batches) by_stage(batches, x$fertility)
   ratio <- jackknife(batches, function(b) -survival(b) / fertility(b))

@@ -49,11 +49,15 @@ path_level <- function(x, effort) {
     vapply(alone, function(one) checked(.Call(C_floquet_solve, one, level, NULL))$value, 0)
   }
   tol <- min(effort$tol %||% default_tol, if (!is.null(effort$steps)) 1e-6) / 100
-  level <- 0
-  while (level < 10 && max(abs(growth(level + 1) - growth(level))) > tol) {
-    level <- level + 1
+  finer <- growth(0)
+  for (level in 0:9) {
+    coarse <- finer
+    finer <- growth(level + 1)
+    if (max(abs(finer - coarse)) <= tol) {
+      return(level)
+    }
   }
-  level
+  10
 }
 
 # The model that the expected numbers in each environment and stage follow.
