@@ -98,7 +98,7 @@ SEXP C_varying_growth(SEXP compiled, SEXP classes, SEXP birth_weight,
 SEXP C_varying_r0(SEXP compiled, SEXP classes, SEXP lasting, SEXP bisect,
                   SEXP settings);
 SEXP C_exponents(SEXP compiled, SEXP classes, SEXP settings);
-SEXP C_varying_state(SEXP compiled, SEXP course, SEXP asked, SEXP settings);
+SEXP C_varying_state(SEXP compiled, SEXP setup, SEXP asked, SEXP settings);
 SEXP C_walk_growth(SEXP model, SEXP lasting, SEXP settings);
 SEXP C_walk_r0(SEXP model, SEXP bisect, SEXP settings);
 SEXP C_walk_state(SEXP model, SEXP wanted, SEXP settings);

@@ -36,26 +36,26 @@ fp_rates glue_rates(const fp_host *host, SEXP model) {
   return rates;
 }
 
-static fp_schedule glue_schedule(const fp_host *host, const fp_rates *rates,
-                                 SEXP model, SEXP level) {
+static fp_time_grid glue_schedule(const fp_host *host, const fp_rates *rates,
+                                  SEXP model, SEXP level) {
   SEXP times = glue_get(model, "times");
   const int seasons = Rf_length(times) - 1;
   glue_require(seasons > 0);
-  return fp_schedule_new(host, rates, seasons, glue_reals(times, seasons + 1),
-                         Rf_asInteger(level));
+  return fp_time_grid_new(host, rates, seasons, glue_reals(times, seasons + 1),
+                          Rf_asInteger(level));
 }
 
 /* The growth rate or, given a `guess` at its log and the slope there, R0. */
 SEXP C_floquet_solve(SEXP model, SEXP level, SEXP guess) {
   fp_host host = glue_host(R_NilValue);
   const fp_rates rates = glue_rates(&host, model);
-  const fp_schedule schedule = glue_schedule(&host, &rates, model, level);
+  const fp_time_grid grid = glue_schedule(&host, &rates, model, level);
   fp_root root = {0, NAN};
   if (guess != R_NilValue)
     root = (fp_root){glue_reals(guess, 2)[0], glue_reals(guess, 2)[1]};
   const fp_status status = guess == R_NilValue
-                               ? fp_floquet_growth(&host, &schedule, &root.x)
-                               : fp_floquet_r0(&host, &schedule, &root);
+                               ? fp_floquet_growth(&host, &grid, &root.x)
+                               : fp_floquet_r0(&host, &grid, &root);
   SEXP out = glue_result();
   glue_add_real(out, "value", root.x);
   glue_add_real(out, "slope", root.slope);
@@ -65,18 +65,18 @@ SEXP C_floquet_solve(SEXP model, SEXP level, SEXP guess) {
 SEXP C_floquet_state(SEXP model, SEXP level) {
   fp_host host = glue_host(R_NilValue);
   const fp_rates rates = glue_rates(&host, model);
-  const fp_schedule schedule = glue_schedule(&host, &rates, model, level);
+  const fp_time_grid grid = glue_schedule(&host, &rates, model, level);
   glue_require(rates.environments == 1);
-  const R_xlen_t nodes = (R_xlen_t)rates.stages * schedule.seasons;
+  const R_xlen_t nodes = (R_xlen_t)rates.stages * grid.seasons;
   SEXP out = glue_result();
   fp_floquet state;
   state.right = glue_add_reals(out, "right", NULL, nodes);
   state.left = glue_add_reals(out, "left", NULL, nodes);
-  state.log_growth = glue_add_reals(out, "log_growth", NULL, schedule.seasons);
+  state.log_growth = glue_add_reals(out, "log_growth", NULL, grid.seasons);
   state.gradient = glue_add_reals(out, "gradient", NULL, nodes * rates.stages);
   const R_xlen_t entries = nodes * rates.stages;
   state.flows = FP_NEW(&host, double, 2 * entries);
-  const fp_status status = fp_floquet_state(&host, &schedule, &state);
+  const fp_status status = fp_floquet_state(&host, &grid, &state);
   glue_add_reals(out, "birth_flows", state.flows, entries);
   glue_add_reals(out, "loss_flows", state.flows + entries, entries);
   return glue_finish(out, status);
@@ -105,15 +105,15 @@ SEXP C_floquet_flow(SEXP model, SEXP level, SEXP times, SEXP start) {
 SEXP C_environment_means(SEXP model, SEXP level) {
   fp_host host = glue_host(R_NilValue);
   const fp_rates rates = glue_rates(&host, model);
-  const fp_schedule schedule = glue_schedule(&host, &rates, model, level);
+  const fp_time_grid grid = glue_schedule(&host, &rates, model, level);
   glue_require(rates.environments > 1);
   SEXP out = glue_result();
   double *start = glue_add_reals(out, "start", NULL, rates.environments);
   double *share = glue_add_reals(out, "share", NULL, rates.environments);
   double *means = glue_add_reals(out, "means", NULL,
                                  fp_block_size(&rates) * rates.environments);
-  return glue_finish(
-      out, fp_environment_means(&host, &schedule, start, share, means));
+  return glue_finish(out,
+                     fp_environment_means(&host, &grid, start, share, means));
 }
 
 static fp_process glue_process(const fp_rates *rates, SEXP means, SEXP level) {
@@ -183,6 +183,6 @@ SEXP C_continuous_project(SEXP model, SEXP means, SEXP level, SEXP run) {
       *value++ = path->log_size + log(path->x[i]);
   }
   glue_add_indices(out, "environment", environment, count);
-  glue_add_flag(out, "faint", path->faint);
+  glue_add_flag(out, "faint", path->near_underflow);
   return glue_finish(out, FP_OK);
 }

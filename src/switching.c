@@ -13,11 +13,11 @@ SEXP C_switching_batches(SEXP model, SEXP plan, SEXP settings) {
   SEXP times = glue_get(model, "times");
   const int seasons = Rf_length(times) - 1, count = rates.environments;
   glue_require(seasons > 0 && count > 1);
-  const fp_schedule schedule =
-      fp_schedule_new(&host, &rates, seasons, glue_reals(times, seasons + 1),
-                      Rf_asInteger(glue_get(plan, "level")));
+  const fp_time_grid grid =
+      fp_time_grid_new(&host, &rates, seasons, glue_reals(times, seasons + 1),
+                       Rf_asInteger(glue_get(plan, "level")));
   const fp_switching_state state = {
-      &schedule,
+      &grid,
       (fp_state_kind)glue_choice(glue_get(plan, "kind"), kinds, 3),
       glue_reals(glue_get(plan, "start"), count),
       glue_reals(glue_get(plan, "mix"), (R_xlen_t)count * seasons),

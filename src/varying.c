@@ -97,10 +97,10 @@ SEXP C_exponents(SEXP compiled, SEXP classes, SEXP settings) {
                                  2 * FP_EXPONENT_CHAINS * parts.count)};
   const fp_status status = fp_find_exponents(
       &host, &model, parts, (int64_t)each, request.seed, &found);
-  const fp_course course = {.model = &model, .slow_start = found.slow_start};
+  const fp_setup setup = {.model = &model, .slow_start = found.slow_start};
   glue_add_real(out, "steps", FP_EXPONENT_CHAINS * each);
   glue_add_real(out, "burn_in", found.burn_in);
-  glue_add_caveats(out, fp_course_caveats(&course, FP_EXPONENT_CHAINS * each));
+  glue_add_caveats(out, fp_setup_caveats(&setup, FP_EXPONENT_CHAINS * each));
   glue_add_faults(out, &model, found.streams, FP_EXPONENT_GROUPS);
   return glue_finish(out, status);
 }
@@ -129,8 +129,8 @@ static fp_wanted glue_wanted(const fp_host *host, const fp_rate_model *model,
   return wanted;
 }
 
-/* `course` has a list of one class in `classes`, `whole` and `birth_weight`. */
-SEXP C_varying_state(SEXP compiled, SEXP course, SEXP asked, SEXP settings) {
+/* `setup` has a list of one class in `classes`, `whole` and `birth_weight`. */
+SEXP C_varying_state(SEXP compiled, SEXP setup, SEXP asked, SEXP settings) {
   static const char *const names[FP_SUMS] = {
       [FP_BIRTHS] = "births",
       [FP_PROPORTION] = "proportion",
@@ -152,12 +152,12 @@ SEXP C_varying_state(SEXP compiled, SEXP course, SEXP asked, SEXP settings) {
   const fp_request request = glue_request(settings);
   const fp_wanted wanted = glue_wanted(&host, &model, asked);
   const fp_stage_classes classes =
-      glue_classes(&host, glue_get(course, "classes"), model.stages);
+      glue_classes(&host, glue_get(setup, "classes"), model.stages);
   glue_require(classes.count == 1);
-  fp_course own = fp_course_new(&host, &model, classes.part[0],
-                                Rf_asLogical(glue_get(course, "whole")) == TRUE,
-                                Rf_asReal(glue_get(course, "birth_weight")),
-                                fp_substream(request.seed, UINT64_MAX));
+  fp_setup own = fp_setup_new(&host, &model, classes.part[0],
+                              Rf_asLogical(glue_get(setup, "whole")) == TRUE,
+                              Rf_asReal(glue_get(setup, "birth_weight")),
+                              fp_substream(request.seed, UINT64_MAX));
   SEXP out = glue_result(), means = glue_result();
   double *mean[FP_SUMS];
   for (int kind = 0; kind < FP_SUMS; kind++)

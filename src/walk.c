@@ -1,8 +1,8 @@
 /* Simulations of sparse models. `model` is the list from walk_of(). */
 #include "calls.h"
-#include "core/walk/walk_growth.h"
-#include "core/walk/walk_project.h"
-#include "core/walk/walk_state.h"
+#include "core/sparse_random/sparse_random_growth.h"
+#include "core/sparse_random/sparse_random_state.h"
+#include "core/sparse_random/walk_project.h"
 #include "glue.h"
 
 static const int *integers(SEXP list, const char *name, R_xlen_t length) {
@@ -12,13 +12,14 @@ static const int *integers(SEXP list, const char *name, R_xlen_t length) {
   return INTEGER_RO(x);
 }
 
-static fp_walk glue_walk(const fp_host *host, SEXP model) {
+static fp_sparse_random glue_sparse_random(const fp_host *host, SEXP model) {
   const int seasons = Rf_length(glue_get(model, "sizes")) - 1;
   const int entries = Rf_length(glue_get(model, "value"));
-  fp_walk walk = {.chain = glue_chain(glue_get(model, "chain")),
-                  .seasons = seasons,
-                  .size = integers(model, "sizes", seasons + 1),
-                  .value = glue_reals(glue_get(model, "value"), entries)};
+  fp_sparse_random walk = {.chain = glue_chain(glue_get(model, "chain")),
+                           .seasons = seasons,
+                           .size = integers(model, "sizes", seasons + 1),
+                           .value =
+                               glue_reals(glue_get(model, "value"), entries)};
   const int matrices = seasons * walk.chain.count;
   walk.first = integers(model, "first", matrices + 1);
   glue_require(seasons > 0 && walk.size[seasons] == walk.size[0] &&
@@ -39,7 +40,7 @@ static fp_walk glue_walk(const fp_host *host, SEXP model) {
   return walk;
 }
 
-static void add_answer(SEXP out, const fp_walk_answer *answer) {
+static void add_answer(SEXP out, const fp_sparse_random_answer *answer) {
   glue_add_estimate(out, &answer->estimate);
   glue_add_real(out, "leading", answer->leading + 1);
   glue_add_flag(out, "tied", answer->tied);
@@ -48,12 +49,13 @@ static void add_answer(SEXP out, const fp_walk_answer *answer) {
 
 SEXP C_walk_growth(SEXP model, SEXP lasting, SEXP settings) {
   fp_host host = glue_host(settings);
-  const fp_walk walk = glue_walk(&host, model);
+  const fp_sparse_random walk = glue_sparse_random(&host, model);
   const fp_request request = glue_request(settings);
-  const fp_walk_classes classes = fp_find_walk_classes(&host, &walk);
-  fp_walk_answer answer;
-  const fp_status status =
-      fp_walk_growth(&host, &classes, &request, Rf_asLogical(lasting), &answer);
+  const fp_sparse_random_classes classes =
+      fp_find_sparse_random_classes(&host, &walk);
+  fp_sparse_random_answer answer;
+  const fp_status status = fp_sparse_random_growth(
+      &host, &classes, &request, Rf_asLogical(lasting), &answer);
   SEXP out = glue_result();
   add_answer(out, &answer);
   return glue_finish(out, status);
@@ -61,15 +63,16 @@ SEXP C_walk_growth(SEXP model, SEXP lasting, SEXP settings) {
 
 SEXP C_walk_r0(SEXP model, SEXP bisect, SEXP settings) {
   fp_host host = glue_host(settings);
-  const fp_walk walk = glue_walk(&host, model);
+  const fp_sparse_random walk = glue_sparse_random(&host, model);
   const fp_request request = glue_request(settings);
-  const fp_walk_classes classes = fp_find_walk_classes(&host, &walk);
-  const int entries = fp_walk_entries(&walk);
+  const fp_sparse_random_classes classes =
+      fp_find_sparse_random_classes(&host, &walk);
+  const int entries = fp_sparse_random_entries(&walk);
   bool *immortal = FP_NEW(&host, bool, 2 * (size_t)entries);
-  fp_walk_answer answer;
-  const fp_status status =
-      fp_walk_r0(&host, &classes, integers(model, "birth", entries), &request,
-                 Rf_asLogical(bisect), &answer, immortal, immortal + entries);
+  fp_sparse_random_answer answer;
+  const fp_status status = fp_sparse_random_r0(
+      &host, &classes, integers(model, "birth", entries), &request,
+      Rf_asLogical(bisect), &answer, immortal, immortal + entries);
   SEXP out = glue_result();
   add_answer(out, &answer);
   glue_add_flags(out, "immortal", immortal, entries);
@@ -79,60 +82,63 @@ SEXP C_walk_r0(SEXP model, SEXP bisect, SEXP settings) {
 
 static double *add_batches(SEXP out, const char *name, int rows) {
   SEXP batches =
-      glue_add(out, name, Rf_allocMatrix(REALSXP, rows, FP_WALK_BATCHES));
-  return memset(REAL(batches), 0, sizeof(double) * rows * FP_WALK_BATCHES);
+      glue_add(out, name, Rf_allocMatrix(REALSXP, rows, FP_SPARSE_BATCHES));
+  return memset(REAL(batches), 0, sizeof(double) * rows * FP_SPARSE_BATCHES);
 }
 
 /* `wanted` has the `leading` class, whether the `structure` is wanted in place
  * of the gradient, and perhaps `cells`, a walk with one environment. */
 SEXP C_walk_state(SEXP model, SEXP wanted, SEXP settings) {
   fp_host host = glue_host(settings);
-  const fp_walk whole = glue_walk(&host, model);
+  const fp_sparse_random whole = glue_sparse_random(&host, model);
   const fp_request request = glue_request(settings);
-  const fp_walk_classes classes = fp_find_walk_classes(&host, &whole);
+  const fp_sparse_random_classes classes =
+      fp_find_sparse_random_classes(&host, &whole);
   const int leading =
       *glue_indices(&host, glue_get(wanted, "leading"), 1, classes.count);
   const bool structure = Rf_asLogical(glue_get(wanted, "structure"));
-  const fp_walk part = fp_walk_class(&host, &classes, leading, false);
-  const fp_walk *walk = structure ? &whole : &part;
+  const fp_sparse_random part =
+      fp_sparse_random_class(&host, &classes, leading, false);
+  const fp_sparse_random *walk = structure ? &whole : &part;
   SEXP out = glue_result();
   glue_add_real(out, "cohorts",
                 part.period / (double)fp_chain_period(&host, &whole.chain));
   const fp_forgetting forgetting =
-      fp_walk_forgetting(&host, walk, &part, fp_substream(request.seed, 0));
-  const double years =
-      fp_walk_first_years(walk, forgetting, &request, FP_WALK_BATCHES, 1);
-  const double turn = part.period <= years / 4 ? part.period : 1;
-  const double length = turn * ceil(years / FP_WALK_BATCHES / turn);
-  glue_add_real(out, "steps", length * FP_WALK_BATCHES);
+      fp_sparse_forgetting(&host, walk, &part, fp_substream(request.seed, 0));
+  const double years = fp_sparse_random_first_years(walk, forgetting, &request,
+                                                    FP_SPARSE_BATCHES, 1);
+  const double period = part.period <= years / 4 ? part.period : 1;
+  const double length = period * ceil(years / FP_SPARSE_BATCHES / period);
+  glue_add_real(out, "steps", length * FP_SPARSE_BATCHES);
   glue_add_real(out, "burn_in", forgetting.burn_in);
   glue_add_real(out, "memory", forgetting.memory);
-  glue_add_real(out, "cost", fp_walk_cost(walk));
+  glue_add_real(out, "cost", fp_sparse_random_cost(walk));
   glue_add_flag(out, "slow", forgetting.slow);
-  fp_walk_sums sums = {.entries = fp_walk_entries(&whole)};
-  fp_walk cells;
+  fp_sparse_random_sums sums = {.entries = fp_sparse_random_entries(&whole)};
+  fp_sparse_random cells;
   if (structure)
-    sums.structure =
-        add_batches(out, "batches", 3 * fp_walk_nodes(walk) + walk->seasons);
+    sums.structure = add_batches(
+        out, "batches", 3 * fp_sparse_random_nodes(walk) + walk->seasons);
   else
     sums.gradient = add_batches(out, "batches", sums.entries);
   if (glue_get(wanted, "cells") != R_NilValue) {
-    cells = glue_walk(&host, glue_get(wanted, "cells"));
+    cells = glue_sparse_random(&host, glue_get(wanted, "cells"));
     glue_require(cells.seasons == whole.seasons &&
                  !memcmp(cells.size, whole.size, whole.seasons * sizeof(int)));
     sums.cells = &cells;
-    sums.pooled = add_batches(out, "pooled", fp_walk_entries(&cells));
+    sums.pooled = add_batches(out, "pooled", fp_sparse_random_entries(&cells));
   }
-  return glue_finish(out, fp_walk_state(&host, walk, &part, forgetting.burn_in,
-                                        (int64_t)length,
-                                        fp_substream(request.seed, 1), &sums));
+  return glue_finish(
+      out, fp_sparse_random_state(&host, walk, &part, forgetting.burn_in,
+                                  (int64_t)length,
+                                  fp_substream(request.seed, 1), &sums));
 }
 
 /* `run` is as for C_project(), with any `events` and, for the logs of totals,
  * `weights`. */
 SEXP C_walk_project(SEXP model, SEXP run, SEXP paths, SEXP settings) {
   fp_host host = glue_host(settings);
-  const fp_walk walk = glue_walk(&host, model);
+  const fp_sparse_random walk = glue_sparse_random(&host, model);
   SEXP events = glue_get(run, "events"), weights = glue_get(run, "weights");
   fp_walk_futures f = {
       .walk = &walk,
@@ -163,7 +169,8 @@ SEXP C_walk_project(SEXP model, SEXP run, SEXP paths, SEXP settings) {
   if (weights != R_NilValue)
     return glue_finish(
         out, fp_walk_totals(&host, &f,
-                            glue_reals(weights, fp_walk_nodes(&walk)), value));
+                            glue_reals(weights, fp_sparse_random_nodes(&walk)),
+                            value));
   fp_output output = {value, Rf_asLogical(glue_get(run, "log")), false};
   fp_walk_stages(&host, &f, &output);
   glue_add_flag(out, "lost", output.lost);

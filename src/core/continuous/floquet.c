@@ -7,25 +7,24 @@
 #include "../linear/dense.h"
 #include "../linear/exponential.h"
 
-static size_t cell_count(const fp_schedule *schedule) {
-  return fp_block_size(schedule->rates) * schedule->rates->environments;
+static size_t cell_count(const fp_time_grid *grid) {
+  return fp_block_size(grid->rates) * grid->rates->environments;
 }
 
 static void record(void *data, double length, const double *cells) {
-  fp_schedule *schedule = data;
-  const size_t size = cell_count(schedule);
-  if (schedule->cells) {
-    schedule->length[schedule->count] = length;
-    memcpy(schedule->cells + size * schedule->count, cells,
-           size * sizeof(double));
+  fp_time_grid *grid = data;
+  const size_t size = cell_count(grid);
+  if (grid->cells) {
+    grid->length[grid->count] = length;
+    memcpy(grid->cells + size * grid->count, cells, size * sizeof(double));
   }
-  schedule->count++;
+  grid->count++;
 }
 
-fp_schedule fp_schedule_new(const fp_host *host, const fp_rates *rates,
-                            int seasons, const double *times, int level) {
-  fp_schedule out = {rates, seasons, 0, FP_NEW(host, int, seasons + 1),
-                     NULL,  NULL};
+fp_time_grid fp_time_grid_new(const fp_host *host, const fp_rates *rates,
+                              int seasons, const double *times, int level) {
+  fp_time_grid out = {rates, seasons, 0, FP_NEW(host, int, seasons + 1),
+                      NULL,  NULL};
   double *work = FP_NEW(host, double, 2 * cell_count(&out));
   for (int pass = 0; pass < 2; pass++) {
     if (pass == 1) {
@@ -46,45 +45,42 @@ fp_schedule fp_schedule_new(const fp_host *host, const fp_rates *rates,
  * their probabilities. */
 typedef struct {
   fp_host *host;
-  const fp_schedule *schedule;
+  const fp_time_grid *grid;
   int n;
   fp_part steps;
   double *log_scale, *a, *work;
   double stiffness; /* the fastest loss, summed over the period */
 } linear;
 
-static double stiffness(const fp_schedule *schedule) {
-  const size_t entries =
-      (size_t)schedule->rates->stages * schedule->rates->stages;
+static double stiffness(const fp_time_grid *grid) {
+  const size_t entries = (size_t)grid->rates->stages * grid->rates->stages;
   double sum = 0;
-  for (int t = 0; t < schedule->count; t++)
-    sum += schedule->length[t] *
-           fp_largest(entries,
-                      schedule->cells + cell_count(schedule) * t + entries);
+  for (int t = 0; t < grid->count; t++)
+    sum += grid->length[t] *
+           fp_largest(entries, grid->cells + cell_count(grid) * t + entries);
   return sum;
 }
 
-static linear linear_new(fp_host *host, const fp_schedule *schedule) {
-  const fp_rates *rates = schedule->rates;
+static linear linear_new(fp_host *host, const fp_time_grid *grid) {
+  const fp_rates *rates = grid->rates;
   const int n = rates->environments > 1 ? rates->environments : rates->stages;
-  int *size = FP_NEW(host, int, schedule->count);
-  for (int t = 0; t < schedule->count; t++)
+  int *size = FP_NEW(host, int, grid->count);
+  for (int t = 0; t < grid->count; t++)
     size[t] = n;
-  const fp_cycle shape = fp_cycle_new(host, schedule->count, size);
+  const fp_cycle shape = fp_cycle_new(host, grid->count, size);
   return (linear){host,
-                  schedule,
+                  grid,
                   n,
                   fp_part_new(host, &shape, NULL, fp_nodes(&shape)),
-                  FP_NEW(host, double, schedule->count),
+                  FP_NEW(host, double, grid->count),
                   FP_NEW(host, double, (size_t)n *n),
                   FP_NEW(host, double, fp_exponential_room(2 * n)),
-                  stiffness(schedule)};
+                  stiffness(grid)};
 }
 
 static void set_rates(const linear *system, int piece, double weight) {
-  const fp_rates *rates = system->schedule->rates;
-  const double *cells =
-      system->schedule->cells + cell_count(system->schedule) * piece;
+  const fp_rates *rates = system->grid->rates;
+  const double *cells = system->grid->cells + cell_count(system->grid) * piece;
   const size_t n = system->n;
   if (rates->environments == 1) {
     fp_net_rates(rates, cells, weight, system->a);
@@ -101,10 +97,10 @@ static void set_rates(const linear *system, int piece, double weight) {
 }
 
 static fp_status set_steps(const linear *system, double weight) {
-  for (int t = 0; t < system->schedule->count; t++) {
+  for (int t = 0; t < system->grid->count; t++) {
     set_rates(system, t, weight);
     system->log_scale[t] = fp_exponential(
-        system->host, system->n, system->a, system->schedule->length[t],
+        system->host, system->n, system->a, system->grid->length[t],
         system->steps.entries[t], system->work);
   }
   return fp_all_finite(fp_all_entries(&system->steps.cycle),
@@ -116,7 +112,7 @@ static fp_status set_steps(const linear *system, double weight) {
 /* Log growth over the period with births divided by exp(x). */
 static fp_status log_growth(void *data, double x, fp_point *point) {
   const linear *system = data;
-  const int count = system->schedule->count;
+  const int count = system->grid->count;
   const void *mark = system->host->mark();
   fp_growth growth;
   FP_TRY(set_steps(system, exp(-x)));
@@ -128,18 +124,18 @@ static fp_status log_growth(void *data, double x, fp_point *point) {
   return isfinite(point->value) ? FP_OK : FP_RANGE;
 }
 
-fp_status fp_floquet_growth(fp_host *host, const fp_schedule *schedule,
+fp_status fp_floquet_growth(fp_host *host, const fp_time_grid *grid,
                             double *growth) {
-  linear system = linear_new(host, schedule);
+  linear system = linear_new(host, grid);
   fp_point point;
   FP_TRY(log_growth(&system, 0, &point));
-  *growth = point.value / fp_period(schedule->rates);
+  *growth = point.value / fp_period(grid->rates);
   return FP_OK;
 }
 
-fp_status fp_floquet_r0(fp_host *host, const fp_schedule *schedule,
+fp_status fp_floquet_r0(fp_host *host, const fp_time_grid *grid,
                         fp_root *root) {
-  linear system = linear_new(host, schedule);
+  linear system = linear_new(host, grid);
   return fp_find_root(log_growth, &system, false, root);
 }
 
@@ -149,7 +145,7 @@ fp_status fp_floquet_r0(fp_host *host, const fp_schedule *schedule,
 static fp_status piece_gradient(const linear *system, const fp_eigen *eigen,
                                 int t, double *room, double *gradient) {
   const size_t n = system->n, wide = 2 * n;
-  const double h = system->schedule->length[t], *right = eigen->right + n * t;
+  const double h = system->grid->length[t], *right = eigen->right + n * t;
   const double *left =
       eigen->left + n * fp_next_season(&system->steps.cycle, t);
   const double unit = 1 / (h * fp_sum(n, left));
@@ -167,31 +163,31 @@ static fp_status piece_gradient(const linear *system, const fp_eigen *eigen,
     memcpy(gradient + n * j, whole + wide * (n + j), n * sizeof(double));
     trace += gradient[j + n * j];
   }
-  fp_divide(n * n, trace * fp_period(system->schedule->rates) / h, gradient);
+  fp_divide(n * n, trace * fp_period(system->grid->rates) / h, gradient);
   return fp_all_finite(n * n, gradient) ? FP_OK : FP_RANGE;
 }
 
-fp_status fp_floquet_state(fp_host *host, const fp_schedule *schedule,
+fp_status fp_floquet_state(fp_host *host, const fp_time_grid *grid,
                            const fp_floquet *state) {
-  const linear system = linear_new(host, schedule);
+  const linear system = linear_new(host, grid);
   const size_t n = system.n, entries = n * n;
   fp_eigen eigen;
   FP_TRY(set_steps(&system, 1));
   FP_TRY(fp_stable_state(host, &system.steps.cycle, &eigen));
   double *gradient = FP_NEW(host, double, 9 * entries);
-  for (int s = 0; s < schedule->seasons; s++) {
-    memcpy(state->right + n * s, eigen.right + n * schedule->first[s],
+  for (int s = 0; s < grid->seasons; s++) {
+    memcpy(state->right + n * s, eigen.right + n * grid->first[s],
            n * sizeof(double));
-    memcpy(state->left + n * s, eigen.left + n * schedule->first[s],
+    memcpy(state->left + n * s, eigen.left + n * grid->first[s],
            n * sizeof(double));
-    for (int t = schedule->first[s]; t < schedule->first[s + 1]; t++) {
-      const double *cells = schedule->cells + cell_count(schedule) * t;
+    for (int t = grid->first[s]; t < grid->first[s + 1]; t++) {
+      const double *cells = grid->cells + cell_count(grid) * t;
       state->log_growth[s] += log(eigen.growth[t]) + system.log_scale[t];
       FP_TRY(piece_gradient(&system, &eigen, t, gradient + entries, gradient));
       for (size_t i = 0; i < entries; i++) {
         state->gradient[entries * s + i] += gradient[i];
         state->flows[entries * s + i] += gradient[i] * cells[i];
-        state->flows[entries * (schedule->seasons + s) + i] -=
+        state->flows[entries * (grid->seasons + s) + i] -=
             gradient[i] * cells[entries + i];
       }
     }
@@ -201,21 +197,21 @@ fp_status fp_floquet_state(fp_host *host, const fp_schedule *schedule,
 
 /* Probability is conserved, so the left vector is 1 and the gradient's diagonal
  * is the time spent in each environment. */
-fp_status fp_environment_means(fp_host *host, const fp_schedule *schedule,
+fp_status fp_environment_means(fp_host *host, const fp_time_grid *grid,
                                double *start, double *share, double *means) {
-  const linear system = linear_new(host, schedule);
-  const size_t n = system.n, block = fp_block_size(schedule->rates);
+  const linear system = linear_new(host, grid);
+  const size_t n = system.n, block = fp_block_size(grid->rates);
   fp_eigen eigen;
   FP_TRY(set_steps(&system, 1));
   FP_TRY(fp_stable_state(host, &system.steps.cycle, &eigen));
   memcpy(start, eigen.right, n * sizeof(double));
   double *gradient = FP_NEW(host, double, 9 * n * n);
-  for (int t = 0; t < schedule->count; t++) {
+  for (int t = 0; t < grid->count; t++) {
     FP_TRY(piece_gradient(&system, &eigen, t, gradient + n * n, gradient));
     for (size_t e = 0; e < n; e++) {
       share[e] += gradient[e + n * e];
       for (size_t i = block * e; i < block * (e + 1); i++)
-        means[i] += gradient[e + n * e] * schedule->cells[block * n * t + i];
+        means[i] += gradient[e + n * e] * grid->cells[block * n * t + i];
     }
   }
   return FP_OK;

@@ -80,7 +80,7 @@ static fp_wide unevenness(const cohorts *c, int x) {
 /* Those born between two times who are alive a `part` of the way through the
  * step. */
 static void count(const cohorts *c, double from, double to, double part,
-                  double *number, double *doubt) {
+                  double *number, double *cut_error) {
   fp_wide sum = fp_widen(0, 0), error = sum;
   for (int born = (int)fmax(floor(from), c->now + 1 - c->grid->ages);
        born < to && born <= c->now; born++) {
@@ -101,11 +101,12 @@ static void count(const cohorts *c, double from, double to, double part,
     }
   }
   *number = fp_wide_log(sum);
-  *doubt = fp_wide_log(error);
+  *cut_error = fp_wide_log(error);
 }
 
 void fp_lexis_project(fp_host *host, const fp_lexis *grid,
-                      const fp_lexis_run *run, double *numbers, double *doubt) {
+                      const fp_lexis_run *run, double *numbers,
+                      double *cut_error) {
   cohorts c = {grid, run, 0, FP_NEW(host, fp_wide, grid->ages)};
   for (int x = 1; x < grid->ages; x++) {
     c.alive[x] = fp_widen(founders(run, -x, 1 - x), 0);
@@ -121,7 +122,8 @@ void fp_lexis_project(fp_host *host, const fp_lexis *grid,
     }
     for (int j = 0; j < run->classes; j++) {
       count(&c, snapped(time - run->bounds[j + 1]),
-            snapped(time - run->bounds[j]), time - c.now, numbers++, doubt++);
+            snapped(time - run->bounds[j]), time - c.now, numbers++,
+            cut_error++);
       fp_tick(host, 100.0 * grid->ages / run->classes + 40.0 * run->classes);
     }
   }

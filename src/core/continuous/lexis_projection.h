@@ -15,10 +15,11 @@ typedef struct {
   double interval; /* between reports, the first of which is at time 0 */
 } fp_lexis_run;
 
-/* The logs of the `numbers` by class and report. `doubt` is the log of the
+/* The logs of the `numbers` by class and report. `cut_error` is the log of the
  * error that may come of cutting a cohort or a step in which births or deaths
  * are uneven, which finer grids need not reveal. */
 void fp_lexis_project(fp_host *host, const fp_lexis *grid,
-                      const fp_lexis_run *run, double *numbers, double *doubt);
+                      const fp_lexis_run *run, double *numbers,
+                      double *cut_error);
 
 #endif

@@ -182,7 +182,7 @@ static fp_status simulate(void *data, double x, fp_point *point) {
   for (int e = 0; e < rates->environments; e++)
     p->growth.value += control(p, e, p->means + fp_block_size(rates) * e);
   for (int i = 0; i < PATHS; i++)
-    p->growth.caveats |= p->path[i]->faint ? FP_FAINT : 0;
+    p->growth.caveats |= p->path[i]->near_underflow ? FP_UNDERFLOW : 0;
   *point = (fp_point){p->growth.value, NAN, 0.03 * p->growth.se};
   return isfinite(point->value) ? FP_OK : FP_RANGE;
 }

@@ -6,18 +6,19 @@
 
 /* Puts the next w in `work`, followed by the next u. That is a difference, and
  * `kept` is the share of its terms that does not cancel. */
-static double try_step(const fp_history *history, fp_leg leg, const double *w,
-                       const double *u, double *work, double *kept) {
-  const int k = history->schedule->rates->stages;
+static double try_step(const fp_history *history, fp_segment segment,
+                       const double *w, const double *u, double *work,
+                       double *kept) {
+  const int k = history->grid->rates->stages;
   double *up = work + k, *down = up + k;
   for (int i = 0; i < k; i++) {
     work[i] = w[i];
     up[i] = fmax(u[i], 0);
     down[i] = fmax(-u[i], 0);
   }
-  const double all = fp_leg_move(history, &leg, false, work),
-               more = fp_leg_move(history, &leg, false, up),
-               less = fp_leg_move(history, &leg, false, down),
+  const double all = fp_segment_move(history, &segment, false, work),
+               more = fp_segment_move(history, &segment, false, up),
+               less = fp_segment_move(history, &segment, false, down),
                top = fmax(more, less), plus = exp(more - top),
                minus = exp(less - top);
   for (int i = 0; i < k; i++) {
@@ -41,10 +42,10 @@ static bool settles(int k, const double *next, double *x) {
 
 /* Steps are short enough to keep most digits of u. Once both vectors are at
  * rest, so is the rate of fading. */
-double fp_leg_fading(const fp_history *history, size_t leg, double *w,
-                     double *u, double *work) {
-  const int k = history->schedule->rates->stages;
-  fp_leg part = history->leg[leg];
+double fp_segment_fading(const fp_history *history, size_t segment, double *w,
+                         double *u, double *work) {
+  const int k = history->grid->rates->stages;
+  fp_segment part = history->segment[segment];
   double total = 0, kept;
   for (double left = part.length; left > 0;) {
     part.length = fmin(part.length, left);

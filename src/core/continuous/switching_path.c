@@ -77,7 +77,7 @@ static void grow(void *data, double length, const double *cells) {
                                          path->x, path->work + (size_t)k * k);
   for (int i = 0; i < k; i++)
     occupied -= path->x[i] > 1e-290;
-  path->faint |= occupied > 0;
+  path->near_underflow |= occupied > 0;
   fp_tick(own->host, 500);
 }
 

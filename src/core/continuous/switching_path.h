@@ -21,7 +21,7 @@ typedef struct {
   double phase, wait;  /* time in the period, and until the next event */
   double *x, log_size; /* numbers are exp(log_size) x */
   double *block, *work;
-  bool faint; /* a stage came close to underflow */
+  bool near_underflow; /* a stage came close to underflow */
 } fp_switching_path;
 
 fp_switching_path *fp_path_new(const fp_host *host, const fp_process *process);

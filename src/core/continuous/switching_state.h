@@ -5,14 +5,14 @@
 #define FP_SWITCHING_STATE_H
 
 #include "../simulation/estimate.h"
-#include "switching_legs.h"
+#include "switching_history.h"
 
 enum { FP_SWITCHING_BATCHES = 64 };
 
 typedef enum { FP_OF_STRUCTURE, FP_OF_GRADIENT, FP_OF_GAP } fp_state_kind;
 
 typedef struct {
-  const fp_schedule *schedule;
+  const fp_time_grid *grid;
   fp_state_kind kind;
   const double *start; /* the environments' probabilities at time 0 */
   const double *mix;   /* by season: their shares of it */
@@ -22,7 +22,7 @@ typedef struct {
 } fp_switching_state;
 
 typedef struct {
-  double steps, burn_in; /* expected numbers of legs */
+  double steps, burn_in; /* expected numbers of segments */
   double time;           /* in all batches together */
   double memory;         /* the relative effect left of the starting vectors */
   int caveats;
@@ -32,9 +32,9 @@ typedef struct {
  * gradient, and that times births, times -losses, and times the `mix` of
  * birth - loss. For the structure: the time and log growth; then the weight of
  * the samples, and the weighted w, its square, and v / v . w. For the gap: the
- * time and the fading of fp_leg_fading(). */
+ * time and the fading of fp_segment_fading(). */
 static inline size_t fp_state_sums(const fp_switching_state *state) {
-  const size_t k = state->schedule->rates->stages;
+  const size_t k = state->grid->rates->stages;
   return state->kind == FP_OF_GRADIENT    ? 1 + 4 * k * k
          : state->kind == FP_OF_STRUCTURE ? 3 + 3 * k
                                           : 2;

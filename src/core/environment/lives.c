@@ -4,8 +4,8 @@
 
 #include "../linear/dense.h"
 
-/* A vector over the stages and states at the turn of the year. */
-static size_t turn_size(const fp_lives *lives) {
+/* A vector over the stages and states at the boundary between years. */
+static size_t boundary_size(const fp_lives *lives) {
   return (size_t)lives->survival->size[0] * lives->states;
 }
 
@@ -13,7 +13,7 @@ fp_lives fp_lives_new(const fp_host *host, int years, const fp_cycle *survival,
                       const int *state, const double *weight, int states,
                       const double *transition) {
   fp_lives lives = {years, states, survival, state, weight, transition, NULL};
-  lives.work = FP_NEW(host, double, 2 * turn_size(&lives));
+  lives.work = FP_NEW(host, double, 2 * boundary_size(&lives));
   return lives;
 }
 
@@ -62,36 +62,36 @@ static void change_state(const fp_lives *lives, bool left, const double *x,
                 y + k * (left ? s : r));
 }
 
-/* From places to the turn of the year: onwards from the last season or, with
- * `left`, back from the first. */
+/* From places to the boundary between years: onwards from the last season or,
+ * with `left`, back from the first. */
 static void reach_turn(const fp_lives *lives, bool left, const double *x) {
   const size_t k = lives->survival->size[0];
   const int last = lives->survival->seasons - 1;
-  double *turn = lives->work, *spare = turn + turn_size(lives);
-  fp_fill(2 * turn_size(lives), 0, turn);
+  double *boundary = lives->work, *spare = boundary + boundary_size(lives);
+  fp_fill(2 * boundary_size(lives), 0, boundary);
   for (int e = 0; e < lives->years; e++) {
     if (left) {
       add_times(k, lives->weight[e], x + first_place(lives, 0, e),
                 spare + k * lives->state[e]);
     } else {
       survive(lives, false, last, e, x + first_place(lives, last, e), spare);
-      add_times(k, 1, spare, turn + k * lives->state[e]);
+      add_times(k, 1, spare, boundary + k * lives->state[e]);
     }
   }
   if (left)
-    change_state(lives, true, spare, turn);
+    change_state(lives, true, spare, boundary);
 }
 
 static void leave_turn(const fp_lives *lives, bool left, double *y) {
   const size_t k = lives->survival->size[0];
   const int last = lives->survival->seasons - 1;
-  double *turn = lives->work, *spare = turn + turn_size(lives);
+  double *boundary = lives->work, *spare = boundary + boundary_size(lives);
   if (!left)
-    change_state(lives, false, turn, spare);
+    change_state(lives, false, boundary, spare);
   for (int e = 0; e < lives->years; e++) {
     double *own = y + first_place(lives, left ? last : 0, e);
     if (left) {
-      survive(lives, true, last, e, turn + k * lives->state[e], own);
+      survive(lives, true, last, e, boundary + k * lives->state[e], own);
     } else {
       fp_fill(k, 0, own);
       add_times(k, lives->weight[e], spare + k * lives->state[e], own);
@@ -178,12 +178,12 @@ fp_status fp_life_sums_new(fp_host *host, const fp_lives *lives,
     fp_divide(entries, total[s], mean + entries * s);
   if (!fp_all_finite(entries * lives->states, mean))
     return FP_RANGE;
-  sums->turns =
+  sums->yearly =
       fp_switched_sum_new(host, k, lives->states, lives->transition, mean);
   return FP_OK;
 }
 
-/* Once through every kind of year from the turn, adding b on the way. */
+/* Once through every kind of year from the boundary, adding b on the way. */
 static void sweep(fp_host *host, const fp_lives *lives, bool left,
                   const double *b, double *x) {
   const int seasons = lives->survival->seasons;
@@ -199,8 +199,8 @@ static void sweep(fp_host *host, const fp_lives *lives, bool left,
   }
 }
 
-/* A sweep from nothing gives what one year brings to the turn. That is summed
- * over all years, and a second sweep fills in the seasons. */
+/* A sweep from nothing gives what one year brings to the boundary. That is
+ * summed over all years, and a second sweep fills in the seasons. */
 fp_status fp_life_sums_solve(fp_host *host, const fp_life_sums *sums, bool left,
                              const double *b, double *x) {
   const fp_lives *lives = sums->lives;
@@ -208,10 +208,10 @@ fp_status fp_life_sums_solve(fp_host *host, const fp_life_sums *sums, bool left,
     fp_occupancy_solve(host, &sums->single, left, b, x);
     return FP_OK;
   }
-  fp_fill(turn_size(lives), 0, lives->work);
+  fp_fill(boundary_size(lives), 0, lives->work);
   sweep(host, lives, left, b, x);
   reach_turn(lives, left, x);
-  FP_TRY(fp_switched_solve(host, &sums->turns, left, lives->work));
+  FP_TRY(fp_switched_solve(host, &sums->yearly, left, lives->work));
   sweep(host, lives, left, b, x);
   return FP_OK;
 }

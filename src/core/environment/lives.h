@@ -45,8 +45,9 @@ int fp_follow_lives(fp_host *host, const fp_lives *lives, int first, double *x,
 /* Sums over whole lives, as in occupancy.h. */
 typedef struct {
   const fp_lives *lives;
-  fp_occupancy single;   /* with one kind of year */
-  fp_switched_sum turns; /* else from each turn of the year to the next */
+  fp_occupancy single; /* with one kind of year */
+  fp_switched_sum
+      yearly; /* otherwise, from the start of one year to the next */
 } fp_life_sums;
 
 fp_status fp_life_sums_new(fp_host *host, const fp_lives *lives,

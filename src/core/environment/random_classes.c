@@ -72,7 +72,7 @@ fp_random fp_random_restrict(const fp_host *host, const fp_random *model,
     }
     own.log_scale[e] = model->log_scale[e];
   }
-  own.faint = model->faint;
+  own.near_underflow = model->near_underflow;
   fp_random_normalise(&own);
   return own;
 }

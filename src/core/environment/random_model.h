@@ -13,7 +13,7 @@ typedef struct {
   int stages;
   double *matrix;
   double *log_scale;
-  bool faint; /* a product of seasons came close to underflow */
+  bool near_underflow; /* a product of seasons came close to underflow */
 } fp_random;
 
 static inline double *fp_random_matrix(const fp_random *model, int e) {

@@ -216,8 +216,9 @@ static block block_of(fp_host *host, const fp_switched_sum *sum, int c,
 fp_status fp_switched_solve(fp_host *host, const fp_switched_sum *sum,
                             bool left, double *x) {
   const int classes = sum->classes.count;
-  for (int turn = 0; turn < classes; turn++) {
-    const block b = block_of(host, sum, left ? turn : classes - 1 - turn, left);
+  for (int order = 0; order < classes; order++) {
+    const block b =
+        block_of(host, sum, left ? order : classes - 1 - order, left);
     double *source = b.next;
     for (int v = 0; v < b.size; v++) {
       source[v] = x[place_of(&b, v)];

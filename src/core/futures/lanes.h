@@ -37,7 +37,7 @@ typedef struct {
   void (*damp)(bool exponential, double strength, double *x);
 } fp_lanes;
 
-#define FP_FAINT_SHARE 1e-200
+#define FP_UNDERFLOW_SHARE 1e-200
 
 const fp_lanes *fp_lanes_baseline(void);
 const fp_lanes *fp_lanes_avx2(void);

@@ -179,9 +179,9 @@ static TARGET bool weigh(int rows, const double *weight, const double *x,
       /* By signs: one less than the bits of a positive number is positive. */
       const bits all = (bits)whole[j], some = (bits)part[j];
       const bits top = (bits)((reals){0} + 0x1p256);
-      unusual |= all | (top - all) |
-                 ((bits)(whole[j] - 0x1p-256) & ~(all - 1)) |
-                 ((bits)(part[j] - FP_FAINT_SHARE * whole[j]) & ~(some - 1));
+      unusual |=
+          all | (top - all) | ((bits)(whole[j] - 0x1p-256) & ~(all - 1)) |
+          ((bits)(part[j] - FP_UNDERFLOW_SHARE * whole[j]) & ~(some - 1));
     }
   }
   return any_sign(unusual);

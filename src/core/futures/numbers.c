@@ -27,7 +27,7 @@ static void rescale(fp_future_group *group, const double *total) {
   group->shifted = false;
   for (int c = 0; c < FP_CHAINS; c++) {
     const double counted = group->digits[c];
-    group->faint |= counted > 0 && counted < FP_FAINT_SHARE * total[c];
+    group->faint |= counted > 0 && counted < FP_UNDERFLOW_SHARE * total[c];
     group->overflow |= !isfinite(total[c]);
     if (!isfinite(total[c]) || total[c] == 0) {
       fp_future_drop(group, c);

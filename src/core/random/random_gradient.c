@@ -24,7 +24,7 @@ typedef struct {
   fp_tally tally;
   double *work;            /* two of a group's vectors */
   int previous[FP_CHAINS]; /* the environments just before the block */
-  int turn;                /* of the rare environments */
+  int stand_in;            /* the rare environment that stood in last */
 } task;
 
 typedef struct {
@@ -68,8 +68,8 @@ static void stand_in(const run *r, task *own, int t, const double *after) {
   const int *drawn = own->drawn + (size_t)FP_CHAINS * t;
   const int *last = t > 0 ? drawn - FP_CHAINS : own->previous,
             *next = drawn + FP_CHAINS;
-  own->turn = (own->turn + 1) % r->rare_count;
-  const int e = r->rare[own->turn], slot = chain->count + own->turn;
+  own->stand_in = (own->stand_in + 1) % r->rare_count;
+  const int e = r->rare[own->stand_in], slot = chain->count + own->stand_in;
   double *before = own->work, *weighted = own->work + size;
   int which[FP_CHAINS], slots[FP_CHAINS];
   for (int c = 0; c < FP_CHAINS; c++) {
@@ -94,7 +94,8 @@ static void stand_in(const run *r, task *own, int t, const double *after) {
 static void draw_steps(const fp_long_run *long_run, task *own, int first,
                        int count) {
   for (size_t t = first; t < (size_t)first + count; t++) {
-    long_run->sampler.kernel->draw(&long_run->words.alias, &own->group->draws);
+    long_run->sampler.kernel->draw(&long_run->sequences.alias,
+                                   &own->group->draws);
     memcpy(own->drawn + FP_CHAINS * t, own->group->draws.drawn,
            FP_CHAINS * sizeof(int));
   }
@@ -103,7 +104,7 @@ static void draw_steps(const fp_long_run *long_run, task *own, int first,
 static void forwards(const fp_long_run *long_run, const task *own, int steps) {
   const fp_sampler *sampler = &long_run->sampler;
   const size_t size = (size_t)FP_CHAINS * sampler->width;
-  const int every = (long_run->words.rescale_every + 1) / 2;
+  const int every = (long_run->sequences.rescale_every + 1) / 2;
   double total[FP_CHAINS];
   for (int t = 0, unscaled = every; t < steps; t++, unscaled++) {
     double *x = own->structure + size * t;
@@ -111,7 +112,7 @@ static void forwards(const fp_long_run *long_run, const task *own, int steps) {
       sampler->kernel->rescale(sampler->width, x, total);
       unscaled = 0;
     }
-    sampler->kernel->apply(&long_run->words.packed,
+    sampler->kernel->apply(&long_run->sequences.packed,
                            own->drawn + (size_t)FP_CHAINS * t, x, x + size);
   }
 }
@@ -193,8 +194,8 @@ static run simulate(fp_host *host, fp_long_run *long_run, uint64_t seed,
   r.folds = sums->sets > 0 && sums->batches < FP_BATCHES && seasons == 1 &&
             k >= FP_WIDE && r.rare_count == 0 && long_run->groups == 2;
   fp_group **groups =
-      fp_groups_start(host, sampler, &long_run->words, long_run->groups, seed,
-                      long_run->burn_in);
+      fp_groups_start(host, sampler, &long_run->sequences, long_run->groups,
+                      seed, long_run->burn_in);
   for (int g = 0; g < long_run->groups; g++) {
     fp_folding folding = {.sets = 0};
     if (r.folds)
@@ -218,14 +219,14 @@ static run simulate(fp_host *host, fp_long_run *long_run, uint64_t seed,
     draw_steps(long_run, &r.tasks[g], 0, long_run->burn_in);
   }
   const double cost = (2.0 * r.block + long_run->burn_in) *
-                          fp_packed_cost(&long_run->words.packed) +
+                          fp_packed_cost(&long_run->sequences.packed) +
                       2.0 * r.block * sampler->width * sampler->model->stages;
   fp_run_tasks(host, long_run->groups, (long_run->each + r.block - 1) / r.block,
                FP_CHAINS * cost, run_blocks, &r);
   for (int g = 0; g < long_run->groups; g++) {
     memcpy(groups[g]->x, r.tasks[g].structure, size * sizeof(double));
     fp_group_rescale(sampler, groups[g], false);
-    long_run->caveats |= groups[g]->faint ? FP_FAINT : 0;
+    long_run->caveats |= groups[g]->near_underflow ? FP_UNDERFLOW : 0;
   }
   return r;
 }
@@ -301,7 +302,7 @@ fp_status fp_random_gradient(fp_host *host, const fp_cycle *years,
   } else { /* nothing is left to chance */
     mean[0] = 1;
     long_run->each = 0;
-    long_run->caveats &= FP_FAINT;
+    long_run->caveats &= FP_UNDERFLOW;
   }
   for (int e = 0; e < chain->count; e++) {
     double visits = k == 1;

@@ -47,8 +47,8 @@ fp_status fp_random_growth(fp_host *host, const fp_random *model,
                            const fp_request *request, fp_estimate *growth) {
   const void *mark = host->mark();
   problem p = {host, model, request, fp_find_random_classes(host, model), 0};
-  *growth =
-      (fp_estimate){.value = -INFINITY, .caveats = model->faint ? FP_FAINT : 0};
+  *growth = (fp_estimate){.value = -INFINITY,
+                          .caveats = model->near_underflow ? FP_UNDERFLOW : 0};
   int fastest;
   if (p.classes.count > 0)
     FP_TRY(fp_estimate_largest(

@@ -21,7 +21,7 @@ static void run_years(void *data, int task, int64_t first, int64_t rounds) {
   fp_group *group = r->groups[task];
   (void)first;
   for (int64_t year = 0; year < rounds; year++) {
-    kernel->draw(&r->long_run->words.alias, &group->draws);
+    kernel->draw(&r->long_run->sequences.alias, &group->draws);
     for (int t = 0; t < r->shape->seasons; t++) {
       const fp_packed *packed = &r->packed[t];
       double total[FP_CHAINS], *next = group->spare, *sum = r->sum[task];
@@ -51,8 +51,8 @@ fp_status fp_random_structure(fp_host *host, const fp_cycle *years,
   run r = {long_run, years,
            fp_pack_seasons(host, sampler->kernel, sampler->model->chain.count,
                            years),
-           fp_groups_start(host, sampler, &long_run->words, long_run->groups,
-                           seed, long_run->burn_in),
+           fp_groups_start(host, sampler, &long_run->sequences,
+                           long_run->groups, seed, long_run->burn_in),
            FP_NEW(host, double *, long_run->groups)};
   const int widest = fp_padded(sampler->kernel, years->widest);
   for (int g = 0; g < long_run->groups; g++) {

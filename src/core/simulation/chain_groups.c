@@ -91,60 +91,62 @@ void fp_group_rescale(const fp_sampler *sampler, fp_group *group, bool tally) {
   group->unscaled = 0;
   /* One chain in the group is watch enough: all follow the same law. */
   for (int i = 0; i < sampler->model->stages; i++)
-    group->faint |= group->x[i] > 0 && group->x[i] < 1e-190;
+    group->near_underflow |= group->x[i] > 0 && group->x[i] < 1e-190;
 }
 
-void fp_group_advance(const fp_sampler *sampler, const fp_multi_step *words,
+void fp_group_advance(const fp_sampler *sampler, const fp_multi_step *sequences,
                       fp_group *group, int64_t count, bool tally) {
   for (int64_t n = 0; n < count; n++) {
-    if (group->unscaled++ >= words->rescale_every) {
+    if (group->unscaled++ >= sequences->rescale_every) {
       fp_group_rescale(sampler, group, tally);
       group->unscaled = 1;
     }
     double *next = group->spare;
-    sampler->kernel->draw(&words->alias, &group->draws);
-    sampler->kernel->apply(&words->packed, group->draws.drawn, group->x, next);
+    sampler->kernel->draw(&sequences->alias, &group->draws);
+    sampler->kernel->apply(&sequences->packed, group->draws.drawn, group->x,
+                           next);
     group->spare = group->x;
     group->x = next;
     for (int c = 0; tally && c < FP_CHAINS; c++)
-      group->growth[c] += words->log_scale[group->draws.drawn[c]];
+      group->growth[c] += sequences->log_scale[group->draws.drawn[c]];
   }
 }
 
 typedef struct {
   const fp_sampler *sampler;
-  const fp_multi_step *words;
+  const fp_multi_step *sequences;
   fp_group **groups;
 } burning;
 
 static void burn(void *data, int task, int64_t first, int64_t rounds) {
   const burning *b = data;
   (void)first;
-  fp_group_advance(b->sampler, b->words, b->groups[task], rounds, false);
+  fp_group_advance(b->sampler, b->sequences, b->groups[task], rounds, false);
 }
 
-static void burn_groups(fp_host *host, burning *b, int count, int words) {
-  fp_run_tasks(host, count, words,
-               FP_CHAINS * fp_packed_cost(&b->words->packed), burn, b);
+static void burn_groups(fp_host *host, burning *b, int count, int sequences) {
+  fp_run_tasks(host, count, sequences,
+               FP_CHAINS * fp_packed_cost(&b->sequences->packed), burn, b);
   for (int g = 0; g < count; g++)
     fp_group_rescale(b->sampler, b->groups[g], false);
 }
 
 fp_group **fp_groups_start(fp_host *host, const fp_sampler *sampler,
-                           const fp_multi_step *words, int count, uint64_t seed,
-                           int burn_in) {
-  burning b = {sampler, words, FP_NEW(host, fp_group *, count)};
+                           const fp_multi_step *sequences, int count,
+                           uint64_t seed, int burn_in) {
+  burning b = {sampler, sequences, FP_NEW(host, fp_group *, count)};
   for (int g = 0; g < count; g++)
     b.groups[g] = group_new(host, sampler, fp_substream(seed, g + 1));
-  burn_groups(host, &b, count, (burn_in + words->length - 1) / words->length);
+  burn_groups(host, &b, count,
+              (burn_in + sequences->length - 1) / sequences->length);
   return b.groups;
 }
 
-int fp_group_count(const fp_multi_step *words, double steps, int burn_in) {
+int fp_group_count(const fp_multi_step *sequences, double steps, int burn_in) {
   const double long_chain = fmax(50.0 * burn_in, 16384);
   int count = 2;
   while (count < 32 && 2 * count * FP_CHAINS * long_chain <= steps &&
-         2 * count * FP_CHAINS * fp_packed_cost(&words->packed) < 1e8)
+         2 * count * FP_CHAINS * fp_packed_cost(&sequences->packed) < 1e8)
     count *= 2;
   return count;
 }
@@ -167,7 +169,7 @@ static double disagreement(const fp_sampler *sampler, const double *x,
 }
 
 int fp_burn_in(fp_host *host, const fp_sampler *sampler,
-               const fp_multi_step *words, uint64_t seed, bool *slow) {
+               const fp_multi_step *sequences, uint64_t seed, bool *slow) {
   const void *mark = host->mark();
   uint64_t own = fp_substream(seed, 0);
   /* The second half of the group shadows the first. */
@@ -180,15 +182,15 @@ int fp_burn_in(fp_host *host, const fp_sampler *sampler,
   }
   for (size_t i = 0; i < half; i++)
     twins->x[half + i] = twins->x[i] * (0.05 + fp_random_unit(&own));
-  burning b = {sampler, words, &twins};
+  burning b = {sampler, sequences, &twins};
   const double limit =
-      fmax(200, fmin(1e6, 1e9 / fp_packed_cost(&words->packed))) /
-      words->length;
-  const double patience = fmin(1000, 2e6 / fp_packed_cost(&words->packed));
+      fmax(200, fmin(1e6, 1e9 / fp_packed_cost(&sequences->packed))) /
+      sequences->length;
+  const double patience = fmin(1000, 2e6 / fp_packed_cost(&sequences->packed));
   int done = 0;
   double gap = 1;
   while (gap > 1e-8 && done < limit &&
-         (gap > sampler->slack || done * words->length < patience)) {
+         (gap > sampler->slack || done * sequences->length < patience)) {
     const int more = 2 + done / 4;
     burn_groups(host, &b, 1, more);
     done += more;
@@ -196,5 +198,5 @@ int fp_burn_in(fp_host *host, const fp_sampler *sampler,
   }
   host->release(mark);
   *slow = gap > fmax(1e-4, sampler->slack);
-  return done * words->length;
+  return done * sequences->length;
 }

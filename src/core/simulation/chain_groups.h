@@ -18,9 +18,9 @@ typedef struct {
 typedef struct {
   fp_draws draws;
   double *x, *spare;
-  int unscaled;             /* words since x was last rescaled */
+  int unscaled;             /* sequences since x was last rescaled */
   double growth[FP_CHAINS]; /* log of what rescaling took out, if tallied */
-  bool faint;               /* a stage came close to underflow */
+  bool near_underflow;      /* a stage came close to underflow */
 } fp_group;
 
 fp_sampler fp_sampler_new(fp_host *host, const fp_random *model,
@@ -39,13 +39,13 @@ void fp_draws_start_after(fp_draws *draws, const fp_chain *chain, int previous,
 
 /* `count` groups, after `burn_in` steps or a few more. */
 fp_group **fp_groups_start(fp_host *host, const fp_sampler *sampler,
-                           const fp_multi_step *words, int count, uint64_t seed,
-                           int burn_in);
+                           const fp_multi_step *sequences, int count,
+                           uint64_t seed, int burn_in);
 
 /* How many groups should share `steps` steps. It never depends on threads. */
-int fp_group_count(const fp_multi_step *words, double steps, int burn_in);
+int fp_group_count(const fp_multi_step *sequences, double steps, int burn_in);
 
-void fp_group_advance(const fp_sampler *sampler, const fp_multi_step *words,
+void fp_group_advance(const fp_sampler *sampler, const fp_multi_step *sequences,
                       fp_group *group, int64_t count, bool tally);
 void fp_group_rescale(const fp_sampler *sampler, fp_group *group, bool tally);
 
@@ -54,6 +54,6 @@ void fp_group_rescale(const fp_sampler *sampler, fp_group *group, bool tally);
  * sampler's slack after 1000 steps, or fewer if a step is costly. `slow` is set
  * if a limit on the work came long before that. */
 int fp_burn_in(fp_host *host, const fp_sampler *sampler,
-               const fp_multi_step *words, uint64_t seed, bool *slow);
+               const fp_multi_step *sequences, uint64_t seed, bool *slow);
 
 #endif

@@ -165,7 +165,7 @@ fp_status fp_estimate_largest(const fp_host *host, const fp_request *request,
     winner = (fp_estimate){.steps = 0};
     FP_TRY(estimator(data, (int)(best - all), best->steps, &winner));
   }
-  /* A close rival's uncertainty is uncertainty about the largest. */
+  /* A close can_outgrow's uncertainty is uncertainty about the largest. */
   *largest = *best;
   *which = (int)(best - all);
   for (int c = 0; c < count; c++) {

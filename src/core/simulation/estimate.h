@@ -10,7 +10,7 @@
 
 typedef enum {
   FP_SLOW_START = 1, /* the burn-in was cut short */
-  FP_FAINT = 2,      /* some stage came close to underflow */
+  FP_UNDERFLOW = 2,  /* some stage came close to underflow */
   FP_UNSEEN = 4,     /* an environment that matters was seldom or never drawn */
   FP_CAPPED = 8      /* max_steps came before tol */
 } fp_caveat;

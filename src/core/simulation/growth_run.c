@@ -10,40 +10,46 @@
 
 typedef struct {
   fp_sampler sampler;
-  fp_multi_step words;
+  fp_multi_step sequences;
   int count;
   fp_group **groups;
   double *sum; /* by chain */
   fp_lookahead look;
-  int stride;         /* words between samples */
-  const double *echo; /* see fp_lookahead_echoes(); may be NULL */
-  double **work;      /* by group */
-  bool tally;         /* whether to keep the plain average beside the samples */
-  int team;           /* groups in a task */
+  int stride;           /* sequences between samples */
+  const double *lagged; /* see fp_lagged_controls(); may be NULL */
+  double **work;        /* by group */
+  bool tally;      /* whether to keep the plain average beside the samples */
+  int task_groups; /* groups in a task */
 } run;
 
 /* Groups that wait for dense matrices join up. Their batches are longer, since
- * the last turns of each serve few chains. A chain's company can change its
- * rounding, so the team never depends on threads, even if that idles one. */
-static void run_groups(fp_host *host, run *r, bool turns, int64_t rounds,
+ * the last blocked of each serve few chains. A chain's company can change its
+ * rounding, so the task_groups never depends on threads, even if that idles
+ * one. */
+static void run_groups(fp_host *host, run *r, bool blocked, int64_t rounds,
                        double cost, fp_task *work) {
-  const bool wait = turns && !r->words.packed.sparse;
-  const int most = !wait ? 1 : fp_turns_stream(&r->words) ? FP_TEAM : 2;
-  for (r->team = 1; r->team < most && 2 * r->team <= r->count;)
-    r->team *= 2;
-  fp_run_tasks(host, r->count / r->team, rounds,
-               r->team * FP_CHAINS * (wait ? cost / 8 : cost), work, r);
+  const bool wait = blocked && !r->sequences.packed.sparse;
+  const int most = !wait                             ? 1
+                   : fp_exceeds_cache(&r->sequences) ? FP_TASK_GROUPS
+                                                     : 2;
+  for (r->task_groups = 1;
+       r->task_groups < most && 2 * r->task_groups <= r->count;)
+    r->task_groups *= 2;
+  fp_run_tasks(host, r->count / r->task_groups, rounds,
+               r->task_groups * FP_CHAINS * (wait ? cost / 8 : cost), work, r);
 }
 
-static void tally_words(void *data, int task, int64_t first, int64_t rounds) {
+static void tally_sequences(void *data, int task, int64_t first,
+                            int64_t rounds) {
   const run *r = data;
   (void)first;
-  if (fp_turns_pay(&r->words))
-    fp_take_turns(&r->sampler, &r->words, r->groups + r->team * task, r->team,
-                  rounds, true, NULL);
+  if (fp_blocking_pays(&r->sequences))
+    fp_advance_blocked(&r->sampler, &r->sequences,
+                       r->groups + r->task_groups * task, r->task_groups,
+                       rounds, true, NULL);
   else
-    fp_group_advance(&r->sampler, &r->words, r->groups[task], rounds, true);
-  for (int g = r->team * task; g < r->team * (task + 1); g++) {
+    fp_group_advance(&r->sampler, &r->sequences, r->groups[task], rounds, true);
+  for (int g = r->task_groups * task; g < r->task_groups * (task + 1); g++) {
     fp_group *group = r->groups[g];
     fp_group_rescale(&r->sampler, group, true);
     for (int c = 0; c < FP_CHAINS; c++) {
@@ -53,21 +59,22 @@ static void tally_words(void *data, int task, int64_t first, int64_t rounds) {
   }
 }
 
-/* log(N(T) / N(0)) / T. Steps that do not fill a word are taken singly, and the
- * first few chains count one more, so that the total is as asked. */
+/* log(N(T) / N(0)) / T. Steps that do not fill a sequence are taken singly, and
+ * the first few chains count one more, so that the total is as asked. */
 static fp_estimate plain_average(fp_host *host, run *r, double steps) {
-  const int chains = FP_CHAINS * r->count, length = r->words.length;
+  const int chains = FP_CHAINS * r->count, length = r->sequences.length;
   const int64_t each = (int64_t)steps / chains;
   const int longer = (int)((int64_t)steps % chains);
-  const double word_cost = fp_packed_cost(&r->words.packed);
-  run_groups(host, r, fp_turns_pay(&r->words), each / length, word_cost,
-             tally_words);
-  r->team = 1;
+  const double sequence_cost = fp_packed_cost(&r->sequences.packed);
+  run_groups(host, r, fp_blocking_pays(&r->sequences), each / length,
+             sequence_cost, tally_sequences);
+  r->task_groups = 1;
   if (length > 1)
-    r->words = fp_multi_step_new(host, r->sampler.kernel, r->sampler.model, 1);
+    r->sequences =
+        fp_multi_step_new(host, r->sampler.kernel, r->sampler.model, 1);
   for (int g = 0; g < r->count; g++) {
-    tally_words(r, g, 0, each % length);
-    fp_group_advance(&r->sampler, &r->words, r->groups[g], 1, true);
+    tally_sequences(r, g, 0, each % length);
+    fp_group_advance(&r->sampler, &r->sequences, r->groups[g], 1, true);
     fp_group_rescale(&r->sampler, r->groups[g], true);
     for (int c = 0, chain = FP_CHAINS * g; c < FP_CHAINS; c++, chain++) {
       r->sum[chain] += chain < longer ? r->groups[g]->growth[c] : 0;
@@ -75,7 +82,7 @@ static fp_estimate plain_average(fp_host *host, run *r, double steps) {
     }
   }
   fp_estimate estimate = fp_estimate_of(chains, r->sum, steps);
-  estimate.cost = word_cost / length;
+  estimate.cost = sequence_cost / length;
   return estimate;
 }
 
@@ -84,7 +91,7 @@ static void take_samples(void *data, int task, int64_t first, int64_t rounds) {
   (void)first;
   double sum[FP_CHAINS] = {0};
   for (int64_t n = 0; n < rounds; n++) {
-    fp_group_advance(&r->sampler, &r->words, r->groups[task], r->stride,
+    fp_group_advance(&r->sampler, &r->sequences, r->groups[task], r->stride,
                      r->tally);
     fp_lookahead_sample(&r->look, &r->sampler, r->groups[task], r->work[task],
                         sum);
@@ -95,34 +102,36 @@ static void take_samples(void *data, int task, int64_t first, int64_t rounds) {
 
 typedef struct {
   const run *r;
-  double *work, sum[FP_TEAM_CHAINS];
+  double *work, sum[FP_TASK_CHAINS];
 } sampling;
 
-static void sample_turn(void *data, const fp_turn *turn) {
+static void sample_subset(void *data, const fp_chain_subset *subset) {
   sampling *s = data;
-  fp_lookahead_sample_turn(&s->r->look, &s->r->sampler, turn, s->work, s->sum);
+  fp_lookahead_sample_subset(&s->r->look, &s->r->sampler, subset, s->work,
+                             s->sum);
 }
 
-static void sample_in_turns(void *data, int task, int64_t first,
-                            int64_t rounds) {
+static void sample_blocked(void *data, int task, int64_t first,
+                           int64_t rounds) {
   const run *r = data;
   (void)first;
   sampling s = {r, r->work[task], {0}};
-  fp_take_turns(&r->sampler, &r->words, r->groups + r->team * task, r->team,
-                rounds * r->stride, r->tally,
-                &(fp_visitor){sample_turn, &s, r->stride, r->echo, s.sum});
-  for (int c = 0; c < r->team * FP_CHAINS; c++)
-    r->sum[r->team * FP_CHAINS * task + c] += s.sum[c];
+  fp_advance_blocked(
+      &r->sampler, &r->sequences, r->groups + r->task_groups * task,
+      r->task_groups, rounds * r->stride, r->tally,
+      &(fp_visitor){sample_subset, &s, r->stride, r->lagged, s.sum});
+  for (int c = 0; c < r->task_groups * FP_CHAINS; c++)
+    r->sum[r->task_groups * FP_CHAINS * task + c] += s.sum[c];
 }
 
-static bool samples_in_turns(const run *r) {
-  return fp_turns_pay(&r->words) && !r->look.forms.sparse;
+static bool samples_are_blocked(const run *r) {
+  return fp_blocking_pays(&r->sequences) && !r->look.forms.sparse;
 }
 
 static void run_samples(fp_host *host, run *r, double samples, double cost) {
-  const bool turns = samples_in_turns(r);
-  run_groups(host, r, turns, (int64_t)samples, cost,
-             turns ? sample_in_turns : take_samples);
+  const bool blocked = samples_are_blocked(r);
+  run_groups(host, r, blocked, (int64_t)samples, cost,
+             blocked ? sample_blocked : take_samples);
 }
 
 /* Each chain's plain average over its first `samples` samples. */
@@ -136,7 +145,8 @@ static double *tallied_growth(const fp_host *host, const run *r,
     fp_group_rescale(&r->sampler, &own, true);
     memcpy(plain + FP_CHAINS * g, own.growth, sizeof own.growth);
   }
-  fp_divide(FP_CHAINS * r->count, samples * r->stride * r->words.length, plain);
+  fp_divide(FP_CHAINS * r->count, samples * r->stride * r->sequences.length,
+            plain);
   return plain;
 }
 
@@ -154,19 +164,20 @@ static bool plain_contends(const fp_host *host, const run *r, double pilot,
 
 /* Neighbouring samples are alike, so they are spaced to cost less than the
  * steps between them. A sparse life cycle remembers each year for long. Taking
- * out those echoes leaves so little noise that samples can be rarer still. */
-static void space_samples(fp_host *host, run *r, double words, bool phases) {
-  const int lags = (int)fmin(words / 16, 256);
-  const bool echoes = samples_in_turns(r) && r->words.packed.sparse &&
-                      !phases && r->sampler.model->chain.independent &&
-                      lags >= 8;
+ * out those use_lags leaves so little noise that samples can be rarer still. */
+static void space_samples(fp_host *host, run *r, double sequences,
+                          bool phases) {
+  const int lags = (int)fmin(sequences / 16, 256);
+  const bool use_lags = samples_are_blocked(r) && r->sequences.packed.sparse &&
+                        !phases && r->sampler.model->chain.independent &&
+                        lags >= 8;
   const double ratio =
-      fp_lookahead_cost(&r->look) / fp_packed_cost(&r->words.packed);
-  const double spacing = fmin(ceil(echoes ? 3 * ratio : ratio), 16);
-  r->stride = phases ? 1 : (int)fmin(spacing, words);
-  if (echoes)
-    r->echo = fp_lookahead_echoes(host, &r->look, &r->sampler, &r->words, lags,
-                                  r->stride);
+      fp_lookahead_cost(&r->look) / fp_packed_cost(&r->sequences.packed);
+  const double spacing = fmin(ceil(use_lags ? 3 * ratio : ratio), 16);
+  r->stride = phases ? 1 : (int)fmin(spacing, sequences);
+  if (use_lags)
+    r->lagged = fp_lagged_controls(host, &r->look, &r->sampler, &r->sequences,
+                                   lags, r->stride);
 }
 
 /* Waves in the structure, which cancel in the plain
@@ -177,16 +188,16 @@ static fp_estimate reduced_average(fp_host *host, run *r, fp_plan *plan,
                                    bool phases) {
   const double steps = plan->steps;
   const int chains = FP_CHAINS * r->count;
-  r->look = fp_lookahead_new(host, &r->sampler, &r->words);
-  const double word_cost = fp_packed_cost(&r->words.packed);
+  r->look = fp_lookahead_new(host, &r->sampler, &r->sequences);
+  const double sequence_cost = fp_packed_cost(&r->sequences.packed);
   const double sample_cost = fp_lookahead_cost(&r->look);
-  const double words = ceil(steps / chains / r->words.length);
-  space_samples(host, r, words, phases);
+  const double sequences = ceil(steps / chains / r->sequences.length);
+  space_samples(host, r, sequences, phases);
   r->work = FP_NEW(host, double *, r->count);
   for (int g = 0; g < r->count; g++)
-    r->work[g] = fp_group_vectors(host, FP_TEAM * r->look.forms.height);
-  const double samples = ceil(words / r->stride);
-  const double cost = r->stride * word_cost + sample_cost;
+    r->work[g] = fp_group_vectors(host, FP_TASK_GROUPS * r->look.forms.height);
+  const double samples = ceil(sequences / r->stride);
+  const double cost = r->stride * sequence_cost + sample_cost;
   if (fp_unseen_share(&r->sampler.model->chain, steps / 20) > 0)
     plan->average = FP_LOOKAHEAD_ALONE;
   r->tally = plan->average != FP_LOOKAHEAD_ALONE;
@@ -203,16 +214,16 @@ static fp_estimate reduced_average(fp_host *host, run *r, fp_plan *plan,
   if (r->tally)
     fp_blend(chains, r->sum, tallied_growth(host, r, samples));
   fp_estimate estimate = fp_estimate_of(chains, r->sum, steps);
-  estimate.cost = cost / (r->stride * r->words.length);
+  estimate.cost = cost / (r->stride * r->sequences.length);
   return estimate;
 }
 
 fp_plan fp_plan_for(const fp_request *request, double steps, int index) {
-  const bool thrifty = request->budget > 0 && request->steps == 0;
+  const bool has_budget = request->budget > 0 && request->steps == 0;
   return (fp_plan){.steps = steps,
                    .seed = fp_substream(request->seed, index),
                    .plain = request->plain,
-                   .thrift = thrifty ? request : NULL,
+                   .budgeted = has_budget ? request : NULL,
                    .paired = request->paired > 0 ? request : NULL};
 }
 
@@ -220,16 +231,17 @@ fp_plan fp_plan_for(const fp_request *request, double steps, int index) {
  * is a share of their own noise, and a hundredth is lost in the standard error.
  */
 static void fit_burn_in(fp_host *host, run *r, fp_plan *plan) {
-  r->sampler.slack = plan->thrift ? 1e-2 : 0;
-  plan->burn_in =
-      fp_burn_in(host, &r->sampler, &r->words, plan->seed, &plan->slow_start);
+  r->sampler.slack = plan->budgeted ? 1e-2 : 0;
+  plan->burn_in = fp_burn_in(host, &r->sampler, &r->sequences, plan->seed,
+                             &plan->slow_start);
   if (plan->paired)
     plan->burn_in = fp_shared_burn_in(plan->paired, plan->burn_in);
-  if (!plan->thrift)
+  if (!plan->budgeted)
     return;
-  const double cost = 2 * fp_packed_cost(&r->words.packed) / r->words.length;
+  const double cost =
+      2 * fp_packed_cost(&r->sequences.packed) / r->sequences.length;
   const double most =
-      fmin(floor(plan->thrift->budget / cost), plan->thrift->max_steps);
+      fmin(floor(plan->budgeted->budget / cost), plan->budgeted->max_steps);
   plan->steps = fmax(plan->steps, fmin(4.0 * FP_CHAINS * plan->burn_in, most));
 }
 
@@ -239,33 +251,34 @@ fp_status fp_simulate(fp_host *host, const fp_random *model, fp_cohorts cohorts,
   if (model->stages == 1 && !plan->plain) {
     *estimate = (fp_estimate){
         .value = fp_dot(chain->count, chain->stationary, model->log_scale),
-        .caveats = model->faint ? FP_FAINT : 0};
+        .caveats = model->near_underflow ? FP_UNDERFLOW : 0};
     return FP_OK;
   }
   const void *mark = host->mark();
   run r = {.sampler = fp_sampler_new(host, model, cohorts)};
   const bool phases = fp_sampler_has_phases(host, &r.sampler);
-  if (plan->word_length == 0)
-    plan->word_length = phases ? 1 : fp_word_length(model, plan->steps);
-  r.words = fp_multi_step_new(host, r.sampler.kernel, model, plan->word_length);
+  if (plan->sequence_length == 0)
+    plan->sequence_length = phases ? 1 : fp_sequence_length(model, plan->steps);
+  r.sequences =
+      fp_multi_step_new(host, r.sampler.kernel, model, plan->sequence_length);
   if (plan->burn_in == 0)
     fit_burn_in(host, &r, plan);
-  r.count = fp_group_count(&r.words, plan->steps, plan->burn_in);
-  if (r.count < FP_TEAM && fp_turns_stream(&r.words) && !plan->paired &&
-      plan->steps >= 16.0 * FP_TEAM_CHAINS * plan->burn_in)
-    r.count = FP_TEAM;
-  r.groups = fp_groups_start(host, &r.sampler, &r.words, r.count, plan->seed,
-                             plan->burn_in);
+  r.count = fp_group_count(&r.sequences, plan->steps, plan->burn_in);
+  if (r.count < FP_TASK_GROUPS && fp_exceeds_cache(&r.sequences) &&
+      !plan->paired && plan->steps >= 16.0 * FP_TASK_CHAINS * plan->burn_in)
+    r.count = FP_TASK_GROUPS;
+  r.groups = fp_groups_start(host, &r.sampler, &r.sequences, r.count,
+                             plan->seed, plan->burn_in);
   r.sum = FP_NEW(host, double, FP_CHAINS *r.count);
   *estimate = plan->plain ? plain_average(host, &r, plan->steps)
                           : reduced_average(host, &r, plan, phases);
 
   estimate->burn_in = plan->burn_in;
-  bool faint = model->faint;
+  bool near_underflow = model->near_underflow;
   for (int g = 0; g < r.count; g++)
-    faint = faint || r.groups[g]->faint;
-  estimate->caveats =
-      (faint ? FP_FAINT : 0) | (plan->slow_start ? FP_SLOW_START : 0);
+    near_underflow = near_underflow || r.groups[g]->near_underflow;
+  estimate->caveats = (near_underflow ? FP_UNDERFLOW : 0) |
+                      (plan->slow_start ? FP_SLOW_START : 0);
   host->release(mark);
   return isfinite(estimate->value) ? FP_OK : FP_LOST;
 }

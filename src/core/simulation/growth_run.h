@@ -11,9 +11,10 @@ typedef struct {
   double steps;
   uint64_t seed;
   bool plain;
-  const fp_request *thrift; /* if not NULL, whose budget to make the most of */
+  const fp_request
+      *budgeted;            /* if not NULL, whose budget to make the most of */
   const fp_request *paired; /* if not NULL, whose burn-in to share */
-  int word_length;
+  int sequence_length;
   int burn_in;
   bool slow_start;
   enum { FP_UNDECIDED, FP_BLENDED, FP_LOOKAHEAD_ALONE } average;

@@ -105,24 +105,27 @@ static double log_column_sum(const fp_random *model, int e,
   return log(extreme);
 }
 
-static void find_rivals(fp_host *host, const fp_random *model, int member,
-                        fp_long_run *long_run) {
+static void find_faster_spells(fp_host *host, const fp_random *model,
+                               int member, fp_long_run *long_run) {
   const void *mark = host->mark();
   const fp_cycle pattern = fp_random_pattern(host, model);
   const fp_classes classes = fp_cycle_classes(host, &pattern);
   for (int c = 0; c < classes.count; c++) {
-    bool rival = false;
+    bool can_outgrow = false;
     for (int e = 0;
          e < model->chain.count && classes.cyclic[c] && c != classes.of[member];
          e++) {
-      rival |= log_column_sum(model, e, &classes, c, true) >
-               log_column_sum(model, e, &classes, classes.of[member], false);
+      can_outgrow |=
+          log_column_sum(model, e, &classes, c, true) >
+          log_column_sum(model, e, &classes, classes.of[member], false);
       fp_tick(host, (double)model->stages * model->stages);
     }
-    long_run->rival_before |=
-        rival && long_run->sampler.left[classes.node[classes.first[c]]] > 0;
-    long_run->rival_after |=
-        rival && long_run->sampler.right[classes.node[classes.first[c]]] > 0;
+    long_run->outgrown_upstream |=
+        can_outgrow &&
+        long_run->sampler.left[classes.node[classes.first[c]]] > 0;
+    long_run->outgrown_downstream |=
+        can_outgrow &&
+        long_run->sampler.right[classes.node[classes.first[c]]] > 0;
   }
   host->release(mark);
 }
@@ -141,21 +144,22 @@ fp_status fp_long_run_new(fp_host *host, const fp_random *model,
                                 fp_padded(kernel, model->stages),
                                 linked_stages(host, model, part, false),
                                 linked_stages(host, model, part, true), 0},
-                    .words = fp_multi_step_new(host, kernel, model, 1),
+                    .sequences = fp_multi_step_new(host, kernel, model, 1),
                     .transpose = transposed(host, model)};
-  find_rivals(host, model, part->stage[0], long_run);
+  find_faster_spells(host, model, part->stage[0], long_run);
   if (request->budget > 0)
     long_run->sampler.slack = 1e-4;
   bool slow = false, slow_back = false;
-  long_run->burn_in = fp_burn_in(host, &long_run->sampler, &long_run->words,
+  long_run->burn_in = fp_burn_in(host, &long_run->sampler, &long_run->sequences,
                                  request->seed, &slow);
   if (part->stages < model->stages && part->cohorts.count == 1) {
     fp_sampler back = long_run->sampler;
     back.model = &long_run->transpose;
     back.right = back.left;
-    const fp_multi_step words = fp_multi_step_new(host, kernel, back.model, 1);
+    const fp_multi_step sequences =
+        fp_multi_step_new(host, kernel, back.model, 1);
     const int burn_in =
-        fp_burn_in(host, &back, &words, request->seed, &slow_back);
+        fp_burn_in(host, &back, &sequences, request->seed, &slow_back);
     long_run->burn_in =
         burn_in > long_run->burn_in ? burn_in : long_run->burn_in;
   }
@@ -163,11 +167,12 @@ fp_status fp_long_run_new(fp_host *host, const fp_random *model,
   const double entries =
       (double)model->stages * model->stages * model->chain.count;
   long_run->groups = entries > 2e4 ? 2
-                                   : fp_group_count(&long_run->words, steps,
+                                   : fp_group_count(&long_run->sequences, steps,
                                                     long_run->burn_in);
   long_run->each = (int64_t)ceil(steps / (FP_CHAINS * long_run->groups));
   long_run->caveats =
-      (slow || slow_back ? FP_SLOW_START : 0) | (model->faint ? FP_FAINT : 0) |
+      (slow || slow_back ? FP_SLOW_START : 0) |
+      (model->near_underflow ? FP_UNDERFLOW : 0) |
       (fp_unseen_share(&model->chain, steps) > 0 ? FP_UNSEEN : 0);
   return FP_OK;
 }

@@ -12,18 +12,18 @@
 enum { FP_BATCHES = 2 * FP_CHAINS };
 
 typedef struct {
-  fp_sampler sampler;  /* `right` and `left` are positive only where they will
-                          stay so */
-  fp_multi_step words; /* of single steps */
-  fp_random transpose; /* under the chain run backwards */
-  int burn_in;         /* steps to forget a first structure or a last value */
-  int groups;          /* an even number */
-  int64_t each;        /* steps to count in each chain */
+  fp_sampler sampler; /* `right` and `left` are positive only where they will
+                         stay so */
+  fp_multi_step sequences; /* of single steps */
+  fp_random transpose;     /* under the chain run backwards */
+  int burn_in;  /* steps to forget a first structure or a last value */
+  int groups;   /* an even number */
+  int64_t each; /* steps to count in each chain */
   int caveats;
   /* Whether a class before the fastest, or after it, can outgrow it for a
    * while. Its reproductive values, or its numbers, may then have an infinite
    * mean. */
-  bool rival_before, rival_after;
+  bool outgrown_upstream, outgrown_downstream;
 } fp_long_run;
 
 /* FP_DIES_OUT if extinction is certain, and FP_NOT_UNIQUE if simulation cannot

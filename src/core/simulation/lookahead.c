@@ -56,36 +56,36 @@ static double *typical_vectors(const fp_host *host, const fp_sampler *sampler) {
 }
 
 static void fill_control(fp_host *host, const fp_sampler *sampler,
-                         const fp_multi_step *words, fp_lookahead *look) {
+                         const fp_multi_step *sequences, fp_lookahead *look) {
   const fp_chain *chain = &sampler->model->chain;
   const double *typical = typical_vectors(host, sampler);
   double *after = fp_group_vectors(host, sampler->width);
   double *work = fp_group_vectors(host, look->forms.height);
-  for (int next = 0; next < words->count;) {
-    int word[FP_CHAINS], state[FP_CHAINS], count = 0;
-    for (; next < words->count && count < FP_CHAINS; next++)
-      if (words->share[next] > 0)
-        word[count++] = next;
+  for (int next = 0; next < sequences->count;) {
+    int sequence[FP_CHAINS], state[FP_CHAINS], count = 0;
+    for (; next < sequences->count && count < FP_CHAINS; next++)
+      if (sequences->share[next] > 0)
+        sequence[count++] = next;
     if (count == 0)
       break;
     for (int c = 0; c < FP_CHAINS; c++) {
-      word[c] = word[c < count ? c : 0];
-      state[c] = fp_state_after(chain, word[c] % chain->count);
+      sequence[c] = sequence[c < count ? c : 0];
+      state[c] = fp_state_after(chain, sequence[c] % chain->count);
     }
     double value[FP_CHAINS] = {0};
-    sampler->kernel->apply(&words->packed, word, typical, after);
+    sampler->kernel->apply(&sequences->packed, sequence, typical, after);
     measure(look, sampler->kernel, state, after, work, value);
     for (int c = 0; c < count; c++) {
-      look->control[word[c]] = value[c];
-      look->mean += words->share[word[c]] * value[c];
+      look->control[sequence[c]] = value[c];
+      look->mean += sequences->share[sequence[c]] * value[c];
     }
-    fp_tick(host, FP_CHAINS * (fp_packed_cost(&words->packed) +
+    fp_tick(host, FP_CHAINS * (fp_packed_cost(&sequences->packed) +
                                fp_lookahead_cost(look)));
   }
 }
 
 fp_lookahead fp_lookahead_new(fp_host *host, const fp_sampler *sampler,
-                              const fp_multi_step *words) {
+                              const fp_multi_step *sequences) {
   const fp_random *model = sampler->model;
   const fp_chain *chain = &model->chain;
   const int k = model->stages, states = fp_states(chain);
@@ -102,7 +102,7 @@ fp_lookahead fp_lookahead_new(fp_host *host, const fp_sampler *sampler,
 
   fp_lookahead look = {
       .forms = fp_packed_new(host, sampler->kernel, 1, rows, k, forms),
-      .control = FP_NEW(host, double, words->count),
+      .control = FP_NEW(host, double, sequences->count),
       .mean = fp_dot(chain->count, chain->stationary, model->log_scale)};
   const size_t height = look.forms.height;
   look.weight = fp_allocate_lines(host, height * states, sizeof(double));
@@ -113,27 +113,28 @@ fp_lookahead fp_lookahead_new(fp_host *host, const fp_sampler *sampler,
   }
   /* A typical population holds all cohorts, so says little about one. */
   if (sampler->cohorts.count == 1)
-    fill_control(host, sampler, words, &look);
+    fill_control(host, sampler, sequences, &look);
   return look;
 }
 
-/* Follows a typical population through a word and then through mean years. The
- * taper keeps a wave that outlasts the lags from being cut at its crest. */
-static void add_echoes(fp_host *host, const fp_lookahead *look,
-                       const fp_sampler *sampler, const fp_multi_step *words,
-                       const fp_packed *mean, int first, int lags, int stride,
-                       double *echo) {
+/* Follows a typical population through a sequence and then through mean years.
+ * The taper keeps a wave that outlasts the lags from being cut at its crest. */
+static void add_lagged_effects(fp_host *host, const fp_lookahead *look,
+                               const fp_sampler *sampler,
+                               const fp_multi_step *sequences,
+                               const fp_packed *mean, int first, int lags,
+                               int stride, double *lagged) {
   static const int only[FP_CHAINS] = {0};
-  const int count = (int)fmin(FP_CHAINS, words->count - first);
+  const int count = (int)fmin(FP_CHAINS, sequences->count - first);
   double *spare = typical_vectors(host, sampler);
   double *x = fp_group_vectors(host, sampler->width), total[FP_CHAINS];
   double *work = fp_group_vectors(host, look->forms.height);
-  int word[FP_CHAINS];
+  int sequence[FP_CHAINS];
   for (int c = 0; c < FP_CHAINS; c++)
-    word[c] = first + c % count;
-  sampler->kernel->apply(&words->packed, word, spare, x);
+    sequence[c] = first + c % count;
+  sampler->kernel->apply(&sequences->packed, sequence, spare, x);
   for (int lag = 1; lag < lags; lag++) {
-    for (int step = 0; step < words->length; step++) {
+    for (int step = 0; step < sequences->length; step++) {
       double *next = spare;
       sampler->kernel->apply(mean, only, x, next);
       spare = x;
@@ -142,32 +143,36 @@ static void add_echoes(fp_host *host, const fp_lookahead *look,
     sampler->kernel->rescale(sampler->width, x, total);
     double value[FP_CHAINS] = {0};
     measure(look, sampler->kernel, only, x, work, value);
-    double *to = echo + (size_t)words->count * (stride - 1 - lag % stride);
+    double *to =
+        lagged + (size_t)sequences->count * (stride - 1 - lag % stride);
     for (int c = 0; c < count; c++)
       to[first + c] += fmin(1, 2 - 2.0 * lag / lags) * value[c];
-    fp_tick(host, FP_CHAINS * (words->length * fp_packed_cost(mean) +
+    fp_tick(host, FP_CHAINS * (sequences->length * fp_packed_cost(mean) +
                                fp_lookahead_cost(look)));
   }
 }
 
-double *fp_lookahead_echoes(fp_host *host, const fp_lookahead *look,
-                            const fp_sampler *sampler,
-                            const fp_multi_step *words, int lags, int stride) {
-  const int k = sampler->model->stages, count = words->count;
-  double *echo = FP_NEW(host, double, (size_t)stride *count);
+double *fp_lagged_controls(fp_host *host, const fp_lookahead *look,
+                           const fp_sampler *sampler,
+                           const fp_multi_step *sequences, int lags,
+                           int stride) {
+  const int k = sampler->model->stages, count = sequences->count;
+  double *lagged = FP_NEW(host, double, (size_t)stride *count);
   const void *mark = host->mark();
   double *matrix = FP_NEW(host, double, (size_t)k *k);
   fp_random_mean(sampler->model, matrix);
   const fp_packed mean = fp_packed_new(host, sampler->kernel, 1, k, k, matrix);
   for (int first = 0; first < count; first += FP_CHAINS)
-    add_echoes(host, look, sampler, words, &mean, first, lags, stride, echo);
+    add_lagged_effects(host, look, sampler, sequences, &mean, first, lags,
+                       stride, lagged);
   host->release(mark);
-  for (double *row = echo; row < echo + (size_t)stride * count; row += count) {
-    const double centre = fp_dot(count, words->share, row);
+  for (double *row = lagged; row < lagged + (size_t)stride * count;
+       row += count) {
+    const double centre = fp_dot(count, sequences->share, row);
     for (int w = 0; w < count; w++)
       row[w] = isfinite(centre) ? row[w] - centre : 0;
   }
-  return echo;
+  return lagged;
 }
 
 void fp_lookahead_sample(const fp_lookahead *look, const fp_sampler *sampler,
@@ -177,23 +182,24 @@ void fp_lookahead_sample(const fp_lookahead *look, const fp_sampler *sampler,
   measure(look, sampler->kernel, group->draws.state, group->x, work, sum);
 }
 
-void fp_lookahead_sample_turn(const fp_lookahead *look,
-                              const fp_sampler *sampler, const fp_turn *turn,
-                              double *work, double *sum) {
+void fp_lookahead_sample_subset(const fp_lookahead *look,
+                                const fp_sampler *sampler,
+                                const fp_chain_subset *subset, double *work,
+                                double *sum) {
   const fp_chain *chain = &sampler->model->chain;
-  double *forms[FP_TEAM_CHAINS], value[FP_TEAM_CHAINS];
-  int state[FP_TEAM_CHAINS];
-  for (int n = 0; n < turn->count; n++) {
-    const int word = turn->word[n];
+  double *forms[FP_TASK_CHAINS], value[FP_TASK_CHAINS];
+  int state[FP_TASK_CHAINS];
+  for (int n = 0; n < subset->count; n++) {
+    const int sequence = subset->sequence[n];
     forms[n] = work + (size_t)look->forms.height * n;
-    value[n] = -look->control[word];
-    state[n] = fp_state_after(chain, word % chain->count);
+    value[n] = -look->control[sequence];
+    state[n] = fp_state_after(chain, sequence % chain->count);
   }
-  sampler->kernel->share(&look->forms, 0, turn->count, turn->x, forms);
-  sampler->kernel->weighted_log(turn->count, look->forms.height, look->weight,
+  sampler->kernel->share(&look->forms, 0, subset->count, subset->x, forms);
+  sampler->kernel->weighted_log(subset->count, look->forms.height, look->weight,
                                 state, work, value);
-  for (int n = 0; n < turn->count; n++)
-    sum[turn->chain[n]] += value[n];
+  for (int n = 0; n < subset->count; n++)
+    sum[subset->chain[n]] += value[n];
 }
 
 double fp_lookahead_cost(const fp_lookahead *look) {

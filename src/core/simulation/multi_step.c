@@ -25,7 +25,7 @@ static double worst_step(const fp_random *model) {
   return 1e-3 - log(least_sum > 0 ? least_sum : least_entry);
 }
 
-int fp_word_length(const fp_random *model, double steps) {
+int fp_sequence_length(const fp_random *model, double steps) {
   const double k = model->stages, safe = HEADROOM / worst_step(model);
   const double bytes = 8 * (k * 8 * ceil(k / 8) + fp_states(&model->chain));
   int length = 1;
@@ -57,7 +57,7 @@ void fp_fill_alias(int slots, double *scaled, int *stack, uint64_t *entry) {
   }
 }
 
-/* `within` is each word's probability given its first environment. */
+/* `within` is each sequence's probability given its first environment. */
 static fp_alias alias_new(fp_host *host, const fp_chain *chain, int count,
                           const double *within) {
   fp_alias alias = {.bits = 1};
@@ -94,12 +94,12 @@ fp_multi_step fp_multi_step_new(fp_host *host, const fp_kernel *kernel,
   const fp_chain *chain = &model->chain;
   const int k = model->stages, base = chain->count;
   const size_t entries = (size_t)k * k;
-  fp_multi_step words = {.length = length,
-                         .count = (int)lround(pow(base, length))};
-  words.log_scale = FP_NEW(host, double, words.count);
-  words.share = FP_NEW(host, double, words.count);
-  memcpy(words.log_scale, model->log_scale, base * sizeof(double));
-  fp_fill(base, 1, words.share);
+  fp_multi_step sequences = {.length = length,
+                             .count = (int)lround(pow(base, length))};
+  sequences.log_scale = FP_NEW(host, double, sequences.count);
+  sequences.share = FP_NEW(host, double, sequences.count);
+  memcpy(sequences.log_scale, model->log_scale, base * sizeof(double));
+  fp_fill(base, 1, sequences.share);
   const double *shorter = model->matrix;
   for (int done = 1, count = base; done < length; done++) {
     count *= base;
@@ -108,16 +108,19 @@ fp_multi_step fp_multi_step_new(fp_host *host, const fp_kernel *kernel,
       const int head = w / base, last = w % base;
       fp_multiply_plainly(k, k, k, fp_random_matrix(model, last),
                           shorter + entries * head, product + entries * w);
-      words.log_scale[w] = words.log_scale[head] + model->log_scale[last];
-      words.share[w] = words.share[head] * fp_chance(chain, head % base, last);
+      sequences.log_scale[w] =
+          sequences.log_scale[head] + model->log_scale[last];
+      sequences.share[w] =
+          sequences.share[head] * fp_chance(chain, head % base, last);
     }
     shorter = product;
   }
-  words.packed = fp_packed_new(host, kernel, words.count, k, k, shorter);
-  words.alias = alias_new(host, chain, words.count, words.share);
-  for (int w = 0; w < words.count; w++)
-    words.share[w] *= chain->stationary[w / (words.count / base)];
-  words.rescale_every =
+  sequences.packed =
+      fp_packed_new(host, kernel, sequences.count, k, k, shorter);
+  sequences.alias = alias_new(host, chain, sequences.count, sequences.share);
+  for (int w = 0; w < sequences.count; w++)
+    sequences.share[w] *= chain->stationary[w / (sequences.count / base)];
+  sequences.rescale_every =
       (int)fmax(1, fmin(256, HEADROOM / (length * worst_step(model))));
-  return words;
+  return sequences;
 }

@@ -1,26 +1,26 @@
-/* A word is a run of environments. With the product and the probability of
- * every word of some length tabulated, one draw and one matrix product advance
- * a chain by that many steps, with no approximation. */
+/* A sequence is a run of environments. With the product and the probability of
+ * every sequence of some length tabulated, one draw and one matrix product
+ * advance a chain by that many steps, with no approximation. */
 #ifndef FP_MULTI_STEP_H
 #define FP_MULTI_STEP_H
 
 #include "../environment/random_model.h"
 #include "../simd/kernel.h"
 
-/* Word w takes its environments from the digits of w in base chain.count, the
- * most significant first. */
+/* Sequence w takes its environments from the digits of w in base chain.count,
+ * the most significant first. */
 typedef struct {
   int length, count;
   fp_packed packed;
   fp_alias alias;
   double *log_scale;
   double *share;     /* long-run probability */
-  int rescale_every; /* words that may pass between rescalings */
+  int rescale_every; /* sequences that may pass between rescalings */
 } fp_multi_step;
 
-/* The longest words whose table fits in cache, is repaid within `steps` steps,
- * and is safe from underflow. */
-int fp_word_length(const fp_random *model, double steps);
+/* The longest sequences whose table fits in cache, is repaid within `steps`
+ * steps, and is safe from underflow. */
+int fp_sequence_length(const fp_random *model, double steps);
 
 fp_multi_step fp_multi_step_new(fp_host *host, const fp_kernel *kernel,
                                 const fp_random *model, int length);

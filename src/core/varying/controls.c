@@ -66,9 +66,9 @@ static void add_products(size_t n, const double *sum, double *products) {
           fp_dot(FP_CHAINS, sum + FP_CHAINS * i, sum + FP_CHAINS * j);
 }
 
-fp_controls fp_fit_controls(fp_host *host, const fp_course *course,
+fp_controls fp_fit_controls(fp_host *host, const fp_setup *setup,
                             uint64_t seed) {
-  const fp_rate_model *model = course->model;
+  const fp_rate_model *model = setup->model;
   const int years = model->chain.count;
   fp_controls controls = {
       .terms = model->rates <= 40 ? 3 : model->rates <= MOST_TERMS,
@@ -81,19 +81,19 @@ fp_controls fp_fit_controls(fp_host *host, const fp_course *course,
   const void *mark = host->mark();
   double *sum = FP_NEW(host, double, FP_CHAINS *n);
   double *products = FP_NEW(host, double, n *n);
-  fp_populations *group = fp_populations_new(host, course, seed);
-  fp_settle(host, course, &group, 1);
+  fp_populations *group = fp_populations_new(host, setup, seed);
+  fp_settle(host, setup, &group, 1);
   const double spans = fmax(SPANS_PER_TERM * (double)n, LEAST_SPANS);
-  const int span = course->burn_in > 64 ? 16 : 8;
+  const int span = setup->burn_in > 64 ? 16 : 8;
   for (int done = 0; done < spans; done += FP_CHAINS) {
     fp_fill(FP_CHAINS * n, 0, sum);
     fp_fill(FP_CHAINS, 1, sum);
     for (int cycle = 0; cycle < span; cycle++) {
-      fp_advance(course, group);
+      fp_advance(setup, group);
       fp_add_controls(&controls, model, group->stream, sum + FP_CHAINS);
       fp_tick(host, FP_CHAINS * fp_cycle_cost(model));
     }
-    fp_take_growth(course, group, sum + FP_CHAINS * (n - 1));
+    fp_take_growth(setup, group, sum + FP_CHAINS * (n - 1));
     add_products(n, sum, products);
     fp_tick(host, FP_CHAINS * (double)n * n);
   }

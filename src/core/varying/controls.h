@@ -15,7 +15,7 @@ typedef struct {
 } fp_controls;
 
 /* Least squares on the growth over short spans. */
-fp_controls fp_fit_controls(fp_host *host, const fp_course *course,
+fp_controls fp_fit_controls(fp_host *host, const fp_setup *setup,
                             uint64_t seed);
 
 /* Adds the last cycle's terms to sum[term * FP_CHAINS + c]. */

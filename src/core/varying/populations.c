@@ -23,22 +23,22 @@ void fp_scale_chains(int stages, double *restrict x, double *restrict total) {
     }
 }
 
-void fp_keep_class(const fp_course *course, double *x) {
-  for (size_t i = 0; !course->whole && i < (size_t)course->model->stages; i++)
-    if (!course->part.member[i])
+void fp_keep_class(const fp_setup *setup, double *x) {
+  for (size_t i = 0; !setup->whole && i < (size_t)setup->model->stages; i++)
+    if (!setup->part.member[i])
       fp_fill(FP_CHAINS, 0, x + FP_CHAINS * i);
 }
 
 /* Moves a population through the season that `stream` last worked out. */
-static void move(const fp_course *course, fp_rate_stream *stream, int t,
+static void move(const fp_setup *setup, fp_rate_stream *stream, int t,
                  fp_populations *group) {
   double *next = group->spare;
-  fp_rate_stream_apply(stream, course->birth_weight, group->x, next);
+  fp_rate_stream_apply(stream, setup->birth_weight, group->x, next);
   group->spare = group->x;
   group->x = next;
-  if (t == course->model->seasons - 1)
-    fp_keep_class(course, next);
-  fp_scale_chains(course->model->stages, next, group->total);
+  if (t == setup->model->seasons - 1)
+    fp_keep_class(setup, next);
+  fp_scale_chains(setup->model->stages, next, group->total);
   for (int c = 0; c < FP_CHAINS; c++) {
     const double factor = group->factor[c] * group->total[c];
     if (factor > 1e-100 && factor < 1e100) {
@@ -51,76 +51,76 @@ static void move(const fp_course *course, fp_rate_stream *stream, int t,
   }
 }
 
-void fp_advance_season(const fp_course *course, fp_populations *group, int t) {
+void fp_advance_season(const fp_setup *setup, fp_populations *group, int t) {
   fp_rate_stream_season(group->stream, t);
-  move(course, group->stream, t, group);
+  move(setup, group->stream, t, group);
 }
 
-void fp_advance(const fp_course *course, fp_populations *group) {
+void fp_advance(const fp_setup *setup, fp_populations *group) {
   fp_rate_stream_cycle(group->stream);
-  for (int t = 0; t < course->model->seasons; t++)
-    fp_advance_season(course, group, t);
+  for (int t = 0; t < setup->model->seasons; t++)
+    fp_advance_season(setup, group, t);
 }
 
-static double worth_of(const fp_course *course, const double *x, int c) {
+static double weighted_total(const fp_setup *setup, const double *x, int c) {
   double sum = 0;
-  for (size_t i = 0; i < (size_t)course->model->stages; i++)
-    sum += course->worth[i] * x[FP_CHAINS * i + c];
+  for (size_t i = 0; i < (size_t)setup->model->stages; i++)
+    sum += setup->weights[i] * x[FP_CHAINS * i + c];
   return sum;
 }
 
-void fp_take_growth(const fp_course *course, fp_populations *group,
+void fp_take_growth(const fp_setup *setup, fp_populations *group,
                     double *growth) {
   for (int c = 0; c < FP_CHAINS; c++) {
-    const double worth = worth_of(course, group->x, c);
-    growth[c] = group->growth[c] + log(group->factor[c] * worth);
+    const double total = weighted_total(setup, group->x, c);
+    growth[c] = group->growth[c] + log(group->factor[c] * total);
     group->growth[c] = 0;
-    group->factor[c] = 1 / worth;
+    group->factor[c] = 1 / total;
   }
 }
 
 /* Cohorts grow alike, but their sum follows whichever is ahead, which biases a
  * finite run. So there a chain starts from one stage, chosen at random. */
-static void found(const fp_course *course, fp_populations *group, int c) {
-  const int stages = course->model->stages;
+static void start_chain(const fp_setup *setup, fp_populations *group, int c) {
+  const int stages = setup->model->stages;
   int only = -1;
-  while (course->part.cohorts && (only < 0 || !course->part.member[only]))
+  while (setup->part.cohorts && (only < 0 || !setup->part.member[only]))
     only = fp_random_index(&group->seed, stages);
   for (int i = 0; i < stages; i++)
     group->x[FP_CHAINS * (size_t)i + c] =
-        only < 0 ? course->start[i] : i == only;
+        only < 0 ? setup->start[i] : i == only;
   group->factor[c] = 1;
   group->growth[c] = 0;
 }
 
-fp_populations *fp_populations_new(const fp_host *host, const fp_course *course,
+fp_populations *fp_populations_new(const fp_host *host, const fp_setup *setup,
                                    uint64_t seed) {
-  const size_t size = FP_CHAINS * (size_t)course->model->stages;
+  const size_t size = FP_CHAINS * (size_t)setup->model->stages;
   fp_populations *group = fp_allocate_lines(host, 1, sizeof *group);
-  group->stream = fp_rate_stream_new(host, course->model);
+  group->stream = fp_rate_stream_new(host, setup->model);
   fp_rate_stream_start(group->stream, seed, -1);
   group->x = fp_allocate_lines(host, 2 * size, sizeof(double));
   group->spare = group->x + size;
   group->seed = fp_substream(seed, UINT64_MAX);
   for (int c = 0; c < FP_CHAINS; c++)
-    found(course, group, c);
+    start_chain(setup, group, c);
   return group;
 }
 
 /* A line from one stage can end by chance, and is then founded again. */
-static void warm(const fp_course *course, fp_populations *group) {
-  fp_advance(course, group);
-  if (!group->lost || !course->part.cohorts)
+static void advance_or_restart(const fp_setup *setup, fp_populations *group) {
+  fp_advance(setup, group);
+  if (!group->lost || !setup->part.cohorts)
     return;
   group->lost = false;
   for (int c = 0; c < FP_CHAINS; c++) {
     if (group->total[c] == 0)
-      found(course, group, c);
+      start_chain(setup, group, c);
   }
 }
 
 typedef struct {
-  const fp_course *course;
+  const fp_setup *setup;
   fp_populations **groups;
 } settling;
 
@@ -128,28 +128,29 @@ static void settle_group(void *data, int task, int64_t first, int64_t rounds) {
   const settling *s = data;
   (void)first;
   for (int64_t n = 0; n < rounds; n++)
-    warm(s->course, s->groups[task]);
+    advance_or_restart(s->setup, s->groups[task]);
 }
 
-void fp_settle(fp_host *host, const fp_course *course, fp_populations **groups,
+void fp_settle(fp_host *host, const fp_setup *setup, fp_populations **groups,
                int count) {
-  settling s = {course, groups};
-  fp_run_tasks(host, count, course->burn_in,
-               FP_CHAINS * fp_cycle_cost(course->model), settle_group, &s);
+  settling s = {setup, groups};
+  fp_run_tasks(host, count, setup->burn_in,
+               FP_CHAINS * fp_cycle_cost(setup->model), settle_group, &s);
   double ignored[FP_CHAINS];
   for (int g = 0; g < count; g++)
-    fp_take_growth(course, groups[g], ignored);
+    fp_take_growth(setup, groups[g], ignored);
 }
 
-/* The mean distance between two groups, in numbers and in worth. */
-static double distance(const fp_course *course, const double *x,
+/* The mean distance between two groups, unweighted and weighted. */
+static double distance(const fp_setup *setup, const double *x,
                        const double *y) {
   double sum = 0;
   for (int c = 0; c < FP_CHAINS; c++) {
-    const double one = worth_of(course, x, c), other = worth_of(course, y, c);
-    for (size_t i = 0; i < (size_t)course->model->stages; i++) {
+    const double one = weighted_total(setup, x, c),
+                 other = weighted_total(setup, y, c);
+    for (size_t i = 0; i < (size_t)setup->model->stages; i++) {
       const double a = x[FP_CHAINS * i + c], b = y[FP_CHAINS * i + c];
-      sum += fabs(a - b) + course->worth[i] * fabs(a / one - b / other);
+      sum += fabs(a - b) + setup->weights[i] * fabs(a / one - b / other);
     }
   }
   return sum / FP_CHAINS;
@@ -157,31 +158,31 @@ static double distance(const fp_course *course, const double *x,
 
 /* From the mean's structure, what is left of the start is a share of the
  * chains' own noise. From a flat start it is not, so less may be left. */
-void fp_time_burn_in(fp_host *host, fp_course *course, uint64_t seed) {
-  const double most = fmax(256, fmin(1e5, 2e7 / fp_cycle_cost(course->model)));
-  const fp_rate_model *model = course->model;
+void fp_time_burn_in(fp_host *host, fp_setup *setup, uint64_t seed) {
+  const double most = fmax(256, fmin(1e5, 2e7 / fp_cycle_cost(setup->model)));
+  const fp_rate_model *model = setup->model;
   const void *mark = host->mark();
-  fp_populations *one = fp_populations_new(host, course, seed);
-  fp_populations *other = fp_populations_new(host, course, seed);
-  const int founding = course->part.cohorts ? 64 + 4 * model->stages : 0;
-  course->burn_in = founding;
+  fp_populations *one = fp_populations_new(host, setup, seed);
+  fp_populations *other = fp_populations_new(host, setup, seed);
+  const int founding = setup->part.cohorts ? 64 + 4 * model->stages : 0;
+  setup->burn_in = founding;
   if (founding > 0)
-    fp_settle(host, course, &one, 1);
+    fp_settle(host, setup, &one, 1);
   for (size_t i = 0; i < FP_CHAINS * (size_t)model->stages; i++)
     other->x[i] = one->x[i] * exp(4 * fp_random_unit(&other->seed));
-  const double close = fp_keeps_others(course) ? 1e-8 : 1e-4;
+  const double close = fp_keeps_others(setup) ? 1e-8 : 1e-4;
   int cycles = 0;
-  for (course->slow_start = true; course->slow_start && cycles < most;) {
+  for (setup->slow_start = true; setup->slow_start && cycles < most;) {
     fp_rate_stream_cycle(one->stream);
     for (int t = 0; t < model->seasons; t++) {
-      fp_advance_season(course, one, t);
-      move(course, one->stream, t, other);
+      fp_advance_season(setup, one, t);
+      move(setup, one->stream, t, other);
     }
     if (++cycles % 4 == 0)
-      course->slow_start = distance(course, one->x, other->x) > close;
+      setup->slow_start = distance(setup, one->x, other->x) > close;
     fp_tick(host, 2 * FP_CHAINS * fp_cycle_cost(model));
   }
-  course->burn_in = founding + cycles + cycles / 4;
+  setup->burn_in = founding + cycles + cycles / 4;
   host->release(mark);
 }
 

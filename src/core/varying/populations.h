@@ -3,7 +3,7 @@
 #ifndef FP_POPULATIONS_H
 #define FP_POPULATIONS_H
 
-#include "course.h"
+#include "run_setup.h"
 
 typedef struct {
   fp_rate_stream *stream;
@@ -17,15 +17,15 @@ typedef struct {
 
 /* Sets the burn-in: the cycles until two populations that start apart and meet
  * the same rates agree. */
-void fp_time_burn_in(fp_host *host, fp_course *course, uint64_t seed);
+void fp_time_burn_in(fp_host *host, fp_setup *setup, uint64_t seed);
 
 static inline double *fp_row(double *x, size_t i) { return x + FP_CHAINS * i; }
 
-fp_populations *fp_populations_new(const fp_host *host, const fp_course *course,
+fp_populations *fp_populations_new(const fp_host *host, const fp_setup *setup,
                                    uint64_t seed);
 
 /* Runs the burn-in, whose growth does not count. */
-void fp_settle(fp_host *host, const fp_course *course, fp_populations **groups,
+void fp_settle(fp_host *host, const fp_setup *setup, fp_populations **groups,
                int count);
 
 /* Adds the groups' counts and first fault to `faults`, a stream that outlives
@@ -38,17 +38,17 @@ fp_status fp_gather_faults(fp_populations *const *groups, int count,
 /* Scales each vector to sum to 1, and gives what it summed to. */
 void fp_scale_chains(int stages, double *x, double *total);
 
-/* Empties the stages that the course leaves out at the start of a cycle. */
-void fp_keep_class(const fp_course *course, double *x);
+/* Empties the stages that the setup leaves out at the start of a cycle. */
+void fp_keep_class(const fp_setup *setup, double *x);
 
 /* Season t of the cycle that was last drawn. */
-void fp_advance_season(const fp_course *course, fp_populations *group, int t);
+void fp_advance_season(const fp_setup *setup, fp_populations *group, int t);
 
 /* Draws a cycle, and goes through it. */
-void fp_advance(const fp_course *course, fp_populations *group);
+void fp_advance(const fp_setup *setup, fp_populations *group);
 
 /* Each weighted total's log growth since this was last called. */
-void fp_take_growth(const fp_course *course, fp_populations *group,
+void fp_take_growth(const fp_setup *setup, fp_populations *group,
                     double *growth);
 
 #endif

@@ -84,22 +84,22 @@ void fp_dot_chains(int stages, const double *restrict x,
       dot[c] += x[FP_CHAINS * i + c] * y[FP_CHAINS * i + c];
 }
 
-void fp_cycle_worth(const fp_course *course, fp_rate_stream *stream,
-                    const double *x, const double *after, double *work,
-                    double *log_worth) {
-  const int stages = course->model->stages;
+void fp_cycle_log_value(const fp_setup *setup, fp_rate_stream *stream,
+                        const double *x, const double *after, double *work,
+                        double *log_value) {
+  const int stages = setup->model->stages;
   double total[FP_CHAINS];
-  fp_fill(FP_CHAINS, 0, log_worth);
-  for (int t = 0; t < course->model->seasons; t++) {
+  fp_fill(FP_CHAINS, 0, log_value);
+  for (int t = 0; t < setup->model->seasons; t++) {
     double *next = fp_row(work, t % 2 * stages);
     fp_rate_stream_season(stream, t);
-    fp_rate_stream_apply(stream, course->birth_weight, x, next);
-    if (t < course->model->seasons - 1)
+    fp_rate_stream_apply(stream, setup->birth_weight, x, next);
+    if (t < setup->model->seasons - 1)
       fp_scale_chains(stages, next, total);
     else
       fp_dot_chains(stages, next, after, total);
     for (int c = 0; c < FP_CHAINS; c++)
-      log_worth[c] += log(total[c]);
+      log_value[c] += log(total[c]);
     x = next;
   }
 }

@@ -25,9 +25,9 @@ void fp_flip_density(const fp_rate_model *model, int rate, fp_conditional given,
 
 /* log(after . A x), where A is the product of the seasons at the stream's
  * rates. `work` holds two vectors for each chain. */
-void fp_cycle_worth(const fp_course *course, fp_rate_stream *stream,
-                    const double *x, const double *after, double *work,
-                    double *log_worth);
+void fp_cycle_log_value(const fp_setup *setup, fp_rate_stream *stream,
+                        const double *x, const double *after, double *work,
+                        double *log_value);
 
 /* dot[c] = x[c] . y[c] */
 void fp_dot_chains(int stages, const double *x, const double *y, double *dot);

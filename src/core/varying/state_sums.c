@@ -23,11 +23,11 @@ static double *new_rows(const fp_host *host, size_t count) {
   return fp_allocate_lines(host, count, FP_CHAINS * sizeof(double));
 }
 
-fp_state_sums *fp_state_sums_new(const fp_host *host, const fp_course *course,
+fp_state_sums *fp_state_sums_new(const fp_host *host, const fp_setup *setup,
                                  const fp_wanted *wanted) {
-  const fp_rate_model *model = course->model;
+  const fp_rate_model *model = setup->model;
   fp_state_sums *s = fp_allocate_lines(host, 1, sizeof *s);
-  *s = (fp_state_sums){.course = course,
+  *s = (fp_state_sums){.setup = setup,
                        .wanted = wanted,
                        .stream = fp_rate_stream_new(host, model),
                        .value = new_rows(host, model->stages),
@@ -61,16 +61,16 @@ static void scale(int stages, const double *restrict factor,
     }
 }
 
-static double weight_of(const fp_course *course, int entry) {
-  return course->model->is_birth[entry] ? course->birth_weight : 1;
+static double weight_of(const fp_setup *setup, int entry) {
+  return setup->model->is_birth[entry] ? setup->birth_weight : 1;
 }
 
 static void add_entries(fp_state_sums *s, size_t t, const double *x) {
-  const fp_rate_model *model = s->course->model;
+  const fp_rate_model *model = s->setup->model;
   for (int i = 0; i < model->entries; i++) {
     double gradient[FP_CHAINS] = {0};
     const double *entry = fp_row(s->stream->value, model->slot[i]);
-    add_product(weight_of(s->course, i), fp_row(s->value, model->to[i]),
+    add_product(weight_of(s->setup, i), fp_row(s->value, model->to[i]),
                 x + FP_CHAINS * (size_t)model->from[i], gradient);
     if (model->is_birth[i])
       add_product(1, gradient, entry, s->sum[FP_BIRTHS]);
@@ -86,7 +86,7 @@ static void add_entries(fp_state_sums *s, size_t t, const double *x) {
 }
 
 static void add_slots(fp_state_sums *s, size_t t) {
-  const fp_rate_model *model = s->course->model;
+  const fp_rate_model *model = s->setup->model;
   fp_sweep_back(s->stream, s->adjoint);
   for (int i = 0; i < s->wanted->slots; i++) {
     const size_t at = i + t * s->wanted->slots, slot = s->wanted->slot[i];
@@ -102,7 +102,7 @@ static void add_slots(fp_state_sums *s, size_t t) {
 
 static void add_structure(fp_state_sums *s, size_t t, const double *x,
                           const double *total) {
-  const size_t stages = s->course->model->stages;
+  const size_t stages = s->setup->model->stages;
   for (size_t i = 0, at = t * stages; i < stages; i++, at++, x += FP_CHAINS) {
     add(x, fp_row(s->sum[FP_PROPORTION], at));
     add_product(1, x, x, fp_row(s->sum[FP_SQUARE], at));
@@ -114,12 +114,12 @@ static void add_structure(fp_state_sums *s, size_t t, const double *x,
 
 static void season_back(fp_state_sums *s, const fp_past_cycle *cycle, size_t t,
                         bool counts) {
-  const fp_rate_model *model = s->course->model;
+  const fp_rate_model *model = s->setup->model;
   const double *x = cycle->x + FP_CHAINS * t * model->stages;
   fp_rate_stream_season(s->stream, (int)t);
   memset(s->before, 0, FP_CHAINS * sizeof(double) * model->stages);
   for (int i = 0; i < model->entries; i++)
-    add_product(weight_of(s->course, i), fp_row(s->value, model->to[i]),
+    add_product(weight_of(s->setup, i), fp_row(s->value, model->to[i]),
                 fp_row(s->stream->value, model->slot[i]),
                 fp_row(s->before, model->from[i]));
   double factor[FP_CHAINS];
@@ -142,26 +142,26 @@ static void season_back(fp_state_sums *s, const fp_past_cycle *cycle, size_t t,
 
 /* A Bernoulli rate's mean acts by the difference between its two outcomes. */
 static void add_flip(fp_state_sums *s, const fp_past_cycle *cycle, int k) {
-  const fp_rate_model *model = s->course->model;
+  const fp_rate_model *model = s->setup->model;
   double *rate = fp_row(s->stream->value, model->rate_slot[k]);
-  double drawn[FP_CHAINS], worth[2][FP_CHAINS], density[FP_CHAINS];
+  double drawn[FP_CHAINS], log_value[2][FP_CHAINS], density[FP_CHAINS];
   memcpy(drawn, rate, sizeof drawn);
   for (int outcome = 0; outcome < 2; outcome++) {
     fp_fill(FP_CHAINS, outcome, rate);
-    fp_cycle_worth(s->course, s->stream, cycle->x, s->value, s->work,
-                   worth[outcome]);
+    fp_cycle_log_value(s->setup, s->stream, cycle->x, s->value, s->work,
+                       log_value[outcome]);
   }
   memcpy(rate, drawn, sizeof drawn);
   fp_flip_density(model, k, s->wanted->given[k], cycle->normals, density);
   double *sum = fp_row(s->sum[FP_BY_MEAN], k);
   for (int c = 0; c < FP_CHAINS; c++)
-    sum[c] += density[c] * (worth[1][c] - worth[0][c]);
+    sum[c] += density[c] * (log_value[1][c] - log_value[0][c]);
 }
 
 static void add_draw(fp_state_sums *s, const fp_past_cycle *cycle, size_t k) {
   double by_mean[FP_CHAINS], by_sd[FP_CHAINS];
   const double *gradient = fp_row(s->by_draw, k);
-  fp_rate_slopes(s->course->model, (int)k, cycle->normals[1] + FP_CHAINS * k,
+  fp_rate_slopes(s->setup->model, (int)k, cycle->normals[1] + FP_CHAINS * k,
                  by_mean, by_sd);
   add_product(1, gradient, by_mean, fp_row(s->sum[FP_BY_MEAN], k));
   add_product(1, gradient, by_sd, fp_row(s->sum[FP_BY_SD], k));
@@ -171,14 +171,14 @@ static void add_draw(fp_state_sums *s, const fp_past_cycle *cycle, size_t k) {
 }
 
 void fp_step_back(fp_state_sums *s, const fp_past_cycle *cycle, bool counts) {
-  const fp_rate_model *model = s->course->model;
+  const fp_rate_model *model = s->setup->model;
   const int rates = counts && s->wanted->slots > 0 ? model->rates : 0;
   memcpy(s->stream->environment, cycle->environment, FP_CHAINS * sizeof(int));
   for (size_t k = 0; k < (size_t)model->rates; k++)
     fp_curve_values(&model->curve[k], FP_CHAINS,
                     cycle->normals[1] + FP_CHAINS * k,
                     fp_row(s->stream->value, model->rate_slot[k]));
-  fp_keep_class(s->course, s->value);
+  fp_keep_class(s->setup, s->value);
   for (int k = 0; k < rates; k++)
     if (model->curve[k].link == FP_LINK_STEP)
       add_flip(s, cycle, k);

@@ -42,7 +42,7 @@ size_t fp_sum_rows(const fp_rate_model *model, const fp_wanted *wanted,
                    fp_sum_kind kind);
 
 typedef struct {
-  const fp_course *course;
+  const fp_setup *setup;
   const fp_wanted *wanted;
   fp_rate_stream *stream; /* for working out seasons again */
   double *value;          /* u, by stage */
@@ -50,7 +50,7 @@ typedef struct {
   double *sum[FP_SUMS];
 } fp_state_sums;
 
-fp_state_sums *fp_state_sums_new(const fp_host *host, const fp_course *course,
+fp_state_sums *fp_state_sums_new(const fp_host *host, const fp_setup *setup,
                                  const fp_wanted *wanted);
 
 /* A cycle as it happened. */

@@ -14,7 +14,7 @@ enum { MOST_GROUPS = 16 };
 /* Runs with the same plan meet the same rates, whatever the weight of births.
  */
 typedef struct {
-  fp_course course;
+  fp_setup setup;
   fp_controls controls;
   uint64_t seed;
   double steps;
@@ -44,11 +44,11 @@ typedef struct {
 
 static void run_group(void *data, int task, int64_t first, int64_t rounds) {
   const run *r = data;
-  const fp_course *course = &r->plan->course;
+  const fp_setup *setup = &r->plan->setup;
   (void)first;
   for (int64_t n = 0; n < rounds && !r->groups[task]->lost; n++) {
-    fp_advance(course, r->groups[task]);
-    fp_add_controls(&r->plan->controls, course->model, r->groups[task]->stream,
+    fp_advance(setup, r->groups[task]);
+    fp_add_controls(&r->plan->controls, setup->model, r->groups[task]->stream,
                     r->terms[task]);
   }
 }
@@ -58,24 +58,24 @@ static void run_group(void *data, int task, int64_t first, int64_t rounds) {
 static fp_status simulate(problem *p, const run_plan *plan,
                           fp_estimate *estimate) {
   fp_host *host = p->host;
-  const fp_course *course = &plan->course;
+  const fp_setup *setup = &plan->setup;
   const void *mark = host->mark();
-  const double worthwhile = FP_CHAINS * fmax(1024, 16.0 * course->burn_in);
+  const double worthwhile = FP_CHAINS * fmax(1024, 16.0 * setup->burn_in);
   const int count = (int)fmax(2, fmin(plan->steps / worthwhile, MOST_GROUPS));
   const double each = ceil(plan->steps / (FP_CHAINS * count));
   run r = {.plan = plan};
   for (int g = 0; g < count; g++) {
-    r.groups[g] = fp_populations_new(host, course, fp_substream(plan->seed, g));
+    r.groups[g] = fp_populations_new(host, setup, fp_substream(plan->seed, g));
     r.terms[g] = fp_allocate_lines(host, plan->controls.count,
                                    FP_CHAINS * sizeof(double));
   }
-  fp_settle(host, course, r.groups, count);
+  fp_settle(host, setup, r.groups, count);
   const double cost = fp_cycle_cost(p->model);
   fp_run_tasks(host, count, (int64_t)each, FP_CHAINS * cost, run_group, &r);
   double value[FP_CHAINS * MOST_GROUPS];
   for (int g = 0; g < count; g++) {
     double *own = value + FP_CHAINS * g;
-    fp_take_growth(course, r.groups[g], own);
+    fp_take_growth(setup, r.groups[g], own);
     for (size_t j = 0; j < (size_t)plan->controls.count; j++)
       for (int c = 0; c < FP_CHAINS; c++)
         own[c] -= plan->controls.coefficient[j] * r.terms[g][FP_CHAINS * j + c];
@@ -86,7 +86,7 @@ static fp_status simulate(problem *p, const run_plan *plan,
   *estimate = fp_estimate_of(FP_CHAINS * count, value, plan->steps);
   estimate->se = fmax(estimate->se, FP_LEAST_SE);
   estimate->cost = cost;
-  estimate->burn_in = course->burn_in;
+  estimate->burn_in = setup->burn_in;
   return isfinite(estimate->value) ? FP_OK : FP_LOST;
 }
 
@@ -96,21 +96,21 @@ static uint64_t next_seed(problem *p) {
 
 static run_plan make_plan(problem *p, fp_stage_class part, double birth_weight,
                           bool controlled) {
-  run_plan out = {.course = fp_course_new(p->host, p->model, part, false,
-                                          birth_weight, next_seed(p))};
-  fp_time_burn_in(p->host, &out.course, next_seed(p));
+  run_plan out = {.setup = fp_setup_new(p->host, p->model, part, false,
+                                        birth_weight, next_seed(p))};
+  fp_time_burn_in(p->host, &out.setup, next_seed(p));
   if (controlled)
-    out.course.burn_in = fp_shared_burn_in(p->request, out.course.burn_in);
+    out.setup.burn_in = fp_shared_burn_in(p->request, out.setup.burn_in);
   if (p->request->plain)
-    fp_fill(p->model->stages, 1, out.course.worth);
+    fp_fill(p->model->stages, 1, out.setup.weights);
   else if (controlled)
-    out.controls = fp_fit_controls(p->host, &out.course, next_seed(p));
+    out.controls = fp_fit_controls(p->host, &out.setup, next_seed(p));
   return out;
 }
 
 /* The steps of a run by tolerance are made worth their burn-in. */
 static void schedule(problem *p, run_plan *plan, double steps) {
-  const double least = p->request->steps > 0 ? 0 : 64.0 * plan->course.burn_in;
+  const double least = p->request->steps > 0 ? 0 : 64.0 * plan->setup.burn_in;
   plan->steps = fmax(steps, fmin(least, p->request->max_steps));
   plan->seed = next_seed(p);
 }
@@ -128,7 +128,7 @@ static fp_status class_growth(void *data, int c, double steps,
     fp_estimate_pool(estimate, &more);
   else
     *estimate = more;
-  estimate->caveats = fp_course_caveats(&plan->course, estimate->steps);
+  estimate->caveats = fp_setup_caveats(&plan->setup, estimate->steps);
   return FP_OK;
 }
 
@@ -161,7 +161,7 @@ fp_status fp_varying_growth(fp_host *host, const fp_rate_model *model,
 
 static fp_status log_growth(void *data, double x, fp_point *point) {
   problem *p = data;
-  p->solving->course.birth_weight = exp(-x);
+  p->solving->setup.birth_weight = exp(-x);
   FP_TRY(simulate(p, p->solving, &p->growth));
   point->value = p->growth.value;
   point->noise = fmax(0.03 * p->growth.se, 4 * DBL_EPSILON);
@@ -173,10 +173,10 @@ static fp_status rough_growth(void *data, double x, fp_point *point) {
   problem *p = data;
   const void *mark = p->host->mark();
   run_plan *plan = p->solving;
-  plan->course = fp_course_new(p->host, p->model, plan->course.part, false,
-                               exp(-x), plan->seed);
-  plan->course.burn_in =
-      plan->course.part.cohorts ? 64 + 4 * p->model->stages : 32;
+  plan->setup = fp_setup_new(p->host, p->model, plan->setup.part, false,
+                             exp(-x), plan->seed);
+  plan->setup.burn_in =
+      plan->setup.part.cohorts ? 64 + 4 * p->model->stages : 32;
   const fp_status status = log_growth(data, x, point);
   p->host->release(mark);
   return status;
@@ -191,7 +191,7 @@ static fp_status class_r0(void *data, int c, double steps,
   if (estimate->steps == 0) {
     *root = (fp_root){.x = 0, .slope = NAN};
     *own = (run_plan){
-        .course.part = p->classes.part[c], .seed = next_seed(p), .steps = 4096};
+        .setup.part = p->classes.part[c], .seed = next_seed(p), .steps = 4096};
     FP_TRY(fp_find_root(rough_growth, p, false, root));
     *own = make_plan(p, p->classes.part[c], exp(-root->x), true);
   }
@@ -200,7 +200,7 @@ static fp_status class_r0(void *data, int c, double steps,
   *estimate = p->growth;
   estimate->value = exp(root->x);
   estimate->se = estimate->value * p->growth.se / -root->slope;
-  estimate->caveats = fp_course_caveats(&own->course, own->steps);
+  estimate->caveats = fp_setup_caveats(&own->setup, own->steps);
   return FP_OK;
 }
 

@@ -11,7 +11,7 @@ enum { FP_STATE_GROUPS = 2, FP_STATE_CHAINS = FP_STATE_GROUPS * FP_CHAINS };
 
 /* Fills mean[kind][chain + FP_STATE_CHAINS * row] with each chain's means over
  * a cycle. Gives the `steps` counted and the caveats in `run`. */
-fp_status fp_varying_state(fp_host *host, fp_course *course,
+fp_status fp_varying_state(fp_host *host, fp_setup *setup,
                            const fp_wanted *wanted, const fp_request *request,
                            fp_rate_stream *faults, double *const *mean,
                            fp_estimate *run);

@@ -1,4 +1,4 @@
-#include "walk_run.h"
+#include "sparse_random_run.h"
 
 #include <math.h>
 
@@ -8,29 +8,29 @@
 #define OPERATIONS 5   /* to one unit of fp_request's budget */
 
 typedef struct {
-  fp_walker walker;
+  fp_sparse_chain population;
   int state;
-  double sum[FP_WALKER_BATCHES];
+  double sum[FP_BATCHES_PER_CHAIN];
   double *low, *high; /* each stage's extreme shares */
 } chain_run;
 
 typedef struct {
-  const fp_walk *part;
+  const fp_sparse_random *part;
   int64_t burn_in, length;
   /* NULL, or v(s) for each state, and v(e) A(e) / exp(scale[e]) for each e. */
   double *value, *ahead, *scale;
-  chain_run *chains[FP_WALKERS];
+  chain_run *chains[FP_SPARSE_CHAINS];
 } run;
 
 static void look_ahead(const run *r, double *work) {
-  const fp_walk *part = r->part;
+  const fp_sparse_random *part = r->part;
   const size_t k = part->size[0];
   for (int e = 0; e < part->chain.count; e++) {
     const double *v = r->value + k * fp_state_after(&part->chain, e);
     r->scale[e] = 0;
     for (int t = part->seasons - 1; t >= 0; t--) {
       double *u = t == 0 ? r->ahead + k * e : work + part->widest * (t % 2);
-      r->scale[e] += log(fp_walk_backward(part, t + part->seasons * e, v, u));
+      r->scale[e] += log(fp_sparse_backward(part, t + part->seasons * e, v, u));
       v = u;
     }
   }
@@ -59,28 +59,29 @@ static void fit_weights(fp_host *host, run *r, int rounds) {
         for (size_t i = 0; weight > 0 && i < k; i++)
           next[i + k * s] += weight * r->ahead[i + k * e];
       }
-    fp_walk_normalise((int)all, next);
+    fp_unrolled_normalise((int)all, next);
     for (size_t i = 0; i < all; i++)
       r->value[i] = 0.9 * next[i] + 0.1 * r->value[i] + 1e-30;
-    fp_tick(host, chain->count * (fp_walk_cost(r->part) + all));
+    fp_tick(host, chain->count * (fp_sparse_random_cost(r->part) + all));
   }
 }
 
 static double expected_growth(const run *r, const chain_run *c) {
   const fp_chain *chain = &r->part->chain;
   const size_t k = r->part->size[0];
-  const double *x = c->walker.x;
-  double growth = -log(fp_walk_dot((int)k, r->value + k * c->state, x));
+  const double *x = c->population.x;
+  double growth = -log(fp_unrolled_dot((int)k, r->value + k * c->state, x));
   for (int e = 0; e < chain->count; e++)
     if (fp_chance(chain, c->state, e) > 0)
-      growth += fp_chance(chain, c->state, e) *
-                (r->scale[e] + log(fp_walk_dot((int)k, r->ahead + k * e, x)));
+      growth +=
+          fp_chance(chain, c->state, e) *
+          (r->scale[e] + log(fp_unrolled_dot((int)k, r->ahead + k * e, x)));
   return growth;
 }
 
 static void note_extremes(int k, chain_run *c) {
   for (int i = 0; i < k; i++) {
-    const double x = c->walker.x[i];
+    const double x = c->population.x[i];
     c->low[i] = x > 0 && (x < c->low[i] || c->low[i] == 0) ? x : c->low[i];
     c->high[i] = x > c->high[i] ? x : c->high[i];
   }
@@ -90,8 +91,8 @@ static void advance(void *data, int task, int64_t first, int64_t rounds) {
   const run *r = data;
   chain_run *c = r->chains[task];
   for (int64_t year = first - r->burn_in; rounds-- > 0; year++) {
-    c->state = fp_state_after(&r->part->chain, c->walker.coming);
-    const double growth = fp_walker_year(r->part, &c->walker);
+    c->state = fp_state_after(&r->part->chain, c->population.coming);
+    const double growth = fp_sparse_chain_year(r->part, &c->population);
     if (!isfinite(growth)) {
       c->sum[0] = growth;
       return;
@@ -106,20 +107,21 @@ static void advance(void *data, int task, int64_t first, int64_t rounds) {
 
 /* The oldest ages are always scarce, which does no harm. A stage that is scarce
  * only at times might have been lost when it would have recovered. */
-static bool is_faint(const run *r) {
-  for (int w = 0; w < FP_WALKERS; w++)
+static bool nears_underflow(const run *r) {
+  for (int w = 0; w < FP_SPARSE_CHAINS; w++)
     for (int i = 0; i < r->part->size[0]; i++)
       if (r->chains[w]->low[i] < 1e-190 && r->chains[w]->high[i] > 1e-10)
         return true;
   return false;
 }
 
-double fp_walk_first_years(const fp_walk *part, fp_forgetting forgetting,
-                           const fp_request *request, int batches,
-                           int classes) {
+double fp_sparse_random_first_years(const fp_sparse_random *part,
+                                    fp_forgetting forgetting,
+                                    const fp_request *request, int batches,
+                                    int classes) {
   if (request->steps > 0)
     return request->steps;
-  const double cost = fp_walk_cost(part);
+  const double cost = fp_sparse_random_cost(part);
   double years =
       fmax(batches * fmax(forgetting.memory, 16), 1e6 / cost / classes);
   for (int e = 0; e < part->chain.count; e++) {
@@ -131,44 +133,45 @@ double fp_walk_first_years(const fp_walk *part, fp_forgetting forgetting,
       fmin(fmin(years, fmax(512, FIRST_COST / cost)), request->max_steps));
 }
 
-fp_status fp_run_walk(fp_host *host, const fp_walk *part,
-                      fp_forgetting forgetting, double years, uint64_t seed,
-                      bool plain, fp_estimate *growth) {
+fp_status fp_sparse_random_run(fp_host *host, const fp_sparse_random *part,
+                               fp_forgetting forgetting, double years,
+                               uint64_t seed, bool plain, fp_estimate *growth) {
   const void *mark = host->mark();
-  const double each = ceil(years / FP_WALKERS), step = fp_walk_cost(part);
+  const double each = ceil(years / FP_SPARSE_CHAINS),
+               step = fp_sparse_random_cost(part);
   const int batches =
-      (int)fmax(1, fmin(FP_WALKER_BATCHES, each / forgetting.memory));
-  const double turn = part->period <= each ? part->period : 1;
+      (int)fmax(1, fmin(FP_BATCHES_PER_CHAIN, each / forgetting.memory));
+  const double period = part->period <= each ? part->period : 1;
   run r = {.part = part,
            .burn_in = forgetting.burn_in,
-           .length = (int64_t)(turn * ceil(each / batches / turn))};
+           .length = (int64_t)(period * ceil(each / batches / period))};
   if (!plain)
     fit_weights(
         host, &r,
         (int)fmin(forgetting.memory, 8 + years / part->chain.count / 4));
-  for (int w = 0; w < FP_WALKERS; w++) {
+  for (int w = 0; w < FP_SPARSE_CHAINS; w++) {
     chain_run *c = r.chains[w] = fp_allocate_lines(host, 1, sizeof(chain_run));
-    c->walker = fp_walker_new(host, part, fp_substream(seed, w));
+    c->population = fp_sparse_chain_new(host, part, fp_substream(seed, w));
     c->low = FP_NEW(host, double, 2 * (size_t)part->size[0]);
     c->high = c->low + part->size[0];
   }
   const double cost =
       step + !plain * part->chain.count * (20 + part->size[0] / 4.0);
-  fp_run_tasks(host, FP_WALKERS, r.burn_in + batches * r.length, 4 * cost,
+  fp_run_tasks(host, FP_SPARSE_CHAINS, r.burn_in + batches * r.length, 4 * cost,
                advance, &r);
-  double means[FP_WALKERS * FP_WALKER_BATCHES], total = 0;
-  const int count = FP_WALKERS * batches;
+  double means[FP_SPARSE_CHAINS * FP_BATCHES_PER_CHAIN], total = 0;
+  const int count = FP_SPARSE_CHAINS * batches;
   for (int b = 0; b < count; b++)
     total += means[b] = r.chains[b / batches]->sum[b % batches] / r.length;
   *growth = (fp_estimate){.value = total};
   if (isfinite(total)) {
     *growth = fp_estimate_of(count, means, (double)count * r.length);
     /* What is left of the start is the same in every chain. */
-    growth->se = hypot(growth->se, 0.1 * FP_WALK_FORGOTTEN / each);
+    growth->se = hypot(growth->se, 0.1 * FP_SPARSE_FORGOTTEN / each);
     growth->cost = cost / OPERATIONS;
     growth->burn_in = forgetting.burn_in;
     growth->caveats =
-        forgetting.slow * FP_SLOW_START | is_faint(&r) * FP_FAINT |
+        forgetting.slow * FP_SLOW_START | nears_underflow(&r) * FP_UNDERFLOW |
         (fp_unseen_share(&part->chain, growth->steps) > 0) * FP_UNSEEN;
   }
   host->release(mark);

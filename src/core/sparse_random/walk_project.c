@@ -9,7 +9,7 @@ static int matrix_at(const fp_walk_futures *run, size_t replicate, int time) {
 }
 
 void fp_walk_stages(fp_host *host, const fp_walk_futures *run, fp_output *out) {
-  const fp_walk *walk = run->walk;
+  const fp_sparse_random *walk = run->walk;
   fp_wide *now = FP_NEW(host, fp_wide, walk->widest),
           *next = FP_NEW(host, fp_wide, walk->widest);
   for (int r = 0; r < run->replicates; r++) {
@@ -59,14 +59,14 @@ static void apply_events(const fp_walk_futures *run, future *f, int time,
     const double left = *x + run->amount[*n] * exp(-log_unit);
     *x = left > 1e-13 * *x ? left : 0; /* not what rounding leaves */
   }
-  f->log_size = log_unit + log(fp_walk_normalise(k, f->x));
+  f->log_size = log_unit + log(fp_unrolled_normalise(k, f->x));
 }
 
 /* A round is one time of one replicate. */
 static void advance(void *data, int task, int64_t first, int64_t rounds) {
   const totals *all = data;
   const fp_walk_futures *run = all->run;
-  const fp_walk *walk = run->walk;
+  const fp_sparse_random *walk = run->walk;
   future *f = all->futures[task];
   for (int64_t round = first; round < first + rounds; round++) {
     const int64_t r = task + all->tasks * (round / (run->steps + 1));
@@ -77,16 +77,16 @@ static void advance(void *data, int task, int64_t first, int64_t rounds) {
     double *x = f->next;
     if (time == 0) {
       memcpy(x, run->initial, k * sizeof(double));
-      f->log_size = log(fp_walk_normalise(k, x));
+      f->log_size = log(fp_unrolled_normalise(k, x));
       f->scheduled = 0;
     } else {
       f->log_size +=
-          log(fp_walk_forward(walk, matrix_at(run, r, time - 1), f->x, x));
+          log(fp_sparse_forward(walk, matrix_at(run, r, time - 1), f->x, x));
     }
     f->next = f->x;
     f->x = x;
     apply_events(run, f, time, k);
-    const double counted = fp_walk_dot(k, all->weight[t], x);
+    const double counted = fp_unrolled_dot(k, all->weight[t], x);
     f->faint |= !(f->log_size < INFINITY) || (counted > 0 && counted < 1e-250);
     all->log_total[time + (run->steps + 1) * r] = f->log_size + log(counted);
   }
@@ -94,7 +94,7 @@ static void advance(void *data, int task, int64_t first, int64_t rounds) {
 
 fp_status fp_walk_totals(fp_host *host, const fp_walk_futures *run,
                          const double *weight, double *log_total) {
-  const fp_walk *walk = run->walk;
+  const fp_sparse_random *walk = run->walk;
   const int tasks = (int)fmin(host->threads, fmin(16, run->replicates));
   totals all = {run, FP_NEW(host, const double *, walk->seasons), log_total,
                 tasks, FP_NEW(host, future *, tasks)};
@@ -107,7 +107,7 @@ fp_status fp_walk_totals(fp_host *host, const fp_walk_futures *run,
   }
   const int64_t each = (run->replicates + tasks - 1) / tasks;
   fp_run_tasks(host, tasks, each * (run->steps + 1),
-               4 * fp_walk_cost(walk) / walk->seasons, advance, &all);
+               4 * fp_sparse_random_cost(walk) / walk->seasons, advance, &all);
   for (int i = 0; i < tasks; i++)
     if (all.futures[i]->faint)
       return FP_RANGE;

@@ -1,22 +1,21 @@
-#include "course.h"
+#include "run_setup.h"
 
 #include <math.h>
 
 #include "../linear/dense.h"
 #include "../linear/perron.h"
 
-bool fp_keeps_others(const fp_course *course) {
-  for (int i = 0; course->whole && i < course->model->stages; i++)
-    if (!course->part.member[i])
+bool fp_keeps_others(const fp_setup *setup) {
+  for (int i = 0; setup->whole && i < setup->model->stages; i++)
+    if (!setup->part.member[i])
       return true;
   return false;
 }
 
 /* The product of the seasons' mean matrices, up to a factor. */
-static double *mean_cycle(fp_host *host, const fp_course *course,
-                          uint64_t seed) {
+static double *mean_cycle(fp_host *host, const fp_setup *setup, uint64_t seed) {
   enum { CYCLES = 16 };
-  const fp_rate_model *model = course->model;
+  const fp_rate_model *model = setup->model;
   const size_t n = model->stages, entries = model->entries;
   double *mean = FP_NEW(host, double, entries * model->seasons);
   fp_rate_stream *stream = fp_rate_stream_new(host, model);
@@ -39,7 +38,7 @@ static double *mean_cycle(fp_host *host, const fp_course *course,
     fp_fill(n * n, 0, next);
     for (size_t i = 0; i < entries; i++) {
       const double entry = mean[i + entries * t] *
-                           (model->is_birth[i] ? course->birth_weight : 1);
+                           (model->is_birth[i] ? setup->birth_weight : 1);
       for (size_t j = 0; j < n; j++)
         next[model->to[i] + n * j] += entry * product[model->from[i] + n * j];
     }
@@ -50,10 +49,10 @@ static double *mean_cycle(fp_host *host, const fp_course *course,
   return product;
 }
 
-static void use_mean_vectors(fp_host *host, fp_course *course, uint64_t seed) {
-  const size_t n = course->model->stages;
-  const bool *member = course->part.member;
-  double *mean = mean_cycle(host, course, seed), root;
+static void use_mean_vectors(fp_host *host, fp_setup *setup, uint64_t seed) {
+  const size_t n = setup->model->stages;
+  const bool *member = setup->part.member;
+  double *mean = mean_cycle(host, setup, seed), root;
   size_t size = 0, cells = 0;
   for (size_t j = 0; j < n; j++) {
     size += member[j];
@@ -68,28 +67,28 @@ static void use_mean_vectors(fp_host *host, fp_course *course, uint64_t seed) {
     return;
   for (size_t i = 0, at = 0; i < n; i++)
     if (member[i]) {
-      course->start[i] = fmax(right[at], 1e-12);
-      course->worth[i] = fmax(left[at++], 1e-12);
+      setup->start[i] = fmax(right[at], 1e-12);
+      setup->weights[i] = fmax(left[at++], 1e-12);
     }
 }
 
-fp_course fp_course_new(fp_host *host, const fp_rate_model *model,
-                        fp_stage_class part, bool whole, double birth_weight,
-                        uint64_t seed) {
-  fp_course course = {.model = model,
-                      .birth_weight = birth_weight,
-                      .part = part,
-                      .whole = whole,
-                      .start = FP_NEW(host, double, model->stages),
-                      .worth = FP_NEW(host, double, model->stages)};
+fp_setup fp_setup_new(fp_host *host, const fp_rate_model *model,
+                      fp_stage_class part, bool whole, double birth_weight,
+                      uint64_t seed) {
+  fp_setup setup = {.model = model,
+                    .birth_weight = birth_weight,
+                    .part = part,
+                    .whole = whole,
+                    .start = FP_NEW(host, double, model->stages),
+                    .weights = FP_NEW(host, double, model->stages)};
   for (int i = 0; i < model->stages; i++)
-    course.start[i] = course.worth[i] = whole || part.member[i];
+    setup.start[i] = setup.weights[i] = whole || part.member[i];
   const void *mark = host->mark();
-  if (!fp_keeps_others(&course))
-    use_mean_vectors(host, &course, seed);
+  if (!fp_keeps_others(&setup))
+    use_mean_vectors(host, &setup, seed);
   host->release(mark);
-  fp_normalise(model->stages, course.start);
-  return course;
+  fp_normalise(model->stages, setup.start);
+  return setup;
 }
 
 /* How often a cycle has the rarest outcome of a Bernoulli rate, or 1. */
@@ -120,9 +119,9 @@ double fp_first_cycles(const fp_rate_model *model, const fp_request *request) {
               request->max_steps);
 }
 
-int fp_course_caveats(const fp_course *course, double steps) {
-  const double rarest = rarest_outcome(course->model);
-  const bool unseen = fp_unseen_share(&course->model->chain, steps) > 0 ||
+int fp_setup_caveats(const fp_setup *setup, double steps) {
+  const double rarest = rarest_outcome(setup->model);
+  const bool unseen = fp_unseen_share(&setup->model->chain, steps) > 0 ||
                       steps * rarest < (rarest < 0.05 ? 100 : 10);
-  return (course->slow_start ? FP_SLOW_START : 0) | (unseen ? FP_UNSEEN : 0);
+  return (setup->slow_start ? FP_SLOW_START : 0) | (unseen ? FP_UNSEEN : 0);
 }

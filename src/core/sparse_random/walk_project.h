@@ -3,10 +3,10 @@
 #define FP_WALK_PROJECT_H
 
 #include "../base/wide_number.h"
-#include "walk.h"
+#include "sparse_random.h"
 
 typedef struct {
-  const fp_walk *walk;
+  const fp_sparse_random *walk;
   int first_season, steps, replicates, years;
   const int *path; /* by year begun, then replicate */
   const double *initial;

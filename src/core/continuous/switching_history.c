@@ -1,4 +1,4 @@
-#include "switching_legs.h"
+#include "switching_history.h"
 
 #include <float.h>
 #include <math.h>
@@ -24,38 +24,38 @@ static double shift_rates(size_t k, double *a) {
   return norm;
 }
 
-const double *fp_leg_block(const fp_history *history, int piece, int e) {
-  const fp_rates *rates = history->schedule->rates;
-  return history->schedule->cells +
+const double *fp_segment_block(const fp_history *history, int piece, int e) {
+  const fp_rates *rates = history->grid->rates;
+  return history->grid->cells +
          fp_block_size(rates) * ((size_t)rates->environments * piece + e);
 }
 
-fp_history fp_history_new(fp_host *host, const fp_schedule *schedule,
+fp_history fp_history_new(fp_host *host, const fp_time_grid *grid,
                           const double *start, bool sampled, uint64_t seed) {
-  const fp_rates *rates = schedule->rates;
+  const fp_rates *rates = grid->rates;
   const size_t k = rates->stages;
   const int count = rates->environments;
   fp_history out = {.host = host,
-                    .schedule = schedule,
+                    .grid = grid,
                     .start = start,
                     .sampled = sampled,
                     .seed = seed,
-                    .norm =
-                        FP_NEW(host, double, (size_t)schedule->count *count),
+                    .norm = FP_NEW(host, double, (size_t)grid->count *count),
                     .a = FP_NEW(host, double, k *k),
                     .work = FP_NEW(host, double,
                                    (2 * TERMS + 1) * k + 8 * k * k +
                                        fp_exponential_room(2 * (int)k))};
-  for (int at = 0; at < schedule->count * count; at++) {
-    fp_net_rates(rates, fp_leg_block(&out, at / count, at % count), 1, out.a);
+  for (int at = 0; at < grid->count * count; at++) {
+    fp_net_rates(rates, fp_segment_block(&out, at / count, at % count), 1,
+                 out.a);
     out.norm[at] = shift_rates(k, out.a);
   }
   return out;
 }
 
-double fp_whole_periods(const fp_schedule *schedule, double time) {
-  const double period = fp_period(schedule->rates);
-  return fp_is_timeless(schedule) ? time : period * ceil(time / period);
+double fp_whole_periods(const fp_time_grid *grid, double time) {
+  const double period = fp_period(grid->rates);
+  return fp_rates_are_constant(grid) ? time : period * ceil(time / period);
 }
 
 /* Where the running sum of the weights other than `skip` passes `mark`. */
@@ -70,53 +70,56 @@ static int pick(int count, const double *weights, int skip, double mark) {
 void fp_history_restart(fp_history *history) {
   history->count = 0;
   history->environment =
-      pick(history->schedule->rates->environments, history->start, -1,
+      pick(history->grid->rates->environments, history->start, -1,
            fp_random_unit(&history->seed));
 }
 
-static double leg_norm(const fp_history *history, const fp_leg *leg) {
-  const size_t count = history->schedule->rates->environments;
-  return leg->length * history->norm[count * leg->piece + leg->environment];
+static double segment_norm(const fp_history *history,
+                           const fp_segment *segment) {
+  const size_t count = history->grid->rates->environments;
+  return segment->length *
+         history->norm[count * segment->piece + segment->environment];
 }
 
 /* In a few parts, if that spares the products of matrices. */
-static void add_leg(fp_history *history, fp_leg leg) {
-  const int k = history->schedule->rates->stages;
-  const double needed = ceil(leg_norm(history, &leg) / series_limit(k));
+static void add_segment(fp_history *history, fp_segment segment) {
+  const int k = history->grid->rates->stages;
+  const double needed = ceil(segment_norm(history, &segment) / series_limit(k));
   const int parts = needed > 1 && needed <= k ? (int)needed : 1;
   if (history->count + parts > history->room) {
     history->room = 2 * (history->count + parts) + 256;
-    fp_leg *more = FP_NEW(history->host, fp_leg, history->room);
+    fp_segment *more = FP_NEW(history->host, fp_segment, history->room);
     if (history->count > 0)
-      memcpy(more, history->leg, history->count * sizeof(fp_leg));
-    history->leg = more;
+      memcpy(more, history->segment, history->count * sizeof(fp_segment));
+    history->segment = more;
   }
-  leg.length /= parts;
-  for (int part = 0; part < parts; part++, leg.weight = 0)
-    history->leg[history->count++] = leg;
+  segment.length /= parts;
+  for (int part = 0; part < parts; part++, segment.weight = 0)
+    history->segment[history->count++] = segment;
 }
 
-static void cross_piece(fp_history *history, fp_leg leg, double time) {
-  const fp_rates *rates = history->schedule->rates;
-  for (; time > 0; leg.weight = 0) {
-    const int e = leg.environment = history->environment;
-    const double *to = fp_switching(rates, fp_leg_block(history, leg.piece, e));
+static void cross_piece(fp_history *history, fp_segment segment, double time) {
+  const fp_rates *rates = history->grid->rates;
+  for (; time > 0; segment.weight = 0) {
+    const int e = segment.environment = history->environment;
+    const double *to =
+        fp_switching(rates, fp_segment_block(history, segment.piece, e));
     double leaving = 0;
     for (int other = 0; other < rates->environments; other++)
       leaving += other == e ? 0 : fmax(to[other], 0);
     const double wait = -log1p(-fp_random_unit(&history->seed));
     const bool switches = wait < leaving * time;
-    leg.length = switches ? wait / leaving : time;
-    time -= leg.length;
-    if (history->sampled && fp_is_timeless(history->schedule)) {
-      const double whole = leg.length;
-      leg.length *= fp_random_unit(&history->seed);
-      leg.weight = 0;
-      add_leg(history, leg);
-      leg.length = whole - leg.length;
-      leg.weight = whole;
+    segment.length = switches ? wait / leaving : time;
+    time -= segment.length;
+    if (history->sampled && fp_rates_are_constant(history->grid)) {
+      const double whole = segment.length;
+      segment.length *= fp_random_unit(&history->seed);
+      segment.weight = 0;
+      add_segment(history, segment);
+      segment.length = whole - segment.length;
+      segment.weight = whole;
     }
-    add_leg(history, leg);
+    add_segment(history, segment);
     if (switches)
       history->environment = pick(rates->environments, to, e,
                                   leaving * fp_random_unit(&history->seed));
@@ -125,31 +128,33 @@ static void cross_piece(fp_history *history, fp_leg leg, double time) {
 }
 
 void fp_history_extend(fp_history *history, double time) {
-  const fp_schedule *schedule = history->schedule;
-  if (fp_is_timeless(schedule)) {
-    cross_piece(history, (fp_leg){.piece = 0}, time);
+  const fp_time_grid *grid = history->grid;
+  if (fp_rates_are_constant(grid)) {
+    cross_piece(history, (fp_segment){.piece = 0}, time);
     return;
   }
-  for (int64_t n = llround(time / fp_period(schedule->rates)); n > 0; n--)
-    for (int s = 0; s < schedule->seasons; s++)
-      for (int t = schedule->first[s]; t < schedule->first[s + 1]; t++)
-        cross_piece(history, (fp_leg){t, 0, s, 0, t == schedule->first[s]},
-                    schedule->length[t]);
+  for (int64_t n = llround(time / fp_period(grid->rates)); n > 0; n--)
+    for (int s = 0; s < grid->seasons; s++)
+      for (int t = grid->first[s]; t < grid->first[s + 1]; t++)
+        cross_piece(history, (fp_segment){t, 0, s, 0, t == grid->first[s]},
+                    grid->length[t]);
 }
 
-static void set_rates(const fp_history *history, const fp_leg *leg, double *a) {
-  fp_net_rates(history->schedule->rates,
-               fp_leg_block(history, leg->piece, leg->environment), 1, a);
+static void set_rates(const fp_history *history, const fp_segment *segment,
+                      double *a) {
+  fp_net_rates(history->grid->rates,
+               fp_segment_block(history, segment->piece, segment->environment),
+               1, a);
   fp_tick(history->host, 500);
 }
 
-double fp_leg_move(const fp_history *history, const fp_leg *leg, bool backwards,
-                   double *x) {
-  const int k = history->schedule->rates->stages;
-  set_rates(history, leg, backwards ? history->work : history->a);
+double fp_segment_move(const fp_history *history, const fp_segment *segment,
+                       bool backwards, double *x) {
+  const int k = history->grid->rates->stages;
+  set_rates(history, segment, backwards ? history->work : history->a);
   if (backwards)
     fp_transpose(k, k, history->work, history->a);
-  return fp_exponential_apply(history->host, k, history->a, leg->length, x,
+  return fp_exponential_apply(history->host, k, history->a, segment->length, x,
                               history->work);
 }
 
@@ -175,7 +180,7 @@ static int series(int k, const double *p, double h, bool transposed,
 /* The product of terms m and n integrates to m! n! / (m + n + 1)! times it. */
 static void gradient_by_series(const fp_history *history, double h,
                                const double *w, double *v, double *gradient) {
-  const int k = history->schedule->rates->stages;
+  const int k = history->grid->rates->stages;
   double *right = history->work, *left = right + TERMS * k,
          *mixed = left + TERMS * k;
   shift_rates(k, history->a);
@@ -198,7 +203,7 @@ static void gradient_by_series(const fp_history *history, double h,
 /* The integral is a corner of one larger exponential (Van Loan 1978). */
 static void gradient_by_squaring(const fp_history *history, double h,
                                  const double *w, double *v, double *gradient) {
-  const size_t k = history->schedule->rates->stages, wide = 2 * k;
+  const size_t k = history->grid->rates->stages, wide = 2 * k;
   double *both = history->work, *whole = both + wide * wide;
   for (size_t j = 0; j < k; j++) {
     for (size_t i = 0; i < k; i++) {
@@ -214,12 +219,12 @@ static void gradient_by_squaring(const fp_history *history, double h,
     memcpy(gradient + k * j, whole + wide * (k + j), k * sizeof(double));
 }
 
-void fp_leg_gradient(const fp_history *history, size_t leg, const double *w,
-                     double *v, double *gradient) {
-  const size_t k = history->schedule->rates->stages;
-  const fp_leg *own = history->leg + leg;
+void fp_segment_gradient(const fp_history *history, size_t segment,
+                         const double *w, double *v, double *gradient) {
+  const size_t k = history->grid->rates->stages;
+  const fp_segment *own = history->segment + segment;
   set_rates(history, own, history->a);
-  (leg_norm(history, own) <= 1.01 * series_limit((int)k)
+  (segment_norm(history, own) <= 1.01 * series_limit((int)k)
        ? gradient_by_series
        : gradient_by_squaring)(history, own->length, w, v, gradient);
   fp_normalise(k, v);

@@ -2,12 +2,12 @@
  * forwards for the structure w, and backwards for the reproductive values v.
  * Only checkpoints are kept, from which each stretch is walked again, so memory
  * goes as the square root of the years. */
-#ifndef FP_WALK_STATE_H
-#define FP_WALK_STATE_H
+#ifndef FP_SPARSE_RANDOM_STATE_H
+#define FP_SPARSE_RANDOM_STATE_H
 
-#include "walk.h"
+#include "sparse_random.h"
 
-enum { FP_WALK_BATCHES = 16 };
+enum { FP_SPARSE_BATCHES = 16 };
 
 /* Each result is NULL, or zeroed with a column for each batch. */
 typedef struct {
@@ -20,13 +20,14 @@ typedef struct {
   int entries;
   /* The same for the `cells` of one year, in all environments at once. */
   double *pooled;
-  const fp_walk *cells;
-} fp_walk_sums;
+  const fp_sparse_random *cells;
+} fp_sparse_random_sums;
 
-/* `walk` and `part` are as for fp_walk_forgetting(). A batch has `length`
+/* `model` and `part` are as for fp_sparse_forgetting(). A batch has `length`
  * years. */
-fp_status fp_walk_state(fp_host *host, const fp_walk *walk, const fp_walk *part,
-                        int burn_in, int64_t length, uint64_t seed,
-                        const fp_walk_sums *sums);
+fp_status fp_sparse_random_state(fp_host *host, const fp_sparse_random *model,
+                                 const fp_sparse_random *part, int burn_in,
+                                 int64_t length, uint64_t seed,
+                                 const fp_sparse_random_sums *sums);
 
 #endif

@@ -1,66 +1,66 @@
-#include "walk_classes.h"
+#include "sparse_random_classes.h"
 
 #include <math.h>
 
 /* Under a Markov chain each environment has a block of nodes, which ends with
  * the stages after its year. Independent years share their first stages. */
 typedef struct {
-  const fp_walk *walk;
+  const fp_sparse_random *model;
   int block, *offset;
   int *first, *target; /* the edges that are entries, by node */
 } layout;
 
 static int node_of(const layout *g, int m, int later, int stage) {
-  const fp_walk *walk = g->walk;
-  const int t = m % walk->seasons + later;
-  if (walk->chain.independent && t % walk->seasons == 0)
+  const fp_sparse_random *model = g->model;
+  const int t = m % model->seasons + later;
+  if (model->chain.independent && t % model->seasons == 0)
     return stage;
-  return g->block * (m / walk->seasons) + g->offset[t] + stage;
+  return g->block * (m / model->seasons) + g->offset[t] + stage;
 }
 
 static int next_node(const void *data, int node, int *cursor) {
   const layout *g = data;
-  const fp_chain *chain = &g->walk->chain;
+  const fp_chain *chain = &g->model->chain;
   if (g->first[node] + *cursor < g->first[node + 1])
     return g->target[g->first[node] + (*cursor)++];
   const int stage =
-      chain->independent ? -1 : node % g->block - g->offset[g->walk->seasons];
+      chain->independent ? -1 : node % g->block - g->offset[g->model->seasons];
   while (stage >= 0 && *cursor < chain->count)
     if (fp_chance(chain, node / g->block, (*cursor)++) > 0)
       return g->block * (*cursor - 1) + stage;
   return -1;
 }
 
-static int *season_offsets(const fp_host *host, const fp_walk *walk) {
-  int *offset = FP_NEW(host, int, walk->seasons + 1);
-  for (int t = 0; t < walk->seasons; t++)
-    offset[t + 1] = offset[t] + walk->size[t];
+static int *season_offsets(const fp_host *host, const fp_sparse_random *model) {
+  int *offset = FP_NEW(host, int, model->seasons + 1);
+  for (int t = 0; t < model->seasons; t++)
+    offset[t + 1] = offset[t] + model->size[t];
   return offset;
 }
 
 /* Also gives the nodes that each entry joins. */
-static fp_graph lay_out(const fp_host *host, const fp_walk *walk, layout *g,
-                        int *tail, int *head) {
-  const int k = walk->size[0], entries = fp_walk_entries(walk);
-  const bool shared = walk->chain.independent;
-  *g = (layout){.walk = walk,
-                .block = fp_walk_nodes(walk) + (shared ? -k : k),
-                .offset = season_offsets(host, walk),
+static fp_graph lay_out(const fp_host *host, const fp_sparse_random *model,
+                        layout *g, int *tail, int *head) {
+  const int k = model->size[0], entries = fp_sparse_random_entries(model);
+  const bool shared = model->chain.independent;
+  *g = (layout){.model = model,
+                .block = fp_sparse_random_nodes(model) + (shared ? -k : k),
+                .offset = season_offsets(host, model),
                 .target = FP_NEW(host, int, entries)};
-  const int nodes = g->block * walk->chain.count + shared * k;
+  const int nodes = g->block * model->chain.count + shared * k;
   g->first = FP_NEW(host, int, nodes + 2);
-  for (int m = 0; m < walk->seasons * walk->chain.count; m++) {
+  for (int m = 0; m < model->seasons * model->chain.count; m++) {
     const int before = node_of(g, m, 0, 0), after = node_of(g, m, 1, 0);
-    for (int n = walk->first[m]; n < walk->first[m + 1]; n++) {
-      tail[n] = before + walk->from[n];
-      head[n] = after + walk->to[n];
-      g->first[tail[n] + 2] += walk->value[n] > 0;
+    for (int n = model->first[m]; n < model->first[m + 1]; n++) {
+      tail[n] = before + model->from[n];
+      head[n] = after + model->to[n];
+      g->first[tail[n] + 2] += model->value[n] > 0;
     }
   }
   for (int node = 0; node < nodes; node++)
     g->first[node + 2] += g->first[node + 1];
   for (int n = 0; n < entries; n++)
-    if (walk->value[n] > 0)
+    if (model->value[n] > 0)
       g->target[g->first[tail[n] + 1]++] = head[n];
   return (fp_graph){nodes, next_node, g};
 }
@@ -88,16 +88,18 @@ static int set_levels(const fp_graph *graph, const fp_classes *classes, int c,
   return period;
 }
 
-fp_walk_classes fp_find_walk_classes(fp_host *host, const fp_walk *whole) {
-  const int entries = fp_walk_entries(whole);
+fp_sparse_random_classes
+fp_find_sparse_random_classes(fp_host *host, const fp_sparse_random *whole) {
+  const int entries = fp_sparse_random_entries(whole);
   const int matrices = whole->seasons * whole->chain.count;
   const int most = entries / matrices + 2;
-  fp_walk_classes out = {.whole = whole,
-                         .first = FP_NEW(host, int, most + 1),
-                         .entry = FP_NEW(host, int, entries),
-                         .period = FP_NEW(host, int, most),
-                         .phase = FP_NEW(host, int, entries),
-                         .number = FP_NEW(host, int, fp_walk_nodes(whole))};
+  fp_sparse_random_classes out = {
+      .whole = whole,
+      .first = FP_NEW(host, int, most + 1),
+      .entry = FP_NEW(host, int, entries),
+      .period = FP_NEW(host, int, most),
+      .phase = FP_NEW(host, int, entries),
+      .number = FP_NEW(host, int, fp_sparse_random_nodes(whole))};
   const void *mark = host->mark();
   int *tail = out.phase, *own = FP_NEW(host, int, entries);
   layout g;
@@ -133,8 +135,9 @@ fp_walk_classes fp_find_walk_classes(fp_host *host, const fp_walk *whole) {
 }
 
 /* Numbers the stages in use in order of appearance, and gives their counts. */
-static void renumber(const fp_host *host, const fp_walk *whole, fp_walk *part,
-                     const int *entry, int *from, int *to, int *number) {
+static void renumber(const fp_host *host, const fp_sparse_random *whole,
+                     fp_sparse_random *part, const int *entry, int *from,
+                     int *to, int *number) {
   const int seasons = whole->seasons, *offset = season_offsets(host, whole);
   int *size = FP_NEW(host, int, seasons + 1);
   for (int pass = 0; pass < 3; pass++)
@@ -159,11 +162,13 @@ static void renumber(const fp_host *host, const fp_walk *whole, fp_walk *part,
     part->widest = size[t] > part->widest ? size[t] : part->widest;
 }
 
-fp_walk fp_walk_subset(const fp_host *host, const fp_walk *whole, int count,
-                       const int *entry, int *number) {
+fp_sparse_random fp_sparse_random_subset(const fp_host *host,
+                                         const fp_sparse_random *whole,
+                                         int count, const int *entry,
+                                         int *number) {
   const int matrices = whole->seasons * whole->chain.count;
-  fp_walk part = *whole;
-  if (count == fp_walk_entries(whole) && !whole->origin && !number) {
+  fp_sparse_random part = *whole;
+  if (count == fp_sparse_random_entries(whole) && !whole->origin && !number) {
     part.origin = entry;
     return part;
   }
@@ -186,9 +191,10 @@ fp_walk fp_walk_subset(const fp_host *host, const fp_walk *whole, int count,
   return part;
 }
 
-fp_walk fp_walk_class(const fp_host *host, const fp_walk_classes *classes,
-                      int c, bool compact) {
-  fp_walk part = fp_walk_subset(
+fp_sparse_random fp_sparse_random_class(const fp_host *host,
+                                        const fp_sparse_random_classes *classes,
+                                        int c, bool compact) {
+  fp_sparse_random part = fp_sparse_random_subset(
       host, classes->whole, classes->first[c + 1] - classes->first[c],
       classes->entry + classes->first[c], compact ? classes->number : NULL);
   part.period = classes->period[c];
@@ -197,8 +203,8 @@ fp_walk fp_walk_class(const fp_host *host, const fp_walk_classes *classes,
 }
 
 /* The stages that are occupied after a year in e, and their number. */
-static int occupy(const fp_walk *part, int e, const bool *now, bool *next,
-                  bool *spare) {
+static int occupy(const fp_sparse_random *part, int e, const bool *now,
+                  bool *next, bool *spare) {
   const int *from = part->from, *to = part->to;
   memcpy(next, now, part->size[0]);
   for (int m = part->seasons * e; m < part->seasons * (e + 1); m++) {
@@ -216,10 +222,10 @@ static int occupy(const fp_walk *part, int e, const bool *now, bool *next,
 enum { WORST = -1, ANY = -2 };
 
 /* Follows a `rule`, which may be an environment, while the set shrinks. */
-static bool kills(fp_host *host, const fp_walk *part, int rule, bool *work,
-                  double *budget) {
+static bool kills(fp_host *host, const fp_sparse_random *part, int rule,
+                  bool *work, double *budget) {
   const fp_chain *chain = &part->chain;
-  const double cost = fp_walk_cost(part);
+  const double cost = fp_sparse_random_cost(part);
   const double patience = rule >= 0 ? 1 : rule == WORST ? 4 : 32 + 1e5 / cost;
   const size_t k = part->widest;
   bool *now = work, *best = work + k, *next = work + 2 * k;
@@ -252,7 +258,7 @@ static bool kills(fp_host *host, const fp_walk *part, int rule, bool *work,
   return false;
 }
 
-bool fp_walk_is_doomed(fp_host *host, const fp_walk *part) {
+bool fp_sparse_random_is_doomed(fp_host *host, const fp_sparse_random *part) {
   const void *mark = host->mark();
   bool *work = FP_NEW(host, bool, 4 * (size_t)part->widest), doomed = false;
   double budget = 2e8;
@@ -262,9 +268,10 @@ bool fp_walk_is_doomed(fp_host *host, const fp_walk *part) {
   return doomed;
 }
 
-fp_walk_bounds fp_bound_walk(const fp_host *host, const fp_walk *part) {
+fp_sparse_random_bounds fp_sparse_random_bound(const fp_host *host,
+                                               const fp_sparse_random *part) {
   double *sum = FP_NEW(host, double, part->widest);
-  fp_walk_bounds bounds = {0, 0};
+  fp_sparse_random_bounds bounds = {0, 0};
   for (int m = 0; m < part->seasons * part->chain.count; m++) {
     for (int n = part->first[m]; n < part->first[m + 1]; n++)
       sum[part->from[n]] += part->value[n];

@@ -1,4 +1,4 @@
-#include "walk_growth.h"
+#include "sparse_random_growth.h"
 
 #include <math.h>
 
@@ -6,7 +6,7 @@
 
 typedef struct {
   int class;
-  fp_walk_bounds bounds;
+  fp_sparse_random_bounds bounds;
   fp_forgetting forgetting;
   fp_root root;
   fp_estimate last;
@@ -14,14 +14,14 @@ typedef struct {
 
 typedef struct {
   fp_host *host;
-  const fp_walk_classes *classes;
+  const fp_sparse_random_classes *classes;
   const fp_request *request;
   candidate *candidates;
   int count, runs;
   /* For R0: the class being solved, and its entries before births are cut. */
   const int *birth;
   bool bisect;
-  fp_walk part;
+  fp_sparse_random part;
   double *divided, years;
   uint64_t seed;
   candidate *now;
@@ -32,12 +32,12 @@ static uint64_t new_seed(contest *p) {
 }
 
 /* Where steps are dear, fewer batches are worth a slightly wider interval. */
-static double first_years(const contest *p, const fp_walk *part,
+static double first_years(const contest *p, const fp_sparse_random *part,
                           const candidate *one) {
-  const double share = fp_walk_cost(part) > 1e5 ? 0.5 : 1;
-  return fp_walk_first_years(part, one->forgetting, p->request,
-                             (int)(share * FP_WALKERS * FP_WALKER_BATCHES),
-                             p->count);
+  const double share = fp_sparse_random_cost(part) > 1e5 ? 0.5 : 1;
+  return fp_sparse_random_first_years(
+      part, one->forgetting, p->request,
+      (int)(share * FP_SPARSE_CHAINS * FP_BATCHES_PER_CHAIN), p->count);
 }
 
 static fp_status class_growth(void *data, int c, double years,
@@ -49,14 +49,14 @@ static fp_status class_growth(void *data, int c, double years,
     return FP_OK;
   }
   const void *mark = p->host->mark();
-  const fp_walk part =
-      fp_walk_class(p->host, p->classes, one->class, p->classes->count > 1);
+  const fp_sparse_random part = fp_sparse_random_class(
+      p->host, p->classes, one->class, p->classes->count > 1);
   if (one->forgetting.burn_in == 0)
-    one->forgetting = fp_walk_forgetting(p->host, &part, &part, new_seed(p));
+    one->forgetting = fp_sparse_forgetting(p->host, &part, &part, new_seed(p));
   years = years > 0 ? years - estimate->steps : first_years(p, &part, one);
   fp_estimate more;
-  FP_TRY(fp_run_walk(p->host, &part, one->forgetting, years, new_seed(p),
-                     p->request->plain, &more));
+  FP_TRY(fp_sparse_random_run(p->host, &part, one->forgetting, years,
+                              new_seed(p), p->request->plain, &more));
   if (estimate->steps > 0 && more.steps > 0) {
     fp_estimate_pool(estimate, &more);
     if (fp_unseen_share(&part.chain, estimate->steps) == 0)
@@ -70,7 +70,7 @@ static fp_status class_growth(void *data, int c, double years,
 }
 
 static fp_status decide(contest *p, fp_estimator *estimator,
-                        fp_walk_answer *answer) {
+                        fp_sparse_random_answer *answer) {
   int which;
   if (p->count == 0)
     return FP_OK;
@@ -87,7 +87,8 @@ static fp_status decide(contest *p, fp_estimator *estimator,
   return FP_OK;
 }
 
-static contest contest_new(fp_host *host, const fp_walk_classes *classes,
+static contest contest_new(fp_host *host,
+                           const fp_sparse_random_classes *classes,
                            const fp_request *request) {
   return (contest){.host = host,
                    .classes = classes,
@@ -95,22 +96,26 @@ static contest contest_new(fp_host *host, const fp_walk_classes *classes,
                    .candidates = FP_NEW(host, candidate, classes->count)};
 }
 
-fp_status fp_walk_growth(fp_host *host, const fp_walk_classes *classes,
-                         const fp_request *request, bool lasting,
-                         fp_walk_answer *answer) {
+fp_status fp_sparse_random_growth(fp_host *host,
+                                  const fp_sparse_random_classes *classes,
+                                  const fp_request *request, bool lasting,
+                                  fp_sparse_random_answer *answer) {
   contest p = contest_new(host, classes, request);
-  *answer = (fp_walk_answer){.estimate.value = -INFINITY, .leading = -1};
+  *answer =
+      (fp_sparse_random_answer){.estimate.value = -INFINITY, .leading = -1};
   double least = -INFINITY;
   for (int c = 0; c < classes->count; c++) {
     const void *mark = host->mark();
-    const fp_walk part = fp_walk_class(host, classes, c, classes->count > 1);
-    const fp_walk_bounds bounds = fp_bound_walk(host, &part);
-    if (bounds.low == -INFINITY && !lasting && fp_walk_is_doomed(host, &part))
+    const fp_sparse_random part =
+        fp_sparse_random_class(host, classes, c, classes->count > 1);
+    const fp_sparse_random_bounds bounds = fp_sparse_random_bound(host, &part);
+    if (bounds.low == -INFINITY && !lasting &&
+        fp_sparse_random_is_doomed(host, &part))
       answer->doomed = true;
     else
       p.candidates[p.count++] = (candidate){.class = c, .bounds = bounds};
     least = fmax(least, bounds.low);
-    fp_tick(host, 100 * fp_walk_cost(&part));
+    fp_tick(host, 100 * fp_sparse_random_cost(&part));
     host->release(mark);
   }
   const int all = p.count;
@@ -121,10 +126,10 @@ fp_status fp_walk_growth(fp_host *host, const fp_walk_classes *classes,
   return decide(&p, class_growth, answer);
 }
 
-static fp_walk divide_births(const contest *p, double log_divisor) {
-  fp_walk part = p->part;
+static fp_sparse_random divide_births(const contest *p, double log_divisor) {
+  fp_sparse_random part = p->part;
   const double factor = exp(-log_divisor);
-  for (int n = 0; n < fp_walk_entries(&part); n++)
+  for (int n = 0; n < fp_sparse_random_entries(&part); n++)
     p->divided[n] = part.value[n] * (p->birth[part.origin[n]] ? factor : 1);
   part.value = p->divided;
   return part;
@@ -132,10 +137,10 @@ static fp_walk divide_births(const contest *p, double log_divisor) {
 
 static fp_status divided_growth(void *data, double x, fp_point *point) {
   contest *p = data;
-  const fp_walk part = divide_births(p, x);
+  const fp_sparse_random part = divide_births(p, x);
   fp_estimate *growth = &p->now->last;
-  FP_TRY(fp_run_walk(p->host, &part, p->now->forgetting, p->years, p->seed,
-                     p->request->plain, growth));
+  FP_TRY(fp_sparse_random_run(p->host, &part, p->now->forgetting, p->years,
+                              p->seed, p->request->plain, growth));
   point->value = growth->value;
   point->noise = 0.03 * growth->se;
   return growth->value > -INFINITY ? FP_OK : FP_DIES_OUT;
@@ -144,8 +149,8 @@ static fp_status divided_growth(void *data, double x, fp_point *point) {
 /* On common random numbers, with the burn-in that suits the guess. */
 static fp_status solve(contest *p, double years, double share) {
   candidate *one = p->now;
-  const fp_walk part = divide_births(p, one->root.x);
-  one->forgetting = fp_walk_forgetting(p->host, &part, &part, new_seed(p));
+  const fp_sparse_random part = divide_births(p, one->root.x);
+  one->forgetting = fp_sparse_forgetting(p->host, &part, &part, new_seed(p));
   p->years = share * (years > 0 ? years : first_years(p, &part, one));
   p->seed = new_seed(p);
   return fp_find_root(divided_growth, p, p->bisect, &one->root);
@@ -156,9 +161,9 @@ static fp_status class_r0(void *data, int c, double years,
   contest *p = data;
   candidate *one = p->now = &p->candidates[c];
   const void *mark = p->host->mark();
-  p->part =
-      fp_walk_class(p->host, p->classes, one->class, p->classes->count > 1);
-  p->divided = FP_NEW(p->host, double, fp_walk_entries(&p->part));
+  p->part = fp_sparse_random_class(p->host, p->classes, one->class,
+                                   p->classes->count > 1);
+  p->divided = FP_NEW(p->host, double, fp_sparse_random_entries(&p->part));
   fp_status status = FP_OK;
   if (p->bisect || estimate->steps == 0) {
     one->root = (fp_root){.x = 0, .slope = NAN};
@@ -178,25 +183,27 @@ static fp_status class_r0(void *data, int c, double years,
 }
 
 /* Marks the entries of a class that last without births. */
-static fp_status screen(contest *p, const fp_walk *part, bool *breeds,
+static fp_status screen(contest *p, const fp_sparse_random *part, bool *breeds,
                         bool *immortal, bool *self_growing) {
   fp_host *host = p->host;
-  int *entry = FP_NEW(host, int, fp_walk_entries(part)), count = 0;
-  for (int n = 0; n < fp_walk_entries(part); n++)
+  int *entry = FP_NEW(host, int, fp_sparse_random_entries(part)), count = 0;
+  for (int n = 0; n < fp_sparse_random_entries(part); n++)
     if (!p->birth[part->origin[n]])
       entry[count++] = n;
-  *breeds = count < fp_walk_entries(part);
-  const fp_walk survival = fp_walk_subset(host, part, count, entry, NULL);
-  if (fp_bound_walk(host, &survival).high < -1e-13)
+  *breeds = count < fp_sparse_random_entries(part);
+  const fp_sparse_random survival =
+      fp_sparse_random_subset(host, part, count, entry, NULL);
+  if (fp_sparse_random_bound(host, &survival).high < -1e-13)
     return FP_OK;
-  const fp_walk_classes inner = fp_find_walk_classes(host, &survival);
+  const fp_sparse_random_classes inner =
+      fp_find_sparse_random_classes(host, &survival);
   fp_request rough = *p->request;
   rough.steps = 0;
   rough.plain = false;
   rough.tol = 1e-3;
   rough.max_steps = 1e6;
-  fp_walk_answer found;
-  FP_TRY(fp_walk_growth(host, &inner, &rough, false, &found));
+  fp_sparse_random_answer found;
+  FP_TRY(fp_sparse_random_growth(host, &inner, &rough, false, &found));
   const double margin = 4 * found.estimate.se + 1e-13;
   if (found.estimate.value < -margin)
     return FP_OK;
@@ -209,29 +216,31 @@ static fp_status screen(contest *p, const fp_walk *part, bool *breeds,
   return FP_OK;
 }
 
-fp_status fp_walk_r0(fp_host *host, const fp_walk_classes *classes,
-                     const int *birth, const fp_request *request, bool bisect,
-                     fp_walk_answer *answer, bool *immortal,
-                     bool *self_growing) {
+fp_status fp_sparse_random_r0(fp_host *host,
+                              const fp_sparse_random_classes *classes,
+                              const int *birth, const fp_request *request,
+                              bool bisect, fp_sparse_random_answer *answer,
+                              bool *immortal, bool *self_growing) {
   contest p = contest_new(host, classes, request);
   p.birth = birth;
   p.bisect = bisect;
-  *answer = (fp_walk_answer){.leading = -1};
+  *answer = (fp_sparse_random_answer){.leading = -1};
   for (int c = 0; c < classes->count; c++) {
     const void *mark = host->mark();
-    const fp_walk part = fp_walk_class(host, classes, c, classes->count > 1);
+    const fp_sparse_random part =
+        fp_sparse_random_class(host, classes, c, classes->count > 1);
     bool breeds = false;
-    if (fp_bound_walk(host, &part).low == -INFINITY &&
-        fp_walk_is_doomed(host, &part))
+    if (fp_sparse_random_bound(host, &part).low == -INFINITY &&
+        fp_sparse_random_is_doomed(host, &part))
       answer->doomed = true;
     else
       FP_TRY(screen(&p, &part, &breeds, immortal, self_growing));
     if (breeds)
       p.candidates[p.count++].class = c;
-    fp_tick(host, 100 * fp_walk_cost(&part));
+    fp_tick(host, 100 * fp_sparse_random_cost(&part));
     host->release(mark);
   }
-  for (int n = 0; n < fp_walk_entries(classes->whole); n++)
+  for (int n = 0; n < fp_sparse_random_entries(classes->whole); n++)
     if (immortal[n]) {
       answer->estimate.value = INFINITY;
       return FP_OK;

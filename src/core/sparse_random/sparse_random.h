@@ -1,0 +1,89 @@
+/* A random model kept as its nonzero entries, and populations that model
+ * through its years. A step costs one pass over a matrix's entries. */
+#ifndef FP_SPARSE_RANDOM_H
+#define FP_SPARSE_RANDOM_H
+
+#include "../base/rng.h"
+#include "../environment/markov_chain.h"
+
+/* Matrix m = season + seasons * environment has entries first[m] up to
+ * first[m + 1]. Entries that share a cell add up. */
+typedef struct {
+  fp_chain chain;
+  int seasons, widest;
+  const int *size; /* by season, and the first again */
+  const int *first, *from, *to;
+  const double *value;
+  const int *origin; /* each entry's place in the whole model; NULL in that */
+  /* In a class: the years in which its cohorts come round, and by entry of the
+   * whole model, the cohort that it leads from. */
+  int period;
+  const int *phase;
+} fp_sparse_random;
+
+static inline int fp_sparse_random_entries(const fp_sparse_random *model) {
+  return model->first[model->seasons * model->chain.count];
+}
+
+static inline int fp_sparse_random_origin(const fp_sparse_random *model,
+                                          int entry) {
+  return model->origin ? model->origin[entry] : entry;
+}
+
+/* Stages, over all seasons. */
+int fp_sparse_random_nodes(const fp_sparse_random *model);
+
+/* The mean operations in a year. */
+double fp_sparse_random_cost(const fp_sparse_random *model);
+
+double fp_unrolled_dot(int n, const double *a, const double *b);
+
+/* Scales x to sum to 1, unless its sum, which is returned, is 0. */
+double fp_unrolled_normalise(int n, double *x);
+
+/* y = A x, and u = v A, for matrix m. Each normalises its result, and returns
+ * the sum that it had. */
+double fp_sparse_forward(const fp_sparse_random *model, int m, const double *x,
+                         double *y);
+double fp_sparse_backward(const fp_sparse_random *model, int m, const double *v,
+                          double *u);
+
+typedef struct {
+  uint64_t bits;
+  int coming; /* the environment of the next year */
+  double *x, *spare;
+} fp_sparse_chain;
+
+/* A population spread over one cohort of a class. */
+fp_sparse_chain fp_sparse_chain_new(const fp_host *host,
+                                    const fp_sparse_random *part,
+                                    uint64_t seed);
+
+/* Draws the year after the coming one, which is returned. */
+static inline int fp_sparse_chain_draw(const fp_sparse_random *model,
+                                       fp_sparse_chain *population) {
+  const int e = population->coming;
+  population->coming =
+      fp_chain_draw_next(&model->chain, fp_state_after(&model->chain, e),
+                         fp_random_unit(&population->bits));
+  return e;
+}
+
+/* Lives a year, and returns its log growth: -Inf if all die. */
+double fp_sparse_chain_year(const fp_sparse_random *model,
+                            fp_sparse_chain *population);
+
+typedef struct {
+  int burn_in; /* years until two populations agree to FP_SPARSE_FORGOTTEN */
+  int memory;  /* the same, or longer if environments or cohorts remember */
+  bool slow;   /* they had not agreed when the search was given up */
+} fp_forgetting;
+
+#define FP_SPARSE_FORGOTTEN 1e-5
+
+/* How fast `model` forgets its start. It is `part`, or else the whole model in
+ * which that class leads, with the same stage numbers. */
+fp_forgetting fp_sparse_forgetting(fp_host *host, const fp_sparse_random *model,
+                                   const fp_sparse_random *part, uint64_t seed);
+
+#endif
