@@ -58,84 +58,33 @@ control_effort <- function(x, component = "fertility", from = NULL, to = NULL,
   warning_once(ask(x, "control_effort", component, from, to, seasons, environments, effort))
 }
 
-control_of_matrix <- function(x, component, from, to, seasons, environments, effort) {
-  need_split(x, "`control_effort()`")
-  component <- check_choices(component, c("fertility", "survival"))
-  chosen <- choose_entries(x, from, to, seasons, environments)
-  parts <- model_parts(x)
-  kept <- replace(parts, component, lapply(parts[component], drop_entries, chosen))
-  rest <- with_parts(x, kept$fertility, kept$survival)
-  target <- keep_entries(parts[[if (length(component) > 1) "projection" else component]], chosen)
-  r0_with <- function(model) r0_of(model, effort)
-  now <- r0_with(x)$r0
-  full <- quietly(r0_with(rest)$r0, "immortal")
-
-  # The multiplier that stops growth is one over the R0 of the model in which
-  # the chosen entries are the births. Stages that do not breed take no part.
-  main <- main_entries(x)
-  roles <- with_parts(x, keep_entries(target, main), keep_entries(projection_of(rest), main))
-  divisor <- quietly(r0_with(roles), "immortal")
-  overflows <- "survival" %in% component && divisor$r0 > 0 &&
-    survival_overflows(x, keep_entries(survival_of(x), chosen), 1 / divisor$r0)
-  control_result(x, now, full, divisor, overflows)
-}
-
-survival_overflows <- function(x, chosen, multiplier) {
-  before <- unlist(lapply(survival_of(x), colSums))
-  after <- before + (multiplier - 1) * unlist(lapply(chosen, colSums))
-  any(after > pmax(before, 1) + 1e-9)
-}
-
-control_result <- function(x, now, full, divisor, overflows = FALSE) {
-  reason <- if (full > 1) {
-    complete_cut_note(full)
-  } else if (divisor$r0 == Inf) {
-    "The population persists without the chosen entries."
-  } else if (divisor$r0 == 0) {
-    "The chosen entries are zero, or take no part in breeding."
-  } else if (overflows) {
-    "The rise needed would take survival above 1."
-  }
-  possible <- is.null(reason)
+rate_control <- function(x, rate, cases, effort) {
+  moved <- rate_mover(x, rate, cases)
+  current <- current_rate(x, rate, cases)
+  # No factor moves a rate of zero, so there what the factor exceeds 1 by is added.
+  zero <- identical(current$values, 0)
+  r0_at <- moved_r0(x, function(factor) {
+    moved(if (zero) list(plus = factor - 1) else list(times = factor))
+  }, effort)
+  now <- r0_of(x, effort)$r0
+  root <- unit_root(r0_at, list(nearer, further), signed = TRUE)
   new_control(
     list(
-      cut = if (possible) 1 - 1 / divisor$r0 else NA_real_,
-      se = if (possible) divisor$se / divisor$r0^2 else NA_real_, possible = possible, r0 = now,
-      r0_full_cut = full
+      cut = if (zero) NA_real_ else 1 - root$factor, se = root$se, possible = !is.na(root$factor),
+      r0 = now, r0_full_cut = if (zero) now else r0_at(0)$r0 %||% NA_real_, rate = current$name,
+      value = if (zero) root$factor - 1 else root$factor * current$value
     ),
     x,
-    notes = reason
+    notes = if (is.na(root$factor)) {
+      "None will do that keeps survival at most 1 and entries at least 0."
+    }
   )
 }
 
-new_control <- function(columns, x, ...) {
-  new_result(c(columns, list(change = -columns$cut)), "control", x, ...)
-}
-
-complete_cut_note <- function(full) {
-  sprintf("Even removing them all leaves R0 at %s.", format(full, digits = 4))
-}
-
-#' @export
-headline.fluxpop_control <- function(x) {
-  if (!is.null(x[["rate"]]) && !all(is.na(c(x$cut, x$value)))) {
-    return(rate_control_text(x))
+# `rate` stands instead of the arguments that choose entries.
+refuse_entries <- function(...) {
+  given <- names(Filter(Negate(is.null), list(...)))
+  if (length(given) > 0) {
+    abort("argument", "Give {.arg rate} or {.arg {given[1]}}, not both.")
   }
-  if (is.na(x$cut)) {
-    subject <- if (is.null(x[["rate"]])) "the chosen entries" else quoted(x$rate)
-    return(sprintf("No change in %s can bring R0 to 1.", subject))
-  }
-  sprintf(
-    if (isTRUE(about(x)$deaths)) {
-      paste(
-        if (x$cut < 0) "Raising" else "Lowering",
-        "the chosen death rates by %s%% brings R0 to 1."
-      )
-    } else if (x$cut >= 0) {
-      "Lowering the chosen entries by %s%% brings R0 to 1."
-    } else {
-      "R0 is already below 1. Raising the chosen entries by %s%% brings it to 1."
-    },
-    percent_text(abs(x$cut), 3)
-  )
 }

@@ -44,57 +44,9 @@ evolutionary_entropy <- function(x, tol = NULL, steps = NULL, threads = NULL,
   warning_once(ask(x, "evolutionary_entropy", check_effort(tol, steps, threads, max_steps)))
 }
 
-entropy_result <- function(x, entropy, potential, log_lambda, se = c(0, 0, 0)) {
-  new_result(
-    list(
-      entropy = entropy, potential = potential, log_lambda = log_lambda, se = se[1],
-      potential_se = se[2], log_lambda_se = se[3]
-    ),
-    "entropy", x
-  )
-}
-
-entropy_of_periodic <- function(x, effort) {
-  found <- checked_stable(x, .Call(C_periodic_entropy, projection_of(x), FALSE))
-  entropy_result(x, found$entropy, found$potential, found$log_cycle / season_count(x))
-}
-
 #' @rdname evolutionary_entropy
 #' @export
 genealogy <- function(x, tol = NULL, steps = NULL, threads = NULL, max_steps = 1e9) {
   x <- resolve_model(x)
   ask(x, "genealogy", check_effort(tol, steps, threads, max_steps))
-}
-
-genealogy_of_periodic <- function(x, effort) {
-  columns <- entry_columns(x)
-  found <- checked_stable(x, .Call(C_genealogy, projection_of(x)))
-  found$weight <- (found$left * found$right)[entry_nodes(x)$from]
-  genealogy_result(x, columns, found[c("forward", "backward", "weight")])
-}
-
-genealogy_from_flows <- function(x, effort) {
-  found <- ask(x, "flows", effort)
-  warn_if_unpaired(x, found$steps, "the lines of descent")
-  nodes <- entry_nodes(x)
-  through <- function(flows, side) rowsum(flows, side)[side, , drop = FALSE]
-  figures <- lapply(list(
-    forward = function(flows) flows / through(flows, nodes$from),
-    backward = function(flows) flows / through(flows, nodes$to),
-    weight = function(flows) season_count(x) * through(flows, nodes$from)
-  ), jackknife, batches = found$projection)
-  errors <- stats::setNames(lapply(figures, `[[`, "se"), paste0(names(figures), "_se"))
-  year <- average_year(at_mean_rates(x))
-  genealogy_result(x, entry_columns(year), c(lapply(figures, `[[`, "value"), errors))
-}
-
-genealogy_result <- function(x, columns, figures) {
-  figures <- lapply(figures, function(p) replace(p, is.nan(p), NA))
-  new_result(
-    c(columns, figures), "genealogy", x,
-    notes = if (anyNA(figures, recursive = TRUE)) {
-      "NA marks stages that no lasting line of descent leaves (forward) or enters (backward)."
-    },
-    main = "forward"
-  )
 }

@@ -109,16 +109,6 @@ extinction_probability <- function(x, initial, steps = Inf, start = NULL, offspr
   new_result(columns, "extinction", x, notes = utils::head(gather("notes"), 1))
 }
 
-previous_position <- function(x, previous) {
-  if (is.null(previous)) {
-    return(NULL)
-  }
-  if (is.null(model_environments(x))) {
-    abort("unsupported", "{.arg previous} needs a model with several environments.")
-  }
-  match_label(previous, model_environments(x), "previous")
-}
-
 check_horizons <- function(steps, x) {
   whole <- !in_continuous_time(x)
   if (!is.numeric(steps) || length(steps) == 0 ||
@@ -148,92 +138,4 @@ whole_founders <- function(initial, multiples, stages) {
       {format(founders[split])} in stage {quoted(stages[row(founders)[split]])}.")
   }
   round(founders)
-}
-
-# The log of the chance that all the founders' lines end: a row for each column of `p`, which holds
-# the chance that one line lasts, and a column for each set of founders.
-log_all_end <- function(p, founders) {
-  crossprod(pmax(log1p(-p), -1e4), founders)
-}
-
-# `error` is that of each stage's `p`.
-founders_fate <- function(p, founders, error = 0) {
-  logs <- c(log_all_end(p, founders))
-  shifted <- function(by) c(log_all_end(pmin(pmax(p + by, 0), 1), founders))
-  list(
-    probability = exp(logs), persistence = abs(expm1(logs)),
-    se = exp(shifted(-error)) * abs(expm1(shifted(error) - shifted(-error))) / 2
-  )
-}
-
-# Each answer is a function of a start, a horizon and whole_founders(), which gives columns.
-extinction_of_periodic <- function(x, run) {
-  variances <- branching_variances(x, run$offspring, "`extinction_probability()`")
-  season <- as.integer(stage_columns(x)$season)
-  ever <- NULL
-  function(start, steps, founders) {
-    solve <- function() checked(.Call(C_lines_last, x, variances, start, steps))$p
-    if (is.finite(steps)) {
-      return(founders_fate(solve(), founders))
-    }
-    ever <<- ever %||% solve()
-    founders_fate(ever[season == start], founders)
-  }
-}
-
-# A newborn's offspring of each kind and season are Poisson, whatever its age at their birth.
-extinction_of_renewal <- function(x, run) {
-  refuse_offspring(x, run)
-  means <- renewal_generation(x)
-  generations <- list(fertility = list(means), survival = list(0 * means))
-  p <- checked(.Call(C_lines_last, generations, rep(NaN, nrow(means)), 1L, Inf))$p
-  function(start, steps, founders) {
-    if (is.finite(steps)) {
-      abort("unsupported", "A renewal model does not say when individuals die, so {.arg steps}
-        must be Inf.")
-    }
-    founders_fate(p[as.integer(stage_columns(x)$season) == start], founders)
-  }
-}
-
-refuse_offspring <- function(x, run) {
-  if (!identical(run$offspring, "poisson")) {
-    unsupported(x, "`offspring`")
-  }
-}
-
-#' @export
-headline.fluxpop_extinction <- function(x) {
-  clock <- about(x)
-  among <- which(x$time == max(x$time) & x$founders == max(x$founders[x$time == max(x$time)]))
-  row <- among[which.min(x$probability[among])]
-  sentence <- sprintf(
-    "From %s%s, the chance of %s is %s%%, and of lasting %s%%.",
-    plural(x$founders[row], "founder"), start_words(x, row, clock),
-    if (x$time[row] == Inf) {
-      "ever dying out"
-    } else {
-      paste("dying out within", duration_words(x$time[row], clock, 7))
-    },
-    percent_text(x$probability[row], 3), percent_text(x$persistence[row], 3)
-  )
-  worst <- among[which.max(x$probability[among])]
-  if (x$probability[worst] == x$probability[row]) {
-    return(sentence)
-  }
-  sprintf(
-    "%s That start is the safest of these, and the risk is highest%s: %s%%.", sentence,
-    start_words(x, worst, clock), percent_text(x$probability[worst], 3)
-  )
-}
-
-start_words <- function(x, row, clock) {
-  if (is.null(clock_cycle(clock))) {
-    ""
-  } else if (clock$continuous && !is.null(x[["start"]])) {
-    unit <- if (is.null(clock$step)) "time" else clock_unit(clock)
-    paste(" at", unit, format(real_time(x$start[row], clock), digits = 4), "of the period")
-  } else {
-    paste(" in season", quoted(x$season[row]))
-  }
 }

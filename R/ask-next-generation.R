@@ -56,91 +56,14 @@ next_generation <- function(x) {
   ask(x, "next_generation")
 }
 
-next_generation_of_periodic <- function(x) {
-  offspring <- checked(.Call(C_next_generation, x))$offspring
-  next_generation_result(x, offspring, numeric(length(offspring)))
-}
-
-# The newborn of a season are in the stages of the next.
-newborn_columns <- function(x) {
-  stages <- stage_columns(x)$stage
-  sizes <- lengths(model_stages(x))
-  list(
-    season = as_factor(rep(seq_along(sizes), c(sizes[-1], sizes[1])), model_seasons(x)),
-    stage = stages[(seq_along(stages) + sizes[1] - 1) %% length(stages) + 1]
-  )
-}
-
-next_generation_result <- function(x, offspring, se, born = newborn_columns(x)) {
-  count <- length(born$stage)
-  new_result(
-    list(
-      from_season = rep(born$season, each = count), from = rep(born$stage, each = count),
-      to_season = rep(born$season, count), to = rep(born$stage, count), offspring = offspring,
-      se = se
-    ), "next_generation", x,
-    notes = if (max(offspring) == Inf) "Inf marks parents who may breed for ever.",
-    main = "offspring"
-  )
-}
-
 #' @rdname next_generation
 #' @export
 renewal_kernel <- function(x, max_age = NULL) {
   ask(resolve_model(x), "renewal_kernel", max_age)
 }
 
-kernel_of_periodic <- function(x, max_age) {
-  need_split(x, "`renewal_kernel()`")
-  each_age <- sum(lengths(projection_of(x)))
-  ages <- if (is.null(max_age)) last_breeding_age(x, each_age) else check_count(max_age)
-  check_limit(each_age * ages, "rows", "The result")
-  stages <- model_stages(x)
-  count <- length(stages)
-  columns <- kernel_columns(model_seasons(x), stages[seq_len(count) %% count + 1], ages)
-  columns$offspring <- checked(.Call(C_renewal_kernel, x, ages))$offspring
-  new_result(columns, "renewal_kernel", x, main = "offspring")
-}
-
-last_breeding_age <- function(x, each_age) {
-  found <- .Call(C_last_breeding_age, x, ceiling(limits$rows / each_age))
-  if (found$status == "diverges") {
-    abort("diverges", "Some individuals breed for ever, so give a {.arg max_age}.")
-  }
-  checked(found)$age
-}
-
-# A row for each entry of each K(t, x). `newborn` holds each season's labels.
-kernel_columns <- function(seasons, newborn, ages) {
-  sizes <- lengths(newborn)
-  start <- cumsum(sizes) - sizes + 1L
-  labels <- factor(unlist(newborn), unique(unlist(newborn)))
-  season <- rep(seq_along(sizes), each = ages)
-  age <- rep(seq_len(ages), length(sizes))
-  born <- (season - age - 1L) %% length(sizes) + 1L
-  entries <- as.double(sizes[season]) * sizes[born]
-  check_limit(sum(entries), "rows", "The result")
-  rows <- rep(sizes[season], sizes[born])
-  list(
-    season = as_factor(rep(season, entries), seasons), age = rep(age, entries),
-    from = labels[rep(sequence(sizes[born], start[born]), rows)],
-    to = labels[sequence(rows, rep(start[season], sizes[born]))]
-  )
-}
-
 #' @rdname next_generation
 #' @export
 cyclic_matrix <- function(x) {
   ask(resolve_model(x), "cyclic_matrix")
-}
-
-cyclic_matrix_of_periodic <- function(x) {
-  nodes <- stage_columns(x)
-  count <- length(nodes$stage)
-  check_limit(as.double(count)^2, "entries", "The matrix")
-  labels <- paste0(if (season_count(x) > 1) paste0(nodes$season, ": "), nodes$stage)
-  out <- matrix(0, count, count, dimnames = list(labels, labels))
-  at <- entry_nodes(x)
-  out[cbind(at$to, at$from)] <- entry_values(projection_of(x))
-  out
 }

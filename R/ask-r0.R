@@ -1,3 +1,5 @@
+# The type reproduction number: r0(type = ).
+
 #' Basic reproduction number
 #'
 #' R0 is the factor by which births multiply from one generation to the next, in
@@ -136,140 +138,41 @@ defined_r0 <- function(x, definition, method, effort) {
   revised(found, list(definition = definition), source = NULL)
 }
 
-r0_of <- function(x, effort) {
-  ask(x, "r0", "auto", effort)
-}
-
-# The interval is symmetric in log R0.
-r0_result <- function(x, r0, method = "exact", se = 0, margin = 0, steps = 0, ...) {
-  spread <- if (margin > 0 && r0 > 0) exp(margin / r0) else 1
-  new_result(
-    list(
-      r0 = r0, se = se, lower = r0 / spread, upper = r0 * spread, definition = "generation",
-      method = method, steps = steps
-    ),
-    "r0", x,
-    # For plot().
-    source = if (can_answer(x, "portable")) ask(x, "portable") else x, ...
-  )
-}
-
-# Log growth of the stages that breed, with births divided by exp(log_divisor). It is 0 at log R0.
-divided_growth_matrix <- function(x, log_divisor, effort) {
-  divided <- divide_fertility(breeding_part(x), exp(log_divisor))
-  growth_of(divided, effort)$log_lambda
-}
-
-warn_of_persistence <- function(x, found) {
-  if (any(found$immortal)) {
-    warn("immortal", c(
-      "R0 is infinite: the population persists without births in
-       {describe_stages(x, found$immortal)}.",
-      i = "Survival there makes individuals immortal, so no fall in fertility
-           causes a decline. Check for
-           {if (in_continuous_time(x)) 'a missing death rate' else 'a survival rounded up to 1'}."
-    ))
-  } else if (any(found$self_growing)) {
-    warn("immortal", c(
-      "The population grows without births in
-       {describe_stages(x, found$self_growing)}, so R0 below 1 would not mean
-       decline.",
-      i = "If that is clonal growth, count it as fertility."
-    ))
+type_r0 <- function(x, type, definition, method, effort) {
+  if (!can_answer(x, "typed")) {
+    unsupported(x, "`type`", why = "All newborn are of one type, so its number is R0 itself.")
   }
-}
-
-# Words the failures of a routine that needs one class with a finite, positive R0.
-check_r0_is_regular <- function(status, what) {
-  switch(status,
-    dies_out = abort(status, c(
-      "The model has no {what}: R0 is 0.",
-      i = "No newborn can go on to breed. See {.fn diagnose}."
-    )),
-    diverges = abort(status, c(
-      "The model has no {what}: R0 is infinite.",
-      i = "The population persists without births. See {.fn diagnose}."
-    )),
-    not_unique = abort(status, c(
-      "The model has no unique {what}: separate parts of the life cycle tie.",
-      i = "Analyse each part alone. {.fn growth_rate} and {.fn r0} still work."
-    ))
-  )
-}
-
-# With the model `x`, the error can tell a fatal run from a lack of breeders.
-check_r0_is_finite <- function(r0, what, x = NULL) {
-  hint <- if (r0 == 0 && !is.null(x)) surviving_hint(x)
-  if (!is.null(hint)) {
-    abort("dies_out", c("The model has no {what}: R0 is 0.", x = "{describe_fatal(x)}", i = hint))
+  if (definition == "cycle" && !can_answer(x, "collapsed")) {
+    unsupported(x, "`definition = \"cycle\"`")
   }
-  check_r0_is_regular(if (r0 == 0) "dies_out" else if (r0 == Inf) "diverges" else "ok", what)
-}
-
-periodic_r0 <- function(x, bisect = FALSE) {
-  found <- checked(.Call(C_periodic_r0, x, bisect))
-  warn_of_persistence(x, found)
-  found$value
-}
-
-r0_of_periodic <- function(x, method, effort) {
-  bisect <- method == "bisection"
-  r0_result(x, periodic_r0(x, bisect), if (bisect) method else "exact")
-}
-
-r0_of_random <- function(x, method, effort) {
-  plain <- method == "simulation"
-  cycle <- if (!plain) as_fixed_cycle(x)
-  if (!is.null(cycle)) {
-    return(r0_of_periodic(cycle, method, effort))
+  if (method == "generations") {
+    abort("argument", "{.arg type} cannot be used with {.code method = \"generations\"}.")
   }
-  x <- drop_impossible(x)
-  check_products(x)
-  seasons <- season_count(x)
-  settings <- run_settings(effort, seasons, plain, ratio = TRUE)
-  found <- checked(.Call(C_random_r0, x, method == "bisection", settings))
-  warn_of_persistence(x, found)
-  warn_of_caveats(found$caveats, found$se, effort)
-  if (method == "auto") {
-    method <- simulated_method(found, "monte_carlo")
-  }
-  r0_result(
-    x, found$value, method,
-    se = found$se, margin = margin_of(found$se, found$freedom),
-    steps = found$steps * seasons, scatter = scatter_of(found, effort),
-    notes = if (found$doomed) {
-      "Some run of environments kills everyone, whatever the fertility."
+  stages <- levels(stage_columns(x)$stage)
+  type <- stages[sort(unique(match_labels(type, stages, "type")))]
+  reservoir <- FALSE
+  found <- withCallingHandlers(
+    defined_r0(ask(x, "typed", type), definition, method, effort),
+    fluxpop_warning_immortal = function(warning) {
+      reservoir <<- TRUE
+      invokeRestart("muffleWarning")
     }
   )
-}
-
-#' @export
-headline.fluxpop_r0 <- function(x) {
-  if (!is.null(about(x)$wait)) {
-    return(paste0(
-      "R0 is 0 only in the limit, after a fatal run of environments that comes ",
-      when_words(about(x)$wait, about(x)), ". For the time before, use definition = \"surviving\"."
+  named <- enumerate(quoted(type))
+  if (reservoir) {
+    warn("immortal", c(
+      if (found$r0 == Inf) {
+        "The type reproduction number is infinite: the population persists without births into
+         {named}."
+      } else {
+        "Part of the population grows without births into {named}, so a type reproduction number
+         below 1 would not mean decline."
+      },
+      i = "Other stages sustain themselves, or some never die. Add them to {.arg type}."
     ))
   }
-  if (!is.null(x[["type"]])) {
-    return(type_headline(x))
-  }
-  if (x$r0 == Inf) {
-    return("R0 is infinite: the population persists without births.")
-  }
-  if (max(abs(c(x$lower, x$upper) - 1)) < 1e-11) {
-    return("R0 is 1: each generation just replaces the last.")
-  }
-  if (x$lower <= 1 && x$upper >= 1) {
-    return("R0 is too close to 1 to tell on which side at this precision.")
-  }
-  digits <- max(3, 2 - floor(log10(abs(x$r0 - 1))))
-  sprintf(
-    if (identical(x$definition, "expectation")) {
-      "R* is %s 1: each expected generation is %s times the size of the last."
-    } else {
-      "R0 is %s 1: each generation is %s times the size of the last."
-    },
-    if (x$r0 > 1) "above" else "below", format(x$r0, digits = digits)
-  )
+  # Only a model of the same kind has the same steps to draw.
+  source <- about(found)$source
+  alike <- !is.null(source) && model_kind(source) == model_kind(x)
+  revised(found, list(type = toString(type)), type_words = named, source = if (alike) source)
 }

@@ -74,18 +74,6 @@ quasi_extinction <- function(x, initial, threshold, steps, replicates = 10000,
   new_result(columns, "quasi_extinction", x, found$notes)
 }
 
-node_weights <- function(x, weights) {
-  stages <- stage_columns(x)$stage
-  if (is.null(weights)) {
-    return(rep(1, length(stages)))
-  }
-  weights <- stage_amounts(weights, levels(stages), "weights")
-  if (all(weights == 0)) {
-    abort("argument", "{.arg weights} must count at least one stage.")
-  }
-  weights[stages]
-}
-
 # A share of `count` trials, with Wilson's interval. That covers as little as 84% where there are
 # one to three events, so Poisson's bound is taken there (Brown, Cai & DasGupta 2001).
 share_columns <- function(share, count) {
@@ -101,14 +89,5 @@ share_columns <- function(share, count) {
   list(
     probability = share, se = sqrt(share * (1 - share) / count),
     lower = least(share), upper = pmax(1 - least(1 - share), share)
-  )
-}
-
-#' @export
-headline.fluxpop_quasi_extinction <- function(x) {
-  last <- which.max(x$time)
-  sprintf(
-    "The chance of falling below %s within %s is %s%%.", big_number(x$threshold[last]),
-    duration_words(x$time[last], about(x), 7), percent_text(x$probability[last], 3)
   )
 }

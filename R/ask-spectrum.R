@@ -66,28 +66,6 @@ eigenvalues <- function(x) {
   spectrum_result(NULL, checked(.Call(C_matrix_spectrum, signed)))
 }
 
-eigenvalues_of_periodic <- function(x) {
-  spectrum_result(x, checked(.Call(C_cycle_spectrum, projection_of(x))))
-}
-
-spectrum_result <- function(x, found) {
-  value <- complex(real = found$real, imaginary = found$imaginary)
-  size <- log(Mod(value)) + found$log_scale
-  # Moduli that differ by rounding alone tie, and go by angle.
-  sorted <- order(-size)
-  tier <- cumsum(!c(FALSE, -diff(size[sorted]) < 1e-12) %in% TRUE)
-  sorted <- sorted[order(tier, abs(Arg(value))[sorted], -Im(value)[sorted])]
-  parts <- cbind(Re(value), Im(value), Mod(value))
-  parts <- scale_by_log(parts, found$log_scale, "modulus")[sorted, , drop = FALSE]
-  new_result(
-    list(
-      real = parts[, 1], imaginary = parts[, 2], modulus = parts[, 3],
-      period = 2 * pi / abs(found[["angle"]] %||% Arg(value))[sorted]
-    ),
-    "eigenvalues", x
-  )
-}
-
 # A bare square matrix with a negative entry, as doubles. NULL for anything else.
 signed_matrix <- function(x) {
   if (missing(x) || !is_one_matrix(x)) {
@@ -112,87 +90,9 @@ characteristic_polynomial <- function(x) {
   polynomial_of_periodic(NULL, list(signed))
 }
 
-polynomial_of_periodic <- function(x, matrices = projection_of(x)) {
-  found <- checked(.Call(C_characteristic_polynomial, matrices))
-  if (!all(is.finite(found$coefficient))) {
-    checked(list(status = "range"))
-  }
-  power <- rev(seq_along(found$coefficient) - 1L)
-  log_scale <- (power[1] - power) * found$log_scale
-  new_result(
-    list(
-      power = power,
-      coefficient = scale_by_log(rev(found$coefficient), log_scale, "coefficient")
-    ),
-    "polynomial", x
-  )
-}
-
-#' @export
-headline.fluxpop_polynomial <- function(x) {
-  if (!identical(x$power, rev(seq_len(about(x)$rows) - 1L)) || nrow(x) > 13) {
-    return(NULL)
-  }
-  kept <- x$coefficient != 0
-  power <- x$power[kept]
-  size <- as.character(signif(abs(x$coefficient[kept]), 5))
-  terms <- paste0(
-    ifelse(x$coefficient[kept] < 0, " - ", " + "), ifelse(size == "1" & power > 0, "", size),
-    ifelse(power > 0, "x", ""), ifelse(power > 1, paste0("^", power), "")
-  )
-  substring(paste(terms, collapse = ""), 4)
-}
-
 #' @rdname eigenvalues
 #' @export
 damping_ratio <- function(x, tol = NULL, steps = NULL, threads = NULL, max_steps = 1e9) {
   x <- resolve_model(x)
   warning_once(ask(x, "damping_ratio", check_effort(tol, steps, threads, max_steps)))
-}
-
-damping_result <- function(x, ratio, se = 0, notes = NULL) {
-  columns <- list(damping_ratio = ratio, se = se)
-  new_result(columns, "damping", x, notes, by_chance = is_stochastic(x))
-}
-
-damping_of_periodic <- function(x, effort) {
-  damping_result(x, checked(.Call(C_damping_ratio, projection_of(x)))$value)
-}
-
-#' @export
-headline.fluxpop_damping <- function(x) {
-  if (x$damping_ratio == 1) {
-    return("The population never forgets its starting structure.")
-  }
-  if (x$damping_ratio == Inf) {
-    return(instant_damping(about(x)))
-  }
-  if (x$damping_ratio - 2 * x$se < 1) {
-    return("The population forgets its starting structure too slowly to measure, if at all.")
-  }
-  cycles <- log(2) / log(x$damping_ratio)
-  sprintf(
-    if (isTRUE(about(x)$by_chance)) {
-      "The effect of the starting structure typically halves every %s."
-    } else {
-      "Departures from the stable structure halve every %s."
-    },
-    if (about(x)$continuous) {
-      duration_words(cycles * (about(x)$period %||% 1), about(x), 2)
-    } else if (about(x)$seasons > 1 && is.null(about(x)$step)) {
-      count_words(cycles, "cycle", 2)
-    } else {
-      duration_words(cycles * about(x)$seasons, about(x), 2)
-    }
-  )
-}
-
-instant_damping <- function(known) {
-  if (known$continuous) {
-    "The population reaches its stable structure at once, or nearly."
-  } else if (isTRUE(known$by_chance)) {
-    "Sooner or later, a run of environments erases all trace of the starting structure."
-  } else {
-    "The population reaches its stable structure at once, or within a few steps."
-  }
 }

@@ -1,15 +1,3 @@
-# The value of `answer`, or the reason why the model has none.
-answer_or_reason <- function(answer) {
-  reason <- first_sentence
-  tryCatch(
-    answer,
-    fluxpop_error_split = reason, fluxpop_error_dies_out = reason,
-    fluxpop_error_not_unique = reason, fluxpop_error_unsupported = reason,
-    fluxpop_error_not_ergodic = reason, fluxpop_error_limit = reason,
-    fluxpop_error_diverges = reason
-  )
-}
-
 #' @rdname print.fluxpop_model
 #' @export
 summary.fluxpop_model <- function(object, ...) {

@@ -172,3 +172,47 @@ check_errors_have_rates <- function(x, empty, size) {
     ))
   }
 }
+
+# The coordinates of delta_interval() for rates with published errors. Each is an amount added to a
+# rate, in every season and environment.
+rate_errors <- function(x, se) {
+  given <- if (is.list(se)) se else list(rates = se)
+  se <- check_amounts(given$rates, "se")
+  typical <- at_mean_rates(x)
+  system <- rate_system(typical)
+  rates <- vapply(rlang::names2(se), match_rate, "", unique(system$rate), USE.NAMES = FALSE)
+  if (anyDuplicated(rates) || !all(names(given) %in% c("rates", "correlation"))) {
+    abort("argument", "{.arg se} must name each rate once, and may add a {.field correlation}.")
+  }
+  if (!is.null(given$correlation)) {
+    source <- function(i) c("Names of `se`", "Rows of its correlation")[i]
+    agree_labels(list(rates, rownames(given$correlation)), source, "rates")
+  }
+  centre <- c(tapply(mean_rates(typical, system), system$rate, mean)[rates])
+  centre <- unname(ifelse(centre == 0, se, centre))
+  list(
+    value = centre, se = unname(se),
+    correlation = checked_correlation(given$correlation, seq_along(se), length(se)),
+    vary = function(x, value) {
+      moved <- which(value != centre)
+      for (i in moved) {
+        change <- list(plus = value[[i]] - centre[[i]])
+        x <- with_trial_rate(x, rates[i], chosen_cases(x, NULL, NULL), change, i < max(moved))
+      }
+      x
+    },
+    gradient = function(x, of) {
+      found <- sensitivities(x, of, by = "rate")
+      own <- (found[["parameter"]] %||% "mean") == "mean"
+      unname(c(tapply(found$sensitivity[own], found$rate[own], sum)[rates]))
+    }
+  )
+}
+
+# Named numbers are the errors of rates, unless they are those of one stage's matrices.
+names_rates <- function(se, x) {
+  if (is.list(se)) {
+    return("rates" %in% names(se))
+  }
+  is.null(dim(se)) && rlang::is_named(se) && !all(names(se) %in% names(projection_of(x)))
+}

@@ -27,17 +27,6 @@ sample_layout <- function(x, design) {
   )
 }
 
-# The nodes that can be reached from the flagged ones.
-reached_nodes <- function(flags, from, to) {
-  repeat {
-    fresh <- to[flags[from] & !flags[to]]
-    if (length(fresh) == 0) {
-      return(flags)
-    }
-    flags[fresh] <- TRUE
-  }
-}
-
 # Flags the unseen entries without which there are no births, or newborn cannot reach a breeder.
 needed_entries <- function(x, layout) {
   nodes <- seq_len(max(layout$node))

@@ -101,7 +101,8 @@ uncertainty <- function(x, statistic = "lambda", replicates = 2000, sizes = NULL
     abort("argument", "{.arg se} and {.code method = \"delta\"} each need the other.")
   }
   check_crowding_is_kept(x, statistic, check_flag(years), se)
-  ask(x, "uncertainty", statistic, replicates, sizes, level, method, years, se)
+  ask(x, "uncertainty", by_rate = !years && !is.null(se) && names_rates(se, x))
+  uncertainty_of_matrix(x, statistic, replicates, sizes, level, method, years, se)
 }
 
 uncertainty_of_matrix <- function(x, statistic, replicates, sizes, level, method, years, se) {
@@ -181,48 +182,13 @@ warn_of_no_width <- function(found, method, level) {
   }
 }
 
-#' @export
-headline.fluxpop_uncertainty <- function(x) {
-  years <- sprintf("which %s were studied", plural(about(x)$years, "year"))
-  paste0(
-    sprintf(
-      "%s%% %s for %s", format(100 * x$level[1]), if (nrow(x) == 1) "interval" else "intervals",
-      switch(x$error[1],
-        sample = "the sampling of individuals",
-        years = years,
-        paste("the sampling of individuals and", years)
-      )
-    ),
-    if (is.null(about(x)$replicates)) {
-      ", by the delta method."
-    } else {
-      sprintf(", from %s.", plural(about(x)$replicates, "replicate"))
-    },
-    describe_side(x), describe_outside(x)
-  )
-}
-
-# What an interval of growth or R0 says about persistence.
-describe_side <- function(x) {
-  growth <- nrow(x) == 1 && x$statistic %in% path_measures
-  if (!growth || !isTRUE(x$lower < x$upper)) {
-    return(NULL)
-  }
-  if (x$lower > 1) {
-    " All of it means growth."
-  } else if (x$upper < 1) {
-    " All of it means decline."
-  } else {
-    " It includes both growth and decline."
-  }
-}
-
-describe_outside <- function(x) {
-  slack <- ifelse(is.finite(x$estimate), 1e-9 * abs(x$estimate), 0)
-  if (any(x$estimate + slack < x$lower | x$estimate - slack > x$upper, na.rm = TRUE)) {
-    paste(
-      " An estimate lies outside its interval: it is at an extreme of what the data allow, as when",
-      "it takes a transition that was never seen as impossible."
-    )
+# Drawn entries have no formulas. A named statistic is of a rare population, and so needs none.
+check_crowding_is_kept <- function(x, statistic, years, se) {
+  by_rate <- !years && !is.null(se) && names_rates(se, x)
+  if (is.function(statistic) && has_crowded_formulas(x) && !by_rate) {
+    abort("crowding", c(
+      "Drawing entries or years would lose the crowding in this model's formulas.",
+      i = "Give {.arg se} by rate, as in {.code se = c(survival = 0.05)}."
+    ))
   }
 }

@@ -68,11 +68,6 @@ halfway_time <- function(share, beyond = NA) {
   replace(time, time == nrow(share), beyond)
 }
 
-# The times that are kept for the plot.
-curve_times <- function(steps) {
-  unique(round(seq(0, steps, length.out = 201)))
-}
-
 simulated_viability <- function(scenarios, run, effort) {
   progress <- progress_bar(environment())
   tally <- tally_futures(scenarios, run, effort, progress)
@@ -104,18 +99,6 @@ warn_of_rare_minimum <- function(scenarios, count) {
       i = "Give at least {big_number(ceiling(signif(20 / min(rare), 2)))} {.arg replicates}."
     ))
   }
-}
-
-# The shares of time in rare environments, and in the rare outcome of each yes-or-no rate.
-rare_chances <- function(x) {
-  if (in_continuous_time(x) && is_stochastic(x)) {
-    share <- environment_means(x)$share
-    return(share[share * length(share) < 0.1])
-  }
-  draws <- draws_of(x)
-  chance <- rate_field(draws, "mean")[rate_field(draws, "distribution") == "bernoulli"]
-  chance <- pmin(as.double(chance), 1 - as.double(chance))
-  Filter(function(share) share > 0, c(rare_share(x), chance[chance < 0.05]))
 }
 
 # Only futures that fall under just one of two scenarios tell them apart. The interval adds one of

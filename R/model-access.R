@@ -1,17 +1,5 @@
 # What the rest of the package may read of any model.
 
-model_kind <- function(x) {
-  traits(x)$kind
-}
-
-in_continuous_time <- function(x) {
-  traits(x)$continuous
-}
-
-is_stochastic <- function(x) {
-  traits(x)$stochastic
-}
-
 model_seasons <- function(x) {
   .subset2(x, "seasons")
 }
@@ -72,4 +60,103 @@ need_split <- function(x, what) {
            {.arg projection} and one of them. Or use {.fn split_projection}."
     ))
   }
+}
+
+components <- c("projection", "fertility", "survival")
+
+# Each list holds a matrix for each season, of each environment in turn.
+projection_of <- function(x) {
+  .subset2(x, "projection")
+}
+
+fertility_of <- function(x) {
+  .subset2(x, "fertility")
+}
+
+survival_of <- function(x) {
+  .subset2(x, "survival")
+}
+
+# Those of the three that the model has.
+model_parts <- function(x) {
+  Filter(Negate(is.null), unclass(x)[components])
+}
+
+# The sample from which the model was counted, or NULL.
+records_of <- function(x) {
+  x[["records"]]
+}
+
+check_subject <- function(subject) {
+  if (!is.null(subject)) check_choice(subject, c("population", "infection"), "subject")
+}
+
+with_subject <- function(x, subject) {
+  x$subject <- check_subject(subject)
+  x
+}
+
+model_subject <- function(x) {
+  .subset2(x, "subject")
+}
+
+# NULL unless the model has varying rates.
+draws_of <- function(x) {
+  x[["draws"]]
+}
+
+correlations_of <- function(x) {
+  x[["correlation"]]
+}
+
+cuts_negatives <- function(x) {
+  identical(x[["negative"]], "zero")
+}
+
+# A model's formulas and rates, or NULL:
+#   stages                The labels.
+#   from, to, component   By entry: positions among the stages, and "fertility" or "survival".
+#   formula               By entry: an expression.
+#   rates                 A named list of numbers and expressions.
+#   seasons, environments The labels; "1" for a model without them.
+#   table                 The other rates, as named columns, with a row for each "case": each season
+#                         of each environment in turn.
+vital_of <- function(x) {
+  .subset2(x, "vital")
+}
+
+# NULL, or the limit from density_model(): its `form`, `component`, `weights` by node, `capacity`
+# and `strength`. A ceiling's component is "projection", and its strength 0.
+crowding_of <- function(x) {
+  .subset2(x, "crowding")
+}
+
+with_crowding <- function(x, limit) {
+  x$crowding <- limit
+  x
+}
+
+is_random <- function(x) {
+  inherits(x, "fluxpop_random")
+}
+
+# As from new_chain(); NULL unless the model is random.
+chain_of <- function(x) {
+  x[["chain"]]
+}
+
+is_sparse <- function(x) {
+  are_sparse(.subset2(x, "projection"))
+}
+
+are_sparse <- function(matrices) {
+  typeof(matrices) == "list" && length(matrices) > 0 && isS4(matrices[[1]])
+}
+
+is_periodic <- function(x) {
+  inherits(x, "fluxpop_periodic")
+}
+
+model_step <- function(x) {
+  .subset2(x, "step")
 }

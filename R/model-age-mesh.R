@@ -138,3 +138,9 @@ mesh_noise <- function(x, name, mesh, grid) {
   (mesh$error * sum(births * hazard) + sum(pmin(poles["error", ], 1) * later)) / total +
     in_time * mean_parent_age(grid)
 }
+
+mean_parent_age <- function(grid, growth = 0) {
+  logs <- log(colMeans(grid$fertility) + 1e-300) -
+    grid$step * cumsum(colMeans(grid$mortality) + if (is.finite(growth)) growth else 0)
+  grid$step * max(stats::weighted.mean(seq_along(logs) - 1, exp(logs - max(logs))), 1)
+}

@@ -116,3 +116,9 @@ chain_is_intact <- function(x) {
     graph_classes(transition[possible, possible, drop = FALSE]) == 1
   )
 }
+
+# `chain` is from new_chain(), for the model's own environments.
+with_chain <- function(x, chain) {
+  x$chain <- chain
+  x
+}

@@ -80,3 +80,58 @@ describe_stages <- function(x, flagged, when = FALSE) {
   }, "")
   paste(if (length(stages) > 1) "stages" else "stage", enumerate(words[seq_along(stages)]))
 }
+
+# For each entry of a list like the model's own: its `matrix`, and the rows of stage_columns() that
+# it leads `from` and `to`.
+sparse_nodes <- function(x, matrices) {
+  seasons <- season_count(x)
+  sizes <- lengths(model_stages(x))
+  before <- cumsum(sizes) - sizes
+  matrix <- rep.int(seq_along(matrices), lengths(lapply(matrices, sparse_values)))
+  list(
+    matrix = matrix,
+    from = before[(matrix - 1L) %% seasons + 1L] + entry_values(lapply(matrices, sparse_columns)),
+    to = before[matrix %% seasons + 1L] + entry_values(lapply(matrices, sparse_rows))
+  )
+}
+
+# As valued_columns(), for the nonzero entries of one or more of the model's lists in turn.
+nonzero_columns <- function(x, matrices, whole = FALSE) {
+  values <- entry_values(lapply(matrices, sparse_values))
+  check_limit(length(values), "rows", "The result")
+  nodes <- stage_columns(x)
+  at <- c(sparse_nodes(x, matrices), list(value = values))
+  if (whole) {
+    at <- with_placeholders(x, at, length(matrices))
+  }
+  case <- (at$matrix - 1L) %/% season_count(x)
+  Filter(Negate(is.null), list(
+    environment = if (is_random(x)) as_factor(case %% year_count(x) + 1L, x$environments),
+    season = if (!is_random(x) || season_count(x) > 1) nodes$season[at$from],
+    from = nodes$stage[at$from], to = nodes$stage[at$to],
+    component = if (length(matrices) > length(x$projection)) {
+      as_factor(case %/% year_count(x) + 1L, c("fertility", "survival"))
+    },
+    value = at$value
+  ))
+}
+
+# Adds a zero for each of the `count` matrices, and each stage, that no entry mentions. Without
+# these the table would describe another model, such as one that lacks a fatal year.
+with_placeholders <- function(x, at, count) {
+  nodes <- stage_columns(x)
+  stage <- as.integer(nodes$stage)
+  season <- as.integer(nodes$season)
+  seasons <- season_count(x)
+  first <- match(seq_len(seasons), season)
+  empty <- which(tabulate(at$matrix, count) == 0)
+  idle <- which(!duplicated(stage) & !stage %in% stage[c(at$from, at$to)])
+  matrix <- c(empty, season[idle])
+  if (length(matrix) == 0) {
+    return(at)
+  }
+  from <- c(first[(empty - 1L) %% seasons + 1L], idle)
+  zeros <- list(matrix, from, first[matrix %% seasons + 1L], numeric(length(from)))
+  at <- Map(c, at, lapply(zeros, `[`, !duplicated(cbind(matrix, from))))
+  lapply(at, `[`, order(at$matrix, at$from, at$to))
+}

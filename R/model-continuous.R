@@ -1,3 +1,5 @@
+# A continuous-time model's side of the contract in R/model-contract.R.
+
 #' Describe a population or an epidemic by rates in continuous time
 #'
 #' The numbers \eqn{p(t)} in each stage at time \eqn{t} follow
@@ -260,4 +262,88 @@ change_cells <- function(x, change, labels = x$labels, environments = x$environm
 scale_births <- function(x, factor) {
   weights <- replace(rep(1, nrow(x$pieces[[1]])), cell_rows(x, "birth"), factor)
   change_cells(x, function(series) series * weights)
+}
+
+#' @export
+is_intact.fluxpop_continuous <- function(x) {
+  span <- x[["times"]][length(x$times)]
+  rising <- function(times, count) {
+    is.double(times) && all(
+      length(times) == count + 1, gaps_of(times) > 0, times[c(1, count + 1)] == c(0, span),
+      is.null(dim(times))
+    )
+  }
+  piece <- function(series) {
+    is.double(series) && is.matrix(series) && ncol(series) > 0 && nrow(series) == cells
+  }
+  cells <- max(cell_rows(x, "switching"))
+  all(
+    are_labels(x[["labels"]], limits$`rate stages`), length(x[["environments"]]) != 1,
+    identical(x[["stages"]], rep(list(x$labels), season_count(x))), is_positive(span),
+    is.list(x[["pieces"]]), length(x$pieces) > 0, vapply(x$pieces, piece, NA),
+    is.finite(unlist(x$pieces)), rising(x[["breaks"]], length(x$pieces)),
+    rising(x$times, season_count(x)), x$period == span, is_number(x[["misfit"]]), x$misfit >= 0
+  ) && has_sound_signs(x) && (!is_switching(x) || all(graph_classes(switch_pattern(x)) == 1))
+}
+
+# Whether births, moves and switches are at least 0. A series' first term is a mean over its panel.
+has_sound_signs <- function(x) {
+  means <- vapply(x$pieces, function(series) series[, 1], x$pieces[[1]][, 1])
+  across <- function(count) c(diag(count) == 0)
+  all(
+    rbind(
+      means[cell_rows(x, "birth"), , drop = FALSE],
+      -across(length(x$labels)) * means[cell_rows(x, "loss"), , drop = FALSE],
+      across(year_count(x)) * means[cell_rows(x, "switching"), , drop = FALSE]
+    ) >= -1e-6 * max(abs(means))
+  )
+}
+
+#' @export
+traits.fluxpop_continuous <- function(x) {
+  switching <- is_switching(x)
+  new_traits(
+    if (switching) "switching" else "continuous",
+    continuous = TRUE, stochastic = switching
+  )
+}
+
+#' @export
+outline.fluxpop_continuous <- function(x) {
+  counts <- c(
+    if (is_switching(x)) plural(length(x$environments), "switching environment"),
+    plural(length(x$labels), "stage"),
+    if (is.null(x$period)) "constant rates" else paste("a period of", format(x$period))
+  )
+  c(
+    sprintf("A continuous-time model with %s.", enumerate(counts)),
+    if (is_switching(x)) label_line("Environments", x$environments),
+    label_line("Seasons", x$seasons), label_line("Stages", x$labels)
+  )
+}
+
+# Each rate's mean over each season: births, then losses.
+entries_of_continuous <- function(x) {
+  stages <- seq_along(x$labels)
+  shape <- c(length(stages)^2, year_count(x), length(x$seasons))
+  check_limit(2 * prod(shape), "rows", "The result")
+  at <- expand.grid(
+    to = stages, from = stages, season = seq_len(shape[3]), environment = seq_len(shape[2]),
+    component = 1:2
+  )
+  means <- season_means(x)
+  part <- function(name) aperm(array(means[cell_rows(x, name), ], shape), c(1, 3, 2))
+  c(if (is_switching(x)) list(environment = as_factor(at$environment, x$environments)), list(
+    season = as_factor(at$season, x$seasons), time = x$times[at$season],
+    from = as_factor(at$from, x$labels), to = as_factor(at$to, x$labels),
+    component = as_factor(at$component, c("birth", "loss")), value = c(part("birth"), part("loss"))
+  ))
+}
+
+# Whether each entry of a part is ever other than zero, in any environment.
+rate_pattern <- function(x, part, sizes = cell_sizes(x)) {
+  size <- length(x$labels)
+  found <- .rowSums(sizes[cell_rows(x, part)], size^2, year_count(x)) > 0
+  dim(found) <- c(size, size)
+  found
 }

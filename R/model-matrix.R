@@ -1,44 +1,5 @@
 # What constant, periodic and random models share: lists of matrices.
 
-components <- c("projection", "fertility", "survival")
-
-matrix_answers <- function() {
-  c(life_answers(), list(
-    control_effort = control_of_matrix, quasi_extinction = run_futures, viability = run_futures,
-    stochastic_elasticities = elasticities_of_matrix, trade_off = trade_off_from_flows,
-    flows = flows_of_matrix, r0_by_season = r0_by_season_of_matrix,
-    uncertainty = uncertainty_of_matrix, split_projection = split_of_matrix,
-    variances = variances_of_matrix,
-    as.data.frame = entries_of_matrix,
-    plot = plot_of_matrix, divided_growth = divided_growth_matrix, collapsed = collapse_seasons,
-    generations = generations_r0, matrices = model_parts, update = update_of_matrix,
-    with_rate = with_rate_of_matrix, typed = typed_matrix
-  ))
-}
-
-# Each list holds a matrix for each season, of each environment in turn.
-projection_of <- function(x) {
-  .subset2(x, "projection")
-}
-
-fertility_of <- function(x) {
-  .subset2(x, "fertility")
-}
-
-survival_of <- function(x) {
-  .subset2(x, "survival")
-}
-
-# Those of the three that the model has.
-model_parts <- function(x) {
-  Filter(Negate(is.null), unclass(x)[components])
-}
-
-# The sample from which the model was counted, or NULL.
-records_of <- function(x) {
-  x[["records"]]
-}
-
 #' @export
 is_intact.fluxpop_matrix <- function(x) {
   if (is_sparse(x)) {
@@ -151,11 +112,6 @@ with_projection <- function(x, projection) {
   x$vital <- NULL
   x[components] <- list(projection, NULL, NULL)
   x
-}
-
-plot_of_matrix <- function(x) {
-  entries <- as.data.frame(x)
-  life_cycle_plot(entries, levels(entries$from), per_step("Per individual", x))
 }
 
 # What C_screen() takes for a constant model, from a matrix for each of the three parts.

@@ -170,3 +170,58 @@ complete_parts <- function(parts, labels, seasons, place) {
   warn_of_survival(survival, place)
   list(projection = projection, fertility = fertility, survival = survival)
 }
+
+# The labels of the stages at the start of each season. `parts` holds a list of
+# matrices for each argument, in which the seasons repeat.
+stage_labels <- function(parts, sizes, place) {
+  matrices <- unlist(parts, recursive = FALSE, use.names = FALSE)
+  named <- lapply(matrices, dimnames_of)
+  seasons <- length(sizes)
+  distinct <- unique(unlist(named, recursive = FALSE, use.names = FALSE))
+  distinct <- distinct[lengths(distinct) > 0]
+  if (length(distinct) == 0) {
+    return(lapply(sizes, tidy_labels, labels = NULL))
+  }
+  if (length(distinct) == 1 && all(sizes == sizes[1])) {
+    return(rep(list(model_labels(distinct[[1]])), seasons))
+  }
+  season <- rep_len(seq_len(seasons), length(matrices))
+  following <- season %% seasons + 1L
+  rows <- lapply(named, `[[`, 1)
+  columns <- lapply(named, `[[`, 2)
+  square <- sizes[season] == sizes[following]
+  lent <- function(from, to) {
+    replace(from, !square | lengths(to) > 0, list(NULL))
+  }
+  claims <- c(columns, rows, lent(rows, columns), lent(columns, rows))
+  side <- rep(c("Columns", "Rows", "Rows", "Columns"), each = length(matrices))
+  source <- function(claim) {
+    at <- (claim - 1) %% length(matrices)
+    each <- length(parts[[1]])
+    paste(side[claim], "of", place(names(parts)[at %/% each + 1], at %% each + 1))
+  }
+  sets <- split(seq_along(claims), rep(c(season, following), 2))
+  labels <- lapply(unname(sets), function(set) {
+    agree_labels(
+      claims[set], function(i) source(set[i]), "stages",
+      implied = set > 2 * length(matrices)
+    )
+  })
+  inherit_labels(labels, sizes)
+}
+
+# An unnamed season takes the names of the one before, if their sizes agree.
+inherit_labels <- function(labels, sizes) {
+  seasons <- length(sizes)
+  for (t in rep(which(lengths(labels) == 0), 2)) {
+    before <- (t - 2) %% seasons + 1
+    if (is.null(labels[[t]]) && sizes[before] == sizes[t]) {
+      labels[t] <- labels[before]
+    }
+  }
+  Map(tidy_labels, labels, sizes)
+}
+
+is_record <- function(x) {
+  is.list(x) && !is.data.frame(x) && "matA" %in% names(x)
+}

@@ -1,76 +1,49 @@
-#' Look at a model
-#'
-#' `print()` says what a model holds. `summary()` also analyses it.
-#' `as.data.frame()` lists its entries, and `as.matrix()` gives a constant model's matrix.
-#'
-#' @param x,object A model.
-#' @param row.names,optional Ignored; arguments of the generic.
-#' @param ... For `summary()`, passed on to the verbs: `tol`,
-#'   `steps`, `threads` or `max_steps`. A random model's structure is never
-#'   simulated beyond the default `tol`, since that takes far longer than growth.
-#' @return `print()` returns `x` invisibly.
-#'
-#' `summary()` returns a list of the `model` and the results `growth`, `r0` and
-#' `structure`. For a random model it adds `expected_growth` (mu) and `expected_r0`
-#' (R*), and says in `notes` if they point the other way. If some run of environments kills
-#' everyone, it adds `surviving_growth` and `surviving_r0`, and `structure` is on the same terms:
-#' see [growth_rate()]. A result that has no answer is left out,
-#' and `notes` says why.
-#'
-#' `as.data.frame()` returns a row for each entry, zeros too unless the model is sparse: `season` or
-#' `environment`, `from`, `to` and `value`. If the model has fertility and
-#' survival, it lists both, and `component` says which is which. For a model in continuous
-#' time, it lists each rate's mean over each season. For [varying()] rates, `at_mean_rates` and
-#' `formula` stand instead of `value`. Otherwise [as_model()] is the inverse; for it,
-#' unequal probabilities of environments are kept in the attribute `"transition"`, and the step in
-#' `"step"`.
-#' @family models
-#' @examples
-#' plant <- example_model("annual_plant")
-#' plant
-#' summary(plant)
-#' head(as.data.frame(plant))
-#' @export
-print.fluxpop_model <- function(x, ...) {
-  model <- resolve_model(x, sparse = TRUE)
-  say(c(outline(model), crowding_lines(model), step_line(model)))
-  if (can_answer(model, "print")) {
-    ask(model, "print")
-  }
-  invisible(x)
+# What print() shows of each kind of model, under its outline.
+
+# Prints what a kind of model shows under its outline.
+print_details <- function(x) {
+  UseMethod("print_details")
 }
 
-# Lists labels, unless they are mere numbering.
-label_line <- function(title, labels) {
-  if (!is.null(unnumbered(labels))) {
-    paste0(title, ": ", enumerate(labels, 12))
+#' @export
+print_details.default <- function(x) NULL
+
+#' @export
+print_details.fluxpop_varying <- function(x) {
+  fields <- c("distribution", "mean", "sd", "autocorrelation")
+  table <- data.frame(lapply(stats::setNames(nm = fields), rate_field, draws = x$draws))
+  shown <- utils::head(table[c(TRUE, TRUE, TRUE, any(table$autocorrelation != 0))], 30)
+  shown[c("mean", "sd")] <- lapply(shown[c("mean", "sd")], vapply, format, "", digits = 4)
+  print(shown, digits = 4)
+  apart <- diag(nrow(table)) == 0
+  pairs <- vapply(x$correlation, function(own) sum(own[apart] != 0), 0) / 2:1
+  say(c(
+    if (nrow(table) > 30) sprintf("There are %d more.", nrow(table) - 30),
+    if (pairs[1] > 0) sprintf("Correlated within a cycle: %s.", plural(pairs[1], "pair")),
+    if (pairs[2] > 0) sprintf("Correlated between cycles: %s.", plural(pairs[2], "pair"))
+  ))
+  if (!is.null(chain_of(x))) {
+    print_details.fluxpop_random(x)
   }
 }
 
-#' @rdname print.fluxpop_model
 #' @export
-as.data.frame.fluxpop_model <- function(x, row.names = NULL, optional = FALSE,
-                                        ...) {
-  x <- resolve_model(x, sparse = TRUE)
-  frame <- list2DF(ask(x, "as.data.frame"))
-  if (is_random(x) && any(x$chain$transition != x$chain$transition[1])) {
-    attr(frame, "transition") <- x$chain$transition
+print_details.fluxpop_random <- function(x) {
+  if (length(x$environments) > 8) {
+    return()
   }
-  if (is_sparse(x) && length(unique(model_stages(x))) > 1) {
-    attr(frame, "stages") <- unname(model_stages(x))
+  if (!x$chain$independent) {
+    say("Transitions (from rows to columns):")
+    print(x$chain$transition, digits = 4)
   }
-  structure(frame, step = if (!is.null(model_step(x))) step_text(model_step(x)))
+  say("Long-run frequencies:")
+  print(x$chain$stationary, digits = 4)
 }
 
-#' @rdname print.fluxpop_model
 #' @export
-as.matrix.fluxpop_model <- function(x, ...) {
-  matrices <- ask(resolve_model(x), "matrices", what = "`as.matrix()`")$projection
-  if (length(matrices) > 1) {
-    abort("shape", c(
-      "This model has {length(matrices)} matrices, not one.",
-      i = "They are in its element {.field projection}, a list."
-    ))
+print_details.fluxpop_periodic <- function(x) {
+  if (season_count(x) == 1 && !is_sparse(x) && ncol(x$projection[[1]]) <= 8) {
+    say("Projection matrix (from columns to rows):")
+    print(x$projection[[1]], digits = 4)
   }
-  matrices[[1]]
 }

@@ -1,66 +1,3 @@
-#' Describe a population in a random environment
-#'
-#' At each step one of several environments occurs, and its matrix acts.
-#' Environments are drawn independently (`prob`), or each depends on the one
-#' before (`transition`).
-#'
-#' Numbers follow \eqn{n(t + 1) = A(e_t)\, n(t)}{n(t + 1) = A(e[t]) n(t)}, where \eqn{n(t)} holds
-#' the numbers in each stage after \eqn{t} steps, and \eqn{A(e_t)}{A(e[t])} is the matrix of the
-#' environment at that time.
-#'
-#' Give `projection` alone, or any two of `projection`, `fertility` and
-#' `survival`. Labels and checks are as for [periodic_model()].
-#'
-#' @param projection A list of square numeric matrices `A[to, from]`, one for
-#'   each environment, in any form that [periodic_model()] takes. Or a list of
-#'   periodic models with the same seasons and stages, one for each type of year.
-#'   An environment is then drawn once a year, and a step is one season.
-#' @param fertility,survival Lists like `projection`: its newborn and its
-#'   survivors.
-#' @param transition A square numeric matrix: `transition[i, j]` is the
-#'   probability that environment `j` follows environment `i`. Each **row** must
-#'   sum to 1 (within 1e-6), and every environment must be able to lead to every
-#'   other.
-#' @param prob A numeric vector that sums to 1: the probability of each
-#'   environment, whatever came before. Without `prob` or `transition`, all are
-#'   equally likely.
-#' @inheritParams periodic_model
-#' @return A model, as from [periodic_model()].
-#' @family models
-#' @inherit fluxpop-package references
-#' @examples
-#' good <- rbind(c(0.1, 2), c(0.6, 0.5))
-#' bad <- rbind(c(0, 0.3), c(0.2, 0.4))
-#' random_model(list(good = good, bad = bad), prob = c(0.7, 0.3))
-#'
-#' # Bad years come in runs
-#' runs <- rbind(c(0.9, 0.1), c(0.25, 0.75))
-#' random_model(list(good = good, bad = bad), transition = runs)
-#'
-#' # Seasons within random years
-#' usual <- example_model("annual_plant")
-#' drought <- periodic_model(
-#'   fertility = lapply(usual$fertility, `*`, 0.3), survival = usual$survival
-#' )
-#' growth_rate(random_model(list(usual = usual, drought = drought), prob = c(0.8, 0.2)))
-#' @export
-random_model <- function(projection = NULL, fertility = NULL, survival = NULL,
-                         transition = NULL, prob = NULL, step = NULL) {
-  if (!isS4(projection) && is_sequence(projection) && any(vapply(projection, is_model, NA))) {
-    if (!is.null(fertility) || !is.null(survival)) {
-      abort("argument", "The models in {.arg projection} hold their own fertility and survival.")
-    }
-    return(wrap_sparse(with_step(random_years(projection, transition, prob), step)))
-  }
-  parts <- given_parts(projection, fertility, survival, "environment")
-  count <- length(list_labels(parts, "environments"))
-  chain <- new_chain(transition, prob, count, lapply(parts, names))
-  environments <- names(chain$stationary)
-  place <- place_in("environment", environments)
-  x <- new_random(complete_parts(parts, environments, 1L, place), "1", chain)
-  wrap_sparse(with_doubts(with_step(x, step)))
-}
-
 new_random <- function(fields, seasons, chain) {
   new_model(
     c(fields, list(seasons = seasons, environments = names(chain$stationary), chain = chain)),
@@ -68,58 +5,10 @@ new_random <- function(fields, seasons, chain) {
   )
 }
 
-# A random model whose environments are whole years, each a periodic model.
-random_years <- function(years, transition, prob) {
-  check_limit(length(years), "environments", "`projection`")
-  chain <- new_chain(transition, prob, length(years), list(projection = names(years)))
-  environments <- names(chain$stationary)
-  named <- function(e) paste("environment", quoted(environments[e]))
-  other <- which(!vapply(years, is_periodic, NA))[1]
-  if (!is.na(other)) {
-    abort("argument", "Like the others, {named(other)} must be a constant or periodic model.")
-  }
-  years <- lapply(unname(years), resolve_model, sparse = TRUE)
-  sparse <- any(vapply(years, is_sparse, NA))
-  seasons <- year_seasons(years, named)
-  split <- !vapply(years, function(year) is.null(year$fertility), NA)
-  if (any(split) && !all(split)) {
-    abort("split", "Fertility and survival are given separately in {named(which(split)[1])}, but
-      not in {named(which(!split)[1])}.")
-  }
-  wanted <- if (all(split)) c("fertility", "survival") else "projection"
-  parts <- lapply(stats::setNames(nm = wanted), function(part) {
-    lapply(unlist(lapply(years, `[[`, part), recursive = FALSE), function(a) {
-      if (isS4(a)) a else structure(a, dimnames = lapply(dimnames(a), unnumbered))
-    })
-  })
-  if (sparse) {
-    parts <- Map(as_sparse_matrices, parts, wanted, "environment")
-  } else {
-    check_limit(sum(lengths(parts[[1]])), "entries", "`projection`")
-  }
-  labels <- year_labels(environments, seasons)
-  place <- place_in("environment", labels)
-  fields <- quietly(complete_parts(parts, labels, length(seasons), place), "survival")
-  fields$step <- shared_step(years, named)
-  new_random(fields, seasons, chain)
-}
-
 # The names of a random model's matrices.
 year_labels <- function(environments, seasons) {
   labels <- rep(environments, each = length(seasons))
   if (length(seasons) > 1) paste0(labels, ": ", seasons) else labels
-}
-
-year_seasons <- function(years, named) {
-  seasons <- lapply(years, `[[`, "seasons")
-  counts <- lengths(seasons)
-  other <- which(counts != counts[1])[1]
-  if (!is.na(other)) {
-    abort("shape", "Every year needs the same seasons, but {named(1)} has
-      {plural(counts[1], 'season')} and {named(other)} has {counts[other]}.")
-  }
-  source <- function(e) paste("Seasons of", named(e))
-  agree_labels(lapply(seasons, unnumbered), source, "seasons") %||% seasons[[1]]
 }
 
 # The model with only the environments at these positions, in this order.
@@ -207,10 +96,6 @@ as_random <- function(x) {
   x
 }
 
-is_random <- function(x) {
-  inherits(x, "fluxpop_random")
-}
-
 keep_year <- function(x, environment) {
   x <- keep_environments(x, environment)
   x$chain <- new_chain(NULL, NULL, 1, list())
@@ -253,45 +138,9 @@ expected_model <- function(x) {
   new_model(c(fields, kept), c("periodic", "matrix"))
 }
 
-print_random <- function(x) {
-  if (length(x$environments) > 8) {
-    return()
-  }
-  if (!x$chain$independent) {
-    say("Transitions (from rows to columns):")
-    print(x$chain$transition, digits = 4)
-  }
-  say("Long-run frequencies:")
-  print(x$chain$stationary, digits = 4)
-}
-
-# As from new_chain(); NULL unless the model is random.
-chain_of <- function(x) {
-  x[["chain"]]
-}
-
 #' @export
 traits.fluxpop_random <- function(x) {
   new_traits("random", stochastic = TRUE)
-}
-
-#' @export
-answers.fluxpop_random <- function(x) {
-  c(list(
-    growth_rate = growth_of_random, r0 = r0_of_random, generation_time = generation_time_of_random,
-    extinction_probability = extinction_of_random,
-    bifurcation = bifurcation_of_random, sustainable_yield = yield_of_random,
-    stable_structure = structure_of_random, sensitivities = sensitivities_of_random,
-    parameter_sensitivities = linearise_random, evolutionary_entropy = entropy_of_random,
-    frequency_sensitivities = frequency_effects_of_random, diagnose = diagnosis_of_random,
-    project_population = project_of_random, ltre_variance = years_of_random,
-    ltre = ltre_of_random,
-    second_derivatives = second_derivatives_of_random, genealogy = genealogy_from_flows,
-    equilibrium = equilibrium_of_random, perturbation_curve = curve_of_any,
-    damping_ratio = damping_of_random, transient_indices = transients_of_random,
-    expected = expected_model, print = print_random, main_effects = effects_of_random,
-    mean = mean_of_random, rate_effects = rate_effects_of_random, method_text = method_of_random
-  ), matrix_answers())
 }
 
 # Each year as a periodic model, with its weight in a variance.
@@ -304,11 +153,37 @@ years_of_random <- function(x) {
   )
 }
 
-method_of_random <- function(x) {
-  paste(
-    "The growth rate is that of almost every actual population, and R0 is the number by which",
-    "fertility must be divided to make it zero [random]. Unless marked exact, both come from",
-    "independent simulated runs, whose spread gives the standard error. Elasticities are those of",
-    "that growth rate [elasticities]."
-  )
+trace_share <- 1e-20
+
+# That model as an ordinary one.
+unfold_surviving <- function(x) {
+  plan <- x[["surviving"]]
+  x$surviving <- NULL
+  if (is.null(plan$trace)) {
+    x <- keep_environments(x, plan$origin)
+    x$environments <- names(plan$chain$stationary)
+    x$chain <- plan$chain
+    return(x)
+  }
+  year <- average_year(x)
+  empty <- Map(function(a, chosen) chosen & a == 0, x$projection, plan$trace)
+  with_trace <- function(a, mean, at) a + trace_share * mean * at
+  for (part in components[lengths(x[components]) > 0]) {
+    x[[part]] <- Map(with_trace, x[[part]], year[[part]], empty)
+  }
+  drop_impossible(x)
+}
+
+# The fatal_wait() of a model from surviving_model(); NULL for any other.
+surviving_wait <- function(x) {
+  x[["surviving"]]$wait
+}
+
+# The size of the error in log growth from restarts, or from a chain that was cut down.
+surviving_error <- function(x) {
+  x[["surviving"]]$error %||% 0
+}
+
+copy_frequencies <- function(x) {
+  unname(x[["surviving"]]$chain$stationary)
 }

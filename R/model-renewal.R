@@ -94,15 +94,18 @@ kernel_from_frame <- function(frame) {
     abort("argument", "A data frame given as {.arg kernel} needs the columns
       {.field {wanted}}, with ages 1, 2 and so on.")
   }
-  frame <- new_result(as.list(frame)[wanted], "renewal_kernel")
+  frame <- list2DF(as.list(frame)[wanted])
   season <- factor(frame$season, unique(frame$season))
   lapply(split(frame, season), function(rows) {
     if (!all(seq_len(max(rows$age)) %in% rows$age)) {
       abort("shape", "Season {quoted(rows$season[1])} of {.arg kernel} skips an age.")
     }
     unname(lapply(split(rows, rows$age), function(one) {
-      one[c("from", "to")] <- lapply(one[c("from", "to")], function(x) factor(x, unique(x)))
-      as.matrix(one, "offspring")
+      sides <- lapply(unname(c(one)[c("to", "from")]), function(x) factor(x, unique(x)))
+      if (anyDuplicated(row_keys(sides))) {
+        abort("shape", "Season {quoted(one$season[1])} of {.arg kernel} lists an entry twice.")
+      }
+      tapply(one$offspring, sides, c)
     }))
   })
 }
@@ -156,63 +159,25 @@ entries_of_renewal <- function(x) {
   )
 }
 
-solve_renewal <- function(kernel, r0) {
-  checked(.Call(C_renewal_solve, kernel, r0))$value
-}
-
-growth_of_renewal <- function(x, method, effort) {
-  growth_result(x, solve_renewal(x$kernel, r0 = FALSE))
-}
-
-r0_of_renewal <- function(x, method, effort) {
-  r0_result(x, solve_renewal(x$kernel, r0 = TRUE))
-}
-
-divided_growth_renewal <- function(x, log_divisor, effort) {
-  solve_renewal(lapply(x$kernel, lapply, `/`, exp(log_divisor)), r0 = FALSE)
-}
-
-generation_time_of_renewal <- function(x, definition, effort) {
-  generation_time_from(x, solve_renewal(x$kernel, r0 = TRUE), definition, effort)
-}
-
-project_of_renewal <- function(x, run) {
-  refuse_options(x, run, c("by_generation", "reproductive_value", random_options))
-  run <- discrete_run(x, run)
-  initial <- if (is.list(run$initial)) run$initial else list(run$initial)
-  season <- (run$start + seq_along(initial) - 2) %% length(x$seasons) + 1
-  run$initial <- Map(stage_amounts, initial, x$stages[season], "initial")
-  columns <- time_columns(x, run)
-  projection_result(x, run, columns, checked(.Call(C_renewal_project, x$kernel, run)))
-}
-
 #' @export
 traits.fluxpop_renewal <- function(x) {
   new_traits("renewal")
 }
 
-#' @export
-answers.fluxpop_renewal <- function(x) {
+# A row for each entry of each K(t, x). `newborn` holds each season's labels.
+kernel_columns <- function(seasons, newborn, ages) {
+  sizes <- lengths(newborn)
+  start <- cumsum(sizes) - sizes + 1L
+  labels <- factor(unlist(newborn), unique(unlist(newborn)))
+  season <- rep(seq_along(sizes), each = ages)
+  age <- rep(seq_len(ages), length(sizes))
+  born <- (season - age - 1L) %% length(sizes) + 1L
+  entries <- as.double(sizes[season]) * sizes[born]
+  check_limit(sum(entries), "rows", "The result")
+  rows <- rep(sizes[season], sizes[born])
   list(
-    growth_rate = growth_of_renewal, r0 = r0_of_renewal,
-    generation_time = generation_time_of_renewal, parameter_sensitivities = linearise_any,
-    project_population = project_of_renewal, as.data.frame = entries_of_renewal,
-    extinction_probability = extinction_of_renewal, stable_structure = structure_of_renewal,
-    sensitivities = sensitivities_of_renewal, evolutionary_entropy = entropy_of_renewal,
-    genealogy = genealogy_of_renewal, next_generation = next_generation_of_renewal,
-    renewal_kernel = kernel_of_renewal, r0_by_season = r0_by_season_of_renewal,
-    eigenvalues = eigenvalues_of_renewal, damping_ratio = damping_of_renewal,
-    diagnose = diagnosis_of_renewal,
-    perturbation_curve = curve_of_any, control_effort = control_of_any,
-    quasi_extinction = projected_falls, viability = projected_falls,
-    ltre = ltre_of_renewal,
-    divided_growth = divided_growth_renewal, update = update_of_renewal, typed = typed_renewal,
-    plot = function(x) kernel_plot(plotted_entries(x), model_clock(x)),
-    method_text = function(x) {
-      paste(
-        "R0 is the spectral radius of the renewal operator [periodic], and the growth rate the",
-        "discount that brings it to 1."
-      )
-    }
+    season = as_factor(rep(season, entries), seasons), age = rep(age, entries),
+    from = labels[rep(sequence(sizes[born], start[born]), rows)],
+    to = labels[sequence(rows, rep(start[season], sizes[born]))]
   )
 }

@@ -9,10 +9,6 @@ is_sparse_input <- function(a) {
   isS4(a) && (is_compressed(a) || inherits(a, "sparseMatrix"))
 }
 
-is_compressed <- function(a) {
-  identical(c(attr(a, "class")), "dgCMatrix")
-}
-
 # Whether some of the matrices in a list of parts are sparse, large, and at most a fifth full.
 wants_sparse <- function(parts) {
   listed <- lapply(parts, function(x) if (!isS4(x) && is.list(x)) unclass(x) else list(x))
@@ -28,11 +24,6 @@ wants_sparse <- function(parts) {
     if (is_compressed(a)) length(sparse_values(a)) else as.double(Matrix::nnzero(a, TRUE))
   }, 0)
   most_plain_stages() == 0 || !fits_dense(sizes) || sum(filled) <= dense_count(sizes) / 5
-}
-
-# `sizes` has the rows and columns of each matrix.
-dense_count <- function(sizes) {
-  sum(as.double(sizes[1, ]) * sizes[2, ])
 }
 
 fits_dense <- function(sizes) {

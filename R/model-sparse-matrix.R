@@ -100,3 +100,7 @@ plain_matrix <- function(a) {
   plain[sparse_cells(a)] <- sparse_values(a)
   plain
 }
+
+is_compressed <- function(a) {
+  identical(c(attr(a, "class")), "dgCMatrix")
+}

@@ -6,14 +6,6 @@
 
 sparse_format <- 2L
 
-is_sparse <- function(x) {
-  are_sparse(.subset2(x, "projection"))
-}
-
-are_sparse <- function(matrices) {
-  typeof(matrices) == "list" && length(matrices) > 0 && isS4(matrices[[1]])
-}
-
 # The model as users hold it.
 wrap_sparse <- function(x) {
   if (is_sparse(x)) {
@@ -71,55 +63,16 @@ as_dense <- function(x, what = "This question") {
   }
   sizes <- vapply(projection_of(x), dim_of, integer(2))
   if (!fits_dense(sizes)) {
-    verbs <- sort(setdiff(names(sparse_answers(x)), inner_questions), method = "radix")
     abort("limit", c(
       "{what} needs whole matrices, which are limited to {big_number(limits$stages)} stages and
        {big_number(limits$entries)} entries.",
       x = "This sparse model has {big_number(max(sizes))} stages and
            {big_number(dense_count(sizes))} entries.",
-      i = "At any size it answers {.fn {c(verbs, 'summary', 'update', 'as.data.frame')}}."
+      i = "At any size it answers {.fn {c(sparse_verbs(x), 'summary', 'update', 'as.data.frame')}}."
     ))
   }
   x[names(model_parts(x))] <- lapply(model_parts(x), lapply, plain_matrix)
   x
-}
-
-# Like answers(), for the questions that keep a model sparse. ask() makes it dense for the rest.
-sparse_answers <- function(x) {
-  c(
-    list(
-      print = print_sparse, as.data.frame = entries_of_sparse, update = update_of_sparse,
-      divided_growth = divided_growth_matrix, mean = mean_of_random,
-      with_rate = with_rate_of_sparse, plot = plot_of_matrix
-    ),
-    if (is_random(x)) sparse_random_answers() else sparse_periodic_answers(),
-    if (!is_random(x)) list(project_population = project_of_periodic),
-    list(quasi_extinction = run_futures, viability = run_futures)
-  )
-}
-
-sparse_periodic_answers <- function() {
-  list(
-    growth_rate = confirmed(growth_of_sparse, growth_of_periodic),
-    r0 = confirmed(r0_of_sparse, r0_of_periodic),
-    generation_time = confirmed(generation_time_of_sparse, generation_time_of_periodic),
-    stable_structure = confirmed(structure_of_sparse, structure_of_periodic),
-    sensitivities = confirmed(sensitivities_of_sparse, sensitivities_of_periodic)
-  )
-}
-
-sparse_random_answers <- function() {
-  list(
-    growth_rate = growth_of_walk, r0 = r0_of_walk, stable_structure = structure_of_walk,
-    sensitivities = sensitivities_of_walk, stochastic_elasticities = elasticities_of_walk,
-    project_population = project_of_random, main_effects = effects_of_random
-  )
-}
-
-print_sparse <- function(x) {
-  count <- sum(lengths(lapply(projection_of(x), sparse_values)))
-  say(sprintf("It is kept sparse, as its %s nonzero entries.", big_number(count)))
-  if (is_random(x)) print_random(x)
 }
 
 # C stops at any fault in the numbers.
@@ -137,4 +90,13 @@ sparse_is_intact <- function(x) {
     if (is_random(x)) chain_is_intact(x) else is.null(model_environments(x)),
     vapply(x[c("records", "vital", "crowding", "stages")], is.null, NA)
   )
+}
+
+# The questions that a sparse model answers at any size.
+sparse_verbs <- function(x) {
+  sort(method = "radix", c(
+    "growth_rate", "r0", "stable_structure", "sensitivities", "project_population",
+    "quasi_extinction", "viability",
+    if (is_random(x)) "stochastic_elasticities" else "generation_time"
+  ))
 }

@@ -1,13 +1,6 @@
 # Real time. A model's optional field `step` is the `count` and `unit` of the time that one step
 # covers or, in continuous time, that the model's own unit does.
 
-# The units that can be converted, in days.
-known_units <- c(
-  second = 1 / 86400, minute = 1 / 1440, hour = 1 / 24, day = 1, week = 7, fortnight = 14,
-  month = 365.25 / 12, quarter = 365.25 / 4, `half-year` = 365.25 / 2, year = 365.25,
-  decade = 3652.5, century = 36525
-)
-
 # For ages whose spacing is known, but not their unit.
 unnamed_unit <- "time unit"
 
@@ -51,10 +44,6 @@ with_step <- function(x, step) {
 # The inverse of as_step().
 step_text <- function(step) {
   paste(format(step$count, digits = 15, decimal.mark = ".", scientific = FALSE), step$unit)
-}
-
-model_step <- function(x) {
-  .subset2(x, "step")
 }
 
 step_is_intact <- function(step) {
@@ -125,4 +114,11 @@ with_cycle_name <- function(x, cycle) {
 # Whether the model's step comes from with_cycle_name().
 names_cycle <- function(x) {
   isTRUE(model_step(x)$named)
+}
+
+model_clock <- function(x) {
+  list(
+    seasons = season_count(x), period = model_period(x), step = model_step(x),
+    continuous = !is.null(x) && in_continuous_time(x)
+  )
 }

@@ -68,3 +68,32 @@ cut_note <- function(x, share) {
     sprintf("A negative entry was set to zero in %s%% of the draws.", percent_text(share, 2))
   }
 }
+
+# For each slot of the program, flags on the varying rates that it depends on.
+slot_sources <- function(compiled) {
+  program <- compiled$program
+  uses <- outer(seq_len(program$inputs + length(program$ops)), compiled$rate_slot, `==`)
+  for (n in seq_along(program$ops)) {
+    uses[program$inputs + n, ] <- colSums(uses[program$operands[, n], , drop = FALSE]) > 0
+  }
+  uses
+}
+
+# Whether each entry is a sum of products of independent rates, so that its mean is its value at
+# theirs.
+is_multilinear <- function(compiled, linked) {
+  uses <- slot_sources(compiled)
+  all(vapply(seq_along(compiled$program$ops), function(n) {
+    own <- uses[compiled$program$operands[, n], , drop = FALSE]
+    switch(compiled$program$ops[n],
+      copy = ,
+      negate = ,
+      `+` = ,
+      `-` = TRUE,
+      `*` = !any(linked[own[1, ], own[2, ]]),
+      `/` = !any(own[2, ]),
+      ifelse = !any(own[1, ]),
+      !any(own)
+    )
+  }, NA))
+}

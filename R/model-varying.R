@@ -23,19 +23,6 @@ with_draws <- function(x, draws, correlation, negative) {
   )), "varying")
 }
 
-# NULL unless the model has varying rates.
-draws_of <- function(x) {
-  x[["draws"]]
-}
-
-correlations_of <- function(x) {
-  x[["correlation"]]
-}
-
-cuts_negatives <- function(x) {
-  identical(x[["negative"]], "zero")
-}
-
 # The constant, periodic or random model with each varying rate at its mean.
 at_mean_rates <- function(x) {
   if (is.null(draws_of(x))) x else quietly(with_vital(x, vital_of(x)), "survival")
@@ -79,44 +66,6 @@ outline.fluxpop_varying <- function(x) {
   )
 }
 
-#' @export
-answers.fluxpop_varying <- function(x) {
-  c(list(
-    project_population = project_futures, quasi_extinction = run_futures, viability = run_futures,
-    extinction_probability = extinction_of_varying,
-    bifurcation = bifurcation_of_random, sustainable_yield = yield_of_random,
-    equilibrium = equilibrium_of_random,
-    perturbation_curve = curve_of_any, control_effort = control_of_any,
-    parameter_sensitivities = linearise_paired,
-    diagnose = diagnosis_of_varying, update = update_of_varying, with_rate = with_rate_of_vital,
-    mean = mean_of_varying, print = print_varying, plot = plot_of_varying,
-    as.data.frame = entries_of_varying, method_text = method_of_varying, typed = typed_varying
-  ), varying_long_run_answers(), life_answers())
-}
-
-print_varying <- function(x) {
-  fields <- c("distribution", "mean", "sd", "autocorrelation")
-  table <- data.frame(lapply(stats::setNames(nm = fields), rate_field, draws = x$draws))
-  shown <- utils::head(table[c(TRUE, TRUE, TRUE, any(table$autocorrelation != 0))], 30)
-  shown[c("mean", "sd")] <- lapply(shown[c("mean", "sd")], vapply, format, "", digits = 4)
-  print(shown, digits = 4)
-  apart <- diag(nrow(table)) == 0
-  pairs <- vapply(x$correlation, function(own) sum(own[apart] != 0), 0) / 2:1
-  say(c(
-    if (nrow(table) > 30) sprintf("There are %d more.", nrow(table) - 30),
-    if (pairs[1] > 0) sprintf("Correlated within a cycle: %s.", plural(pairs[1], "pair")),
-    if (pairs[2] > 0) sprintf("Correlated between cycles: %s.", plural(pairs[2], "pair"))
-  ))
-  if (!is.null(chain_of(x))) {
-    print_random(x)
-  }
-}
-
-plot_of_varying <- function(x) {
-  entries <- as.data.frame(at_mean_rates(x))
-  life_cycle_plot(entries, levels(entries$from), per_step("At mean rates, per individual", x))
-}
-
 # The entries at the mean rates, and their formulas.
 entries_of_varying <- function(x) {
   vital <- vital_of(x)
@@ -125,13 +74,4 @@ entries_of_varying <- function(x) {
   formulas <- c(vapply(vital$formula, formula_text, ""), "0")
   names(columns)[names(columns) == "value"] <- "at_mean_rates"
   c(columns, list(formula = formulas[match(key(columns), key(vital), length(formulas))]))
-}
-
-method_of_varying <- function(x) {
-  paste(c(
-    "Varying rates are drawn anew each cycle, as quantiles of their distributions at normal",
-    "variables, to which any correlations refer.",
-    if (cuts_negatives(x)) "An entry that a draw makes negative is set to zero.",
-    method_of_random(x)
-  ), collapse = " ")
 }

@@ -48,7 +48,43 @@
 #' plot(r0(dandelion))
 #' @export
 plot.fluxpop_model <- function(x, ...) {
-  ask(resolve_model(x, sparse = TRUE), "plot")
+  x <- resolve_model(x, sparse = TRUE)
+  model_plot(x) %||% unsupported(x, "`plot()`")
+}
+
+# The plot of a kind of model, or NULL if it has none.
+model_plot <- function(x) {
+  UseMethod("model_plot")
+}
+
+#' @export
+model_plot.default <- function(x) NULL
+
+#' @export
+model_plot.fluxpop_matrix <- function(x) {
+  entries <- as.data.frame(x)
+  life_cycle_plot(entries, levels(entries$from), per_step("Per individual", x))
+}
+
+#' @export
+model_plot.fluxpop_varying <- function(x) {
+  entries <- as.data.frame(at_mean_rates(x))
+  life_cycle_plot(entries, levels(entries$from), per_step("At mean rates, per individual", x))
+}
+
+#' @export
+model_plot.fluxpop_continuous <- function(x) {
+  life_cycle_plot(continuous_edges(as.data.frame(x)), model_stages(x)[[1]], per_step("Rate", x))
+}
+
+#' @export
+model_plot.fluxpop_age <- function(x) {
+  age_plot(plotted_entries(x), "value", per_step("Rate", x), model_clock(x))
+}
+
+#' @export
+model_plot.fluxpop_renewal <- function(x) {
+  kernel_plot(plotted_entries(x), model_clock(x))
 }
 
 #' @rdname plot.fluxpop_model

@@ -153,13 +153,6 @@ column_interval <- function(x, column, main) {
   )
 }
 
-row_names_from <- function(data, keys) {
-  if (length(keys) == 0) {
-    return(tidy_labels(NULL, nrow(data)))
-  }
-  make.unique(do.call(paste, c(unname(c(data)[keys]), sep = ", ")))
-}
-
 r0_symbol <- function(x) {
   definition <- unique(x[["definition"]])
   if (identical(definition, "expectation")) {

@@ -100,11 +100,6 @@ ordered_colours <- function(things, name) {
   )
 }
 
-# The columns among `keys` that have more than one value.
-differing <- function(data, keys) {
-  Filter(function(key) length(unique(data[[key]])) > 1, keys)
-}
-
 panels <- function(keys, ..., width = 36) {
   if (length(keys) > 0) {
     ggplot2::facet_wrap(keys, labeller = function(values) {

@@ -60,12 +60,6 @@ reader_how <- function(options) {
   do.call(reading_options, options[names(options) %in% names(formals(reading_options))])
 }
 
-tell_of_skipped <- function(skipped) {
-  if (length(skipped) > 0) {
-    inform("skipped", "Left out {enumerate(skipped)}.")
-  }
-}
-
 source_parts <- function(x, grids, how) {
   # A mean among the matrices matters only if it goes into a model with the others.
   source <- if (is.data.frame(x)) "the data frame" else quoted(x)
@@ -147,37 +141,4 @@ matching_parts <- function(own, clonal) {
     record_parts(list(matA = a, matF = f, matU = u), clonal)
   }, own$projection, split$fertility, split$survival)
   agreed_parts(records)
-}
-
-# Verbs and constructors take matrices. For a path or another table, this says what reads it.
-refuse_source <- function(x, arg) {
-  if (is_path(x) && !are_numbers(x)) {
-    abort("argument", c(
-      "{.arg {arg}} must be a numeric matrix, or a list of them, not {describe_value(x)}.",
-      i = "To read a file, use {.code as_model({quoted(x)})}."
-    ))
-  }
-  if (is.data.frame(x) && all(dim(x) > 0) && !is_plain_square(x)) {
-    refuse_frame(x, arg)
-  }
-}
-
-# Columns of text are left for as_double_matrix(), which names the cell.
-refuse_frame <- function(x, arg) {
-  advice <- "Use {.fn as_model} to make a model of it, or {.fn screen_models} for each of many."
-  if (!all(vapply(x, is.atomic, NA))) {
-    abort("entry", c("{.arg {arg}} is a table of records, not a matrix.", i = advice))
-  }
-  if (!all(vapply(x, function(column) is.numeric(column) || all(is.na(column)), NA))) {
-    return()
-  }
-  if (nrow(x) != ncol(x)) {
-    abort("shape", c("{.arg {arg}} is {nrow(x)} by {ncol(x)}, and so not square.", i = advice))
-  }
-  if (names_entries(plain_label(names(x)))) {
-    abort("shape", c("{.arg {arg}} is a table of entries, not a matrix.", i = advice))
-  }
-  if (length(header_roles(names(x))) > 0) {
-    refuse_other_tables(frame_grid(x, name = NULL), list())
-  }
 }

@@ -171,17 +171,6 @@ chosen_matrices <- function(x, which) {
   as_matrices(matrices[kept], "x", "season", keep_sparse = TRUE)
 }
 
-# What a list's names stand for, if they name a model's parts instead of its seasons.
-part_names <- function(x) {
-  parts <- c(
-    projection = "projection", fertility = "fertility", survival = "survival", matf = "fertility",
-    matu = "survival", a = "projection", f = "fertility", u = "survival", t = "survival",
-    clonal = "clonal", matc = "clonal", c = "clonal"
-  )[tolower(names(x))]
-  named <- all(length(parts) > 1, !anyNA(parts), !anyDuplicated(parts))
-  if (is.list(x) && named && (!"clonal" %in% parts || are_parts(parts))) unname(parts)
-}
-
 build_model <- function(parts, kind, chain) {
   if (identical(kind, "random")) {
     return(do.call(random_model, c(parts, chain)))

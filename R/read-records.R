@@ -25,10 +25,6 @@ item_kinds <- function(items) {
   .Call(C_item_kinds, as.list(unclass(items)))$kinds
 }
 
-is_record <- function(x) {
-  is.list(x) && !is.data.frame(x) && "matA" %in% names(x)
-}
-
 # The records of a COMPADRE object in any of its forms, or NULL. A table's other columns are
 # their `ids`.
 compadre_records <- function(x) {

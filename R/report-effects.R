@@ -2,13 +2,13 @@
 
 # Elasticities of growth over a whole cycle or, in continuous time, of R0.
 report_effects <- function(x) {
-  if (can_answer(x, "main_effects")) {
-    return(ask(x, "main_effects"))
+  if (in_continuous_time(x)) {
+    found <- sensitivities(x, "r0")
+    return(if ("loss" %in% found[["component"]]) deaths_and_moves(found) else found)
   }
-  sensitivities(x, if (in_continuous_time(x)) "r0" else "lambda_cycle")
-}
-
-effects_of_random <- function(x) {
+  if (!is_stochastic(x)) {
+    return(sensitivities(x, "lambda_cycle"))
+  }
   found <- stochastic_elasticities(x, definition = report_definition(x))
   seasons <- season_count(x)
   scaled <- startsWith(names(found), "elasticity")

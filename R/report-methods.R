@@ -19,7 +19,7 @@ report_sources <- list(
 
 # A word in brackets in the model's text names one of the sources above.
 report_methods <- function(x) {
-  text <- ask(x, "method_text", what = "A description of the methods")
+  text <- method_text(x)
   marks <- gregexpr("\\[[a-z]+\\]", text)
   cited <- gsub("[][]", "", regmatches(text, marks)[[1]])
   regmatches(text, marks) <- list(sprintf("[%d]", seq_along(cited)))
@@ -58,4 +58,66 @@ error_text <- function(x) {
     if (!sampled) "How many individuals were observed is not known, so that error is left out.",
     "All other figures are at the estimated rates."
   ), collapse = " ")
+}
+
+# A paragraph on the methods for a kind of model.
+method_text <- function(x) {
+  UseMethod("method_text")
+}
+
+#' @export
+method_text.default <- function(x) unsupported(x, "A description of the methods")
+
+#' @export
+method_text.fluxpop_periodic <- function(x) {
+  paste(
+    "Growth is the largest eigenvalue of the product of the seasons' matrices, and R0 that of",
+    "the next-generation matrix [periodic]. Structure, reproductive values and elasticities come",
+    "from the eigenvectors [matrices]."
+  )
+}
+
+#' @export
+method_text.fluxpop_random <- function(x) {
+  paste(
+    "The growth rate is that of almost every actual population, and R0 is the number by which",
+    "fertility must be divided to make it zero [random]. Unless marked exact, both come from",
+    "independent simulated runs, whose spread gives the standard error. Elasticities are those of",
+    "that growth rate [elasticities]."
+  )
+}
+
+#' @export
+method_text.fluxpop_varying <- function(x) {
+  paste(c(
+    "Varying rates are drawn anew each cycle, as quantiles of their distributions at normal",
+    "variables, to which any correlations refer.",
+    if (cuts_negatives(x)) "An entry that a draw makes negative is set to zero.",
+    method_text.fluxpop_random(x)
+  ), collapse = " ")
+}
+
+#' @export
+method_text.fluxpop_continuous <- function(x) {
+  paste(
+    "Numbers follow dp/dt = (birth - loss) p, and R0 is the number by which births must be",
+    "divided to stop growth [random]. Rates that vary smoothly are solved on ever finer grids,",
+    "and random switches are simulated at their exact times."
+  )
+}
+
+#' @export
+method_text.fluxpop_age <- function(x) {
+  paste(
+    "The McKendrick-von Foerster model [periodic] is solved on ever finer grids of time and",
+    "age. The standard error is an estimate of the numerical error."
+  )
+}
+
+#' @export
+method_text.fluxpop_renewal <- function(x) {
+  paste(
+    "R0 is the spectral radius of the renewal operator [periodic], and the growth rate the",
+    "discount that brings it to 1."
+  )
 }

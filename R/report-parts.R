@@ -15,6 +15,7 @@ report_outline <- function(x) {
   lines <- sub("[.]?$", ".", c(outline(x), crowding_lines(x)))
   lists <- grepl("^\\w+: ", lines)
   lines[!lists] <- in_subject_words(lines[!lists])
+  figure <- if (!is_large(x)) model_plot(x)
   c(
     paragraph(paste(lines, collapse = " "), literal = TRUE),
     paragraph(c(
@@ -26,9 +27,9 @@ report_outline <- function(x) {
         step_line(x)
       }
     )),
-    if (can_answer(x, "plot") && !is_large(x)) {
+    if (!is.null(figure)) {
       report_figure(
-        plot(x), "The life cycle, or the rates by age", figure_height(x, traits(x)$panelled)
+        figure, "The life cycle, or the rates by age", figure_height(x, traits(x)$panelled)
       )
     }
   )

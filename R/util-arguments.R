@@ -105,3 +105,8 @@ need_package <- function(package, purpose) {
     ))
   }
 }
+
+# `sizes` has the rows and columns of each matrix.
+dense_count <- function(sizes) {
+  sum(as.double(sizes[1, ]) * sizes[2, ])
+}

@@ -79,12 +79,3 @@ attempt <- function(code) {
   )
   list(value = value, problems = problems)
 }
-
-first_sentence <- function(condition) {
-  text <- if (inherits(condition, "rlang_error")) {
-    rlang::cnd_header(condition)[[1]]
-  } else {
-    conditionMessage(condition)
-  }
-  gsub("\\s+", " ", sub("(?s)\n[ix\u2139\u2716] .*", "", cli::ansi_strip(text), perl = TRUE))
-}

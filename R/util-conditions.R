@@ -90,29 +90,27 @@ warning_once <- function(code) {
   })
 }
 
-quoted <- function(text) {
-  encodeString(as.character(text), quote = "\"")
+# The value of `answer`, or the reason why the model has none.
+answer_or_reason <- function(answer) {
+  reason <- first_sentence
+  tryCatch(
+    answer,
+    fluxpop_error_split = reason, fluxpop_error_dies_out = reason,
+    fluxpop_error_not_unique = reason, fluxpop_error_unsupported = reason,
+    fluxpop_error_not_ergodic = reason, fluxpop_error_limit = reason,
+    fluxpop_error_diverges = reason
+  )
 }
 
-# "a, b and c", shortened if long.
-enumerate <- function(text, most = 6) {
-  if (length(text) > most) {
-    text <- c(text[seq_len(most - 1)], paste(length(text) - most + 1, "more"))
+first_sentence <- function(condition) {
+  text <- if (inherits(condition, "rlang_error")) {
+    rlang::cnd_header(condition)[[1]]
+  } else {
+    conditionMessage(condition)
   }
-  if (length(text) < 2) {
-    return(paste(text, collapse = ""))
-  }
-  paste(paste(text[-length(text)], collapse = ", "), "and", text[length(text)])
+  gsub("\\s+", " ", sub("(?s)\n[ix\u2139\u2716] .*", "", cli::ansi_strip(text), perl = TRUE))
 }
 
-plural <- function(count, noun, nouns = paste0(noun, "s")) {
-  paste(big_number(count), if (count == 1) noun else nouns)
-}
-
-big_number <- function(x) {
-  format(x, big.mark = big_mark(), scientific = any(x >= 1e15), trim = TRUE)
-}
-
-big_mark <- function() {
-  if (identical(getOption("OutDec"), ",")) " " else ","
+doubt <- function(message, .envir = parent.frame()) {
+  warn("implausible", message, .envir)
 }

@@ -1,23 +1,5 @@
 # What every simulating verb shares: effort, threads, seeds, progress, caveats.
 
-process <- new.env(parent = emptyenv())
-
-.onLoad <- function(libname, pkgname) {
-  forked <- isNamespaceLoaded("parallel") &&
-    isTRUE(get0("isChild", asNamespace("parallel"), ifnotfound = list)())
-  process$id <- if (forked) NA else Sys.getpid()
-}
-
-# The one place that decides thread counts. OpenMP can hang after a fork.
-thread_count <- function(threads) {
-  threads <- if (is.null(threads)) {
-    check_count(getOption("fluxpop.threads", 2), arg = "fluxpop.threads")
-  } else {
-    check_count(threads)
-  }
-  if (identical(process$id, Sys.getpid())) as.integer(min(threads, 1024)) else 1L
-}
-
 check_steps <- function(steps, least, arg = deparse(substitute(steps))) {
   count <- check_count(steps, least, arg)
   check_limit(count, "steps", "The run")

@@ -1,18 +1,5 @@
 # Names of stages, seasons and environments.
 
-# Blanks become positions, and repeats are numbered.
-tidy_labels <- function(labels, count = length(labels)) {
-  if (is.null(labels)) {
-    return(as.character(seq_len(count)))
-  }
-  labels <- as.character(labels)
-  blank <- is.na(labels) | labels == ""
-  if (any(blank)) {
-    labels[blank] <- which(blank)
-  }
-  if (anyDuplicated.default(labels)) make.unique(labels) else labels
-}
-
 # The labels, or NULL if they are mere numbering.
 unnumbered <- function(labels) {
   if (!identical(labels, tidy_labels(NULL, length(labels)))) labels
@@ -62,57 +49,6 @@ agree_labels <- function(claims, source, what, implied = FALSE) {
   labels[[1]]
 }
 
-# The labels of the stages at the start of each season. `parts` holds a list of
-# matrices for each argument, in which the seasons repeat.
-stage_labels <- function(parts, sizes, place) {
-  matrices <- unlist(parts, recursive = FALSE, use.names = FALSE)
-  named <- lapply(matrices, dimnames_of)
-  seasons <- length(sizes)
-  distinct <- unique(unlist(named, recursive = FALSE, use.names = FALSE))
-  distinct <- distinct[lengths(distinct) > 0]
-  if (length(distinct) == 0) {
-    return(lapply(sizes, tidy_labels, labels = NULL))
-  }
-  if (length(distinct) == 1 && all(sizes == sizes[1])) {
-    return(rep(list(model_labels(distinct[[1]])), seasons))
-  }
-  season <- rep_len(seq_len(seasons), length(matrices))
-  following <- season %% seasons + 1L
-  rows <- lapply(named, `[[`, 1)
-  columns <- lapply(named, `[[`, 2)
-  square <- sizes[season] == sizes[following]
-  lent <- function(from, to) {
-    replace(from, !square | lengths(to) > 0, list(NULL))
-  }
-  claims <- c(columns, rows, lent(rows, columns), lent(columns, rows))
-  side <- rep(c("Columns", "Rows", "Rows", "Columns"), each = length(matrices))
-  source <- function(claim) {
-    at <- (claim - 1) %% length(matrices)
-    each <- length(parts[[1]])
-    paste(side[claim], "of", place(names(parts)[at %/% each + 1], at %% each + 1))
-  }
-  sets <- split(seq_along(claims), rep(c(season, following), 2))
-  labels <- lapply(unname(sets), function(set) {
-    agree_labels(
-      claims[set], function(i) source(set[i]), "stages",
-      implied = set > 2 * length(matrices)
-    )
-  })
-  inherit_labels(labels, sizes)
-}
-
-# An unnamed season takes the names of the one before, if their sizes agree.
-inherit_labels <- function(labels, sizes) {
-  seasons <- length(sizes)
-  for (t in rep(which(lengths(labels) == 0), 2)) {
-    before <- (t - 2) %% seasons + 1
-    if (is.null(labels[[t]]) && sizes[before] == sizes[t]) {
-      labels[t] <- labels[before]
-    }
-  }
-  Map(tidy_labels, labels, sizes)
-}
-
 # Positions of the things that `chosen` names or numbers; all if it is NULL.
 match_labels <- function(chosen, labels, arg) {
   if (is.null(chosen)) {
@@ -142,4 +78,39 @@ match_label <- function(chosen, labels, arg) {
     bad_argument(chosen, arg, "one name or position")
   }
   match_labels(chosen, labels, arg)
+}
+
+# One amount for each stage, from a vector in the model's order or with names.
+stage_amounts <- function(x, stages, arg) {
+  x <- check_amounts(x, arg)
+  numbered <- is.null(unnumbered(stages))
+  if (!is.null(names(x)) && (!numbered || any(names(x) %in% stages))) {
+    at <- match_labels(names(x), stages, arg)
+    if (anyDuplicated(at)) {
+      abort("argument", "{.arg {arg}} names {quoted(names(x)[anyDuplicated(at)])} twice.")
+    }
+    return(replace(numeric(length(stages)), at, x))
+  }
+  if (length(x) != length(stages)) {
+    abort("shape", "{.arg {arg}} has {length(x)} number{?s}, but needs one for each of
+      {length(stages)} stage{?s}: {enumerate(quoted(stages))}.")
+  }
+  unname(x)
+}
+
+# Labels in the order of a factor's levels, of their numbers, or of appearance.
+label_order <- function(x, sort_numbers = TRUE) {
+  labels <- unique(as.character(x))
+  numbers <- suppressWarnings(as.numeric(labels))
+  if (is.factor(x)) {
+    return(intersect(levels(x), labels))
+  }
+  if (sort_numbers && !anyNA(numbers)) labels[order(numbers)] else labels
+}
+
+check_labels <- function(labels, arg) {
+  if (!is.atomic(labels) || length(labels) == 0 || anyNA(labels) || anyDuplicated(labels)) {
+    bad_argument(labels, arg, "distinct labels")
+  }
+  model_labels(labels)
 }

@@ -141,3 +141,16 @@ death_labels <- c(
   "dead", "death", "deaths", "died", "deceased", "mortality", "mort", "morte", "morto", "morta",
   "mortos", "muerto", "muerta", "muertos", "muerte"
 )
+
+# Blanks become positions, and repeats are numbered.
+tidy_labels <- function(labels, count = length(labels)) {
+  if (is.null(labels)) {
+    return(as.character(seq_len(count)))
+  }
+  labels <- as.character(labels)
+  blank <- is.na(labels) | labels == ""
+  if (any(blank)) {
+    labels[blank] <- which(blank)
+  }
+  if (anyDuplicated.default(labels)) make.unique(labels) else labels
+}

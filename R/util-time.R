@@ -1,13 +1,6 @@
 # Lengths of time in words. A `clock` is what a result's about() holds, or model_clock() gives: the
 # model's `step` (see R/model-time.R), whether it is `continuous`, its `seasons` and its `period`.
 
-model_clock <- function(x) {
-  list(
-    seasons = season_count(x), period = model_period(x), step = model_step(x),
-    continuous = !is.null(x) && in_continuous_time(x)
-  )
-}
-
 clock_unit <- function(clock) {
   clock$step$unit %||% if (isTRUE(clock$continuous)) "unit of time" else "step"
 }
@@ -63,15 +56,14 @@ step_words <- function(clock) {
   sub("^1 ", "", count_words(real_time(1, clock), clock_unit(clock), 4))
 }
 
-# Where a step is not one unit of time, a column in that unit to stand beside one in `steps`.
-unit_column <- function(steps, x) {
-  step <- model_step(x)
-  if (!is.null(step) && step$count != 1) {
-    stats::setNames(list(steps * step$count), unit_name(unit_plural(step$unit)))
-  }
-}
-
 unit_name <- function(unit) {
   name <- gsub("[ -]", "_", unit)
   if (name %in% c("steps", "cycles", "cycle")) paste0("real_", name) else name
 }
+
+# The units that can be converted, in days.
+known_units <- c(
+  second = 1 / 86400, minute = 1 / 1440, hour = 1 / 24, day = 1, week = 7, fortnight = 14,
+  month = 365.25 / 12, quarter = 365.25 / 4, `half-year` = 365.25 / 2, year = 365.25,
+  decade = 3652.5, century = 36525
+)

@@ -74,29 +74,6 @@ matrix_lines <- function(a, ids, separator) {
   c(apply(cells, 1, paste, collapse = separator), "")
 }
 
-# Apostrophes guard a start that looks like a formula, and spaces at either end.
-escape_label <- function(text) {
-  text <- enc2utf8(as.character(text))
-  if (any(grepl("[\001\002\r\032]", text))) {
-    abort(
-      "argument",
-      "The label {quoted(text[grepl('[\001\002\r\032]', text)][1])} has a control character."
-    )
-  }
-  sub(
-    "([\\h\\v\u200b]'*)\\z", "\\1'",
-    sub(paste0("^(?=", guarded_start, ")"), "'", text, perl = TRUE),
-    perl = TRUE
-  )
-}
-
-guarded_start <- "'*(?:[-=+@\\h\\v\ufeff\u200b]|to \\\\ from)"
-
-unescape_label <- function(text) {
-  text <- sub("([\\h\\v\u200b]'*)'\\z", "\\1", text, perl = TRUE)
-  sub(paste0("^'(?=", guarded_start, ")"), "", text, perl = TRUE)
-}
-
 check_destination <- function(file, overwrite) {
   if (!check_flag(overwrite) && file.exists(file)) {
     abort(

@@ -81,10 +81,10 @@ Other models:
 \code{\link{estimate_transition}()},
 \code{\link{example_model}()},
 \code{\link{leslie_model}()},
+\code{\link{print.fluxpop_model}()},
 \code{\link{random_model}()},
 \code{\link{split_projection}()},
 \code{\link{stage_model}()},
-\code{\link{summary.fluxpop_model}()},
 \code{\link{update.fluxpop_model}()},
 \code{\link{varying}()},
 \code{\link{vital_model}()}

@@ -92,11 +92,11 @@ Other models:
 \code{\link{estimate_transition}()},
 \code{\link{example_model}()},
 \code{\link{leslie_model}()},
+\code{\link{print.fluxpop_model}()},
 \code{\link{random_model}()},
 \code{\link{renewal_model}()},
 \code{\link{split_projection}()},
 \code{\link{stage_model}()},
-\code{\link{summary.fluxpop_model}()},
 \code{\link{update.fluxpop_model}()},
 \code{\link{vital_model}()}
 }

@@ -43,13 +43,14 @@ defined <- vapply(assignments, function(one) deparse(one[[2]]), "")
 twice <- unique(defined[duplicated(defined)])
 writeLines(sprintf("%s is defined twice in R/", twice))
 
-# Only R/model-*.R may read a model's fields or test its kind. The rest ask, or use accessors.
+# Only models, their engines and their builders may read a model's fields or test its kind. The rest
+# ask, or use accessors.
 trespass <- paste0(
   "\\b(x|model|cycle|object)([$]|\\[\\[\")(projection|fertility|survival|chain|seasons|stages|",
   "environments|records|assumed|period|pieces|kernel|grids)\\b|\\bis_(random|switching)\\(|",
   "\"fluxpop_(matrix|constant|periodic|random|continuous|age|renewal)\""
 )
-outside <- files[startsWith(files, "R/") & !startsWith(files, "R/model-")]
+outside <- files[startsWith(files, "R/") & !grepl("^R/(model|engine|build)-", files)]
 trespasses <- unlist(lapply(outside, function(file) {
   lines <- sub("^\\s*#.*", "", readLines(file))
   sprintf("%s:%d reaches into a model", file, grep(trespass, lines))

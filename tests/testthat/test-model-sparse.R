@@ -178,3 +178,9 @@ test_that("a sparse model's matrices can be edited in place, as plain ones can",
   x$projection[[1]][1, 510] <- 2
   expect_equal(growth_rate(x)$lambda, 0.5 * 4^(1 / 510))
 })
+
+test_that("a refusal lists just the questions that keep a model sparse", {
+  for (x in specimens()[c("periodic", "random")]) {
+    expect_setequal(sparse_verbs(x), setdiff(names(sparse_answers(x)), inner_questions))
+  }
+})

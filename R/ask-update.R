@@ -1,0 +1,90 @@
+#' Change a model
+#'
+#' `update()` gives a copy of a model with some rates or entries changed: a scenario. `mean()` gives
+#' the model without chance whose matrices or rates are a random model's long-run means; for
+#' [varying()] rates, it is the model at their means.
+#'
+#' To change **rates**, list their new values in `rates`, or name them there and give `times`,
+#' `plus` or `value`. A [vital_model()] has its own rates. Any other matrix model with fertility and
+#' survival has those that `sensitivities(x, by = "rate")` lists. A stage that does not
+#' breed in some season has no fertility there to change, and a message says so.
+#'
+#' To change **entries**, choose them with `from`, `to` and `component`. Each becomes
+#' `entry * times + plus`, or else `value`. `plus` and `value` reach zero entries too.
+#'
+#' | model | `component` | `from`, `to` |
+#' | --- | --- | --- |
+#' | matrices | `"fertility"`, `"survival"` | stages |
+#' | continuous | `"birth"`, `"death"`, `"move"` | stages; a death has no `to` |
+#' | age | `"fertility"`, `"mortality"` | `from` chooses age classes |
+#' | renewal | | kinds of parent and of offspring, at every age |
+#'
+#' The copy of a counted model has no records, since they do not describe it.
+#'
+#' @param object,x A model.
+#' @param rates A named list or vector of new values, formulas or [varying()] rates, or a character
+#'   vector of names.
+#' @param from,to Character or numeric vectors: the names or positions of the stages that the
+#'   entries lead from and to. `NULL` means all.
+#' @param seasons,environments Character or numeric vectors: when the change applies. `NULL` means
+#'   always.
+#' @param component A character vector: the parts to change. `NULL` means whole entries of matrices,
+#'   or else births.
+#' @param times,plus,value Numbers: a factor, an amount to add, or a new value.
+#' @param transition A square numeric matrix, as in [random_model()]: new chances that one
+#'   environment follows another. Give it alone.
+#' @param ... Must be empty.
+#' @return A model.
+#' @family models
+#' @examples
+#' turtle <- example_model("turtle")
+#' growth_rate(update(turtle, list(survival_hatchling = 1)))
+#' growth_rate(update(turtle, "survival_large_juvenile", times = 1.15))
+#'
+#' dandelion <- example_model("dandelion")
+#' r0(update(dandelion, component = "fertility", seasons = "spring", times = 1.5))
+#'
+#' growth_rate(mean(example_model("hudsonia")))
+#' @export
+update.fluxpop_model <- function(object, rates = NULL, from = NULL, to = NULL, seasons = NULL,
+                                 environments = NULL, component = NULL, times = NULL, plus = NULL,
+                                 value = NULL, transition = NULL, ...) {
+  x <- without_assumption(resolve_model(object, sparse = TRUE))
+  if (...length() > 0) {
+    name <- c(rlang::names2(match.call(expand.dots = FALSE)$...), "")[1]
+    abort("argument", c(
+      "{.fn update} has no argument {quoted(name)}.",
+      i = "New values of rates go in a list, as in {.code rates = list(litter = 2)}."
+    ))
+  }
+  if (!is.null(transition)) {
+    others <- c(rates, from, to, seasons, environments, component, times, plus, value)
+    return(wrap_sparse(with_new_capacity(update_of_chain(x, transition, others))))
+  }
+  cases <- chosen_cases(x, seasons, environments)
+  change <- as_change(times, plus, value, rates)
+  if (is.null(rates)) {
+    entries <- list(from = from, to = to, component = component)
+    return(wrap_sparse(with_new_capacity(ask(x, "update", entries, cases, change))))
+  }
+  if (!is.null(c(from, to, component))) {
+    abort("argument", "Change either {.arg rates} or entries, in one call.")
+  }
+  names <- if (is.null(change)) names(rates) else rates
+  if (length(names) == 0 || anyDuplicated(clean_text(names))) {
+    abort("argument", "{.arg rates} must name at least one rate, and each only once.")
+  }
+  for (i in seq_along(rates)) {
+    own <- change %||% list(value = rates[[i]])
+    # Only the last model need be valid.
+    x <- ask(x, "with_rate", names[[i]], cases, own, i < length(rates), what = "`rates`")
+  }
+  wrap_sparse(with_new_capacity(x))
+}
+
+#' @rdname update.fluxpop_model
+#' @export
+mean.fluxpop_model <- function(x, ...) {
+  x <- resolve_model(x, sparse = TRUE)
+  wrap_sparse(if (is_stochastic(x)) ask(x, "mean") else x)
+}

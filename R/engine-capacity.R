@@ -1,0 +1,59 @@
+limit_strength <- function(x, limit) {
+  if (has_crowded_formulas(x)) {
+    abort("crowding", c(
+      "The model's formulas are crowded already, so only a ceiling can be added.",
+      i = "Write any other limit into the formulas."
+    ))
+  }
+  if (limit$component != "projection") {
+    need_split(x, "Crowding of one `component`, rather than of the \"projection\",")
+  }
+  pressure <- balancing_pressure(x, limit)
+  if (pressure == 0) {
+    abort("crowding", c(
+      "Even when rare the population does not grow, so no crowding can hold it at {.arg capacity}.",
+      i = "In the mean environment its R0 is at most 1. A {.val ceiling} needs no growth."
+    ))
+  }
+  if (pressure == Inf) {
+    abort("crowding", c(
+      "No crowding of the {limit$component} can stop this population from growing.",
+      i = "It grows without that {.arg component}, or in stages that {.arg weights} leaves out."
+    ))
+  }
+  pressure / limit$capacity
+}
+
+# Strength times the mean weighted total, at the equilibrium in the mean environment: 0 if the
+# population dies out, and Inf if nothing stops it.
+balancing_pressure <- function(x, limit) {
+  x <- suppressMessages(mean(with_crowding(x, NULL)))
+  x <- with_crowding(x, replace(limit, "strength", 1))
+  rest <- Map(function(a, b) pmax(a - b, 0), projection_of(x), model_parts(x)[[limit$component]])
+  if (rare_multiplier(x) <= 1 + 1e-12) {
+    return(0)
+  }
+  if (rare_multiplier(with_projection(x, rest)) >= 1) {
+    return(Inf)
+  }
+  found <- long_run(x, period = 1)
+  if (found$outcome == "unbounded") {
+    return(Inf)
+  }
+  if (found$outcome != "settles") {
+    checked(list(status = "convergence"))
+  }
+  sum(found$numbers * limit$weights) / season_count(x)
+}
+
+# After a change of rates the strength stays, and the capacity follows.
+with_new_capacity <- function(x) {
+  limit <- crowding_of(x)
+  if (!is.null(limit) && limit$form != "ceiling") {
+    if (has_crowded_formulas(x)) {
+      abort("crowding", "A model from {.fn density_model} cannot gain crowded formulas too.")
+    }
+    x$crowding$capacity <- balancing_pressure(x, limit) / limit$strength
+  }
+  x
+}

@@ -1,0 +1,56 @@
+# How a question reaches the engine of a model's kind.
+
+# A named list of functions, one for each question that the kind answers. A question is a verb's
+# name, or one of those under "Adding a kind of model" in CONTRIBUTING.md. The list may not depend
+# on fields, since the help's table is made from models that have none.
+answers <- function(x) {
+  UseMethod("answers")
+}
+
+#' @export
+answers.default <- function(x) unknown_kind(x)
+
+# Like answers(), for the questions that keep a model sparse. ask() makes it dense for the rest.
+sparse_answers <- function(x) {
+  UseMethod("sparse_answers")
+}
+
+# The answer of a sound model to a question. `what` words the question in a refusal.
+ask <- function(x, question, ..., what = sprintf("`%s()`", question)) {
+  answer <- answers(x)[[question]]
+  if (is.null(answer)) {
+    unsupported(x, what)
+  }
+  if (is_sparse(x)) {
+    own <- sparse_answers(x)[[question]]
+    return(if (is.null(own)) answer(as_dense(x, what), ...) else own(x, ...))
+  }
+  answer(x, ...)
+}
+
+can_answer <- function(x, question) {
+  !is.null(answers(x)[[question]])
+}
+
+# One trial of a search, which has no need of remarks. To word a warning costs more than the trial.
+with_trial_rate <- function(x, name, cases, change, pending = FALSE) {
+  process$unheard <- "survival"
+  on.exit(process$unheard <- NULL)
+  suppressMessages(
+    ask(x, "with_rate", name, cases, change, pending),
+    classes = "fluxpop_message_absent"
+  )
+}
+
+growth_of <- function(x, effort) {
+  ask(x, "growth_rate", "auto", effort)
+}
+
+# The model without chance that a stochastic model's expected numbers follow.
+expected_of <- function(x) {
+  ask(x, "expected", what = "`definition = \"expectation\"`")
+}
+
+r0_of <- function(x, effort) {
+  ask(x, "r0", "auto", effort)
+}

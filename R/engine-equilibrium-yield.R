@@ -1,0 +1,93 @@
+yield_of_periodic <- function(x, stages, seasons, harvest, initial, effort) {
+  need_crowding(x, "`sustainable_yield()`")
+  initial <- checked_start(x, initial)
+  taken <- harvested_nodes(x, stages, seasons)
+  at <- function(share) yield_at(x, taken, share, initial)
+  unharvested <- at(0)
+  if (unharvested[["total"]] %in% 0) {
+    refuse_any_yield(x)
+  }
+  most <- if (is.null(initial)) {
+    bearable_share(function(share) rare_multiplier(x, 1 - share * taken) > 1, 40)
+  } else {
+    bearable_share(function(share) !at(share)[["total"]] %in% 0, 16)
+  }
+  grid <- vapply(seq(0, most, length.out = 41), at, unharvested)
+  best <- greatest_yield(at, grid)
+  rows <- cbind(best, if (is.null(harvest)) grid else vapply(unique(harvest), at, unharvested))
+  columns <- lapply(rlang::set_names(c("harvest", "yield", "total")), function(name) {
+    unname(rows[name, ])
+  })
+  yield_result(x, c(columns, list(stable = unname(rows["stable", ] == 1))), !is.null(best))
+}
+
+refuse_any_yield <- function(x) {
+  abort("equilibrium", c(
+    "The population dies out even without a harvest, so no yield is sustainable.",
+    i = if (has_crowded_formulas(x)) "With an Allee effect, give a larger {.arg initial}."
+  ))
+}
+
+# Flags the nodes in which the harvested arrive.
+harvested_nodes <- function(x, stages, seasons) {
+  nodes <- stage_columns(x)
+  following <- match_labels(seasons, model_seasons(x), "seasons") %% season_count(x) + 1
+  taken <- as.integer(nodes$stage) %in% match_labels(stages, levels(nodes$stage), "stages") &
+    as.integer(nodes$season) %in% following
+  if (!any(taken)) {
+    abort("argument", "None of those {.arg stages} is there at the end of those {.arg seasons}.")
+  }
+  as.double(taken)
+}
+
+yield_at <- function(x, taken, share, initial) {
+  kept <- 1 - share * taken
+  lasts <- !is.null(initial) || rare_multiplier(x, kept) > 1 + 1e-9
+  found <- list(outcome = "dies out", numbers = 0, stable = TRUE)
+  if (!is.null(initial)) {
+    # Where those numbers lead, rather than the nearest threshold.
+    found <- long_run(x, initial, NULL, search_effort(x, work = 1e6), kept)
+    lasts <- !found$outcome %in% c("dies out", "unbounded")
+    initial <- rowMeans(found$numbers)[seq_along(initial)]
+  }
+  if (lasts) {
+    found <- long_run(x, initial, 1, kept = kept)
+  }
+  total <- sum(found$numbers) / season_count(x)
+  effects <- if (found$outcome == "settles") orbit_effects(found, share * taken)
+  caught <- taken * (effects$grown %||% (found$numbers / pmax(kept, 1e-300)))
+  c(
+    harvest = share, yield = share * sum(caught), total = total, stable = found$stable,
+    slope = if (is.null(effects)) NA else sum(caught * (1 - effects$after))
+  )
+}
+
+# The least share at which the population is not found to last, by halving; or 1.
+bearable_share <- function(lasts, halvings) {
+  ends <- c(0, 1)
+  for (halving in seq_len(if (lasts(1)) 0 else halvings)) {
+    ends[2 - lasts(mean(ends))] <- mean(ends)
+  }
+  ends[2]
+}
+
+# The peak beside the best of the `grid`. A lost population counts as past the peak.
+greatest_yield <- function(at, grid) {
+  if (anyNA(grid["yield", ])) {
+    return(NULL)
+  }
+  slope <- function(point) if (is.na(point[["slope"]])) -max(grid["total", ]) else point[["slope"]]
+  top <- which.max(grid["yield", ])
+  beside <- top + if (slope(grid[, top]) > 0) 0:1 else -1:0
+  if (!all(beside %in% seq_len(ncol(grid))) || prod(apply(grid[, beside], 2, slope)) > 0) {
+    return(grid[, top])
+  }
+  ends <- grid["harvest", beside]
+  root <- stats::uniroot(function(share) slope(at(share)), ends, tol = 1e-14)$root
+  # At a cliff the root may lie just beyond the edge.
+  tried <- cbind(at(root), grid[, top])
+  if (tried["yield", 1] == 0) {
+    tried[, 1] <- at(root * (1 - 1e-12))
+  }
+  tried[, which.max(tried["yield", ])]
+}

@@ -1,0 +1,68 @@
+equilibrium_of_random <- function(x, period, initial, effort) {
+  need_crowding(x, "`equilibrium()`")
+  if (!is.null(period)) {
+    unsupported(x, "`period`")
+  }
+  random_equilibrium(x, checked_start(x, initial), effort)
+}
+
+equilibrium_of_periodic <- function(x, period, initial, effort) {
+  need_crowding(x, "`equilibrium()`")
+  found <- long_run(x, checked_start(x, initial), period, search_effort(x, effort))
+  numbers <- cbind(found[["mean"]] %||% from_largest(found$numbers))
+  nodes <- stage_columns(x)
+  whole <- list(
+    se = found[["se"]] %||% 0, multiplier = found$multiplier, stable = found$stable,
+    lyapunov = found[["lyapunov"]] %||% (log(found$multiplier) / ncol(numbers) / season_count(x)),
+    lyapunov_se = found[["lyapunov_se"]] %||% 0, outcome = found$outcome
+  )
+  columns <- c(
+    list(phase = c(col(numbers))), lapply(nodes, rep, ncol(numbers)), list(abundance = c(numbers)),
+    lapply(whole, rep_len, length(numbers))
+  )
+  new_result(
+    columns, "equilibrium", x,
+    notes = long_run_notes(x, found, initial), period = ncol(numbers),
+    totals = unname(rowsum(found$numbers, nodes$season)), mean = sum(numbers) / ncol(numbers) /
+      season_count(x)
+  )
+}
+
+# A cycle starts where its first stage is most numerous.
+from_largest <- function(numbers) {
+  first <- c(which.max(numbers[1, ]), 1)[1]
+  numbers[, (seq_len(ncol(numbers)) + first - 2) %% ncol(numbers) + 1, drop = FALSE]
+}
+
+long_run_notes <- function(x, found, initial) {
+  c(
+    if (found$outcome == "dies out" && is.null(initial) && has_crowded_formulas(x)) {
+      "That is from rarity. With an Allee effect a larger population may last: give `initial`."
+    },
+    if (isTRUE(found[["error"]] > 1e-10)) {
+      sprintf("Rounding limits the accuracy to about %.0e of the total.", found$error)
+    }
+  )
+}
+
+bifurcation_of_periodic <- function(x, rate, values, initial, effort) {
+  need_crowding(x, "`bifurcation()`")
+  initial <- checked_start(x, initial)
+  rate <- match_rate(rate, unique(rate_system(x)$rate))
+  season <- stage_columns(x)$season
+  check_limit(256 * length(values) * season_count(x), "rows", "The result")
+  each <- lapply(values, function(value) {
+    changed <- with_trial_rate(x, rate, chosen_cases(x, NULL, NULL), list(value = value))
+    need_crowding(changed, "With that rate a number, `bifurcation()`")
+    found <- long_run(changed, initial, NULL, search_effort(x, effort, 4e6))
+    totals <- rowsum(found$numbers, season)
+    lapply(FUN = rep_len, length(totals), X = list(
+      value = value, phase = col(totals), season = row(totals), total = totals,
+      period = found[["period"]] %||% NA_real_, outcome = found$outcome,
+      lyapunov = found[["lyapunov"]] %||% (log(found$multiplier) / length(totals))
+    ))
+  })
+  columns <- do.call(Map, c(list(c), each))
+  columns$season <- as_factor(columns$season, model_seasons(x))
+  new_result(columns, "bifurcation", x, rate = rate)
+}

@@ -1,0 +1,183 @@
+# The long run of a crowded population in a random environment, by simulation.
+
+long_run_probs <- c(low = 0.025, median = 0.5, high = 0.975)
+
+# `initial` is for the first season; NULL starts a rare population.
+random_equilibrium <- function(x, initial, effort) {
+  run <- long_run_start(x, initial)
+  model <- future_model(x)
+  rare <- rare_trend(x, effort)
+  fate <- long_run_fate(x, run, effort, model, rare, !is.null(initial))
+  if (fate$end %in% c("dies", "grows")) {
+    return(unsettled_result(x, fate))
+  }
+  if (fate$end == "drifts" || rare == 0) {
+    warn("mixing", c(
+      "The population may not have settled in {plural(fate$cycles, 'cycle')}.",
+      i = "The result may be biased by more than its standard error. Look at {.fn growth_rate},
+           and at {.fn project_population} over the time that matters."
+    ))
+  }
+  found <- long_run_figures(x, run, effort, model, fate$cycles)
+  notes <- c(found$notes, if (rare < 0) {
+    "A rare population declines, so this state lasts only until a bad run of years ends it."
+  })
+  long_run_result(x, found$columns, if (fate$end == "drifts") "undecided" else "fluctuates", notes)
+}
+
+long_run_start <- function(x, initial) {
+  stages <- length(model_stages(x)[[1]])
+  run <- list(initial = initial %||% rep(1e-3 / stages, stages), steps = 0, replicates = 128)
+  future_run(x, run)
+}
+
+# Only crowded formulas, from numbers that were `given`, can keep up what declines when rare.
+long_run_fate <- function(x, run, effort, model, rare, given) {
+  if (rare < 0 && !(given && has_crowded_formulas(x))) {
+    return(list(end = "dies"))
+  }
+  settling_run(x, run, effort, model)
+}
+
+long_run_result <- function(x, columns, outcome, notes) {
+  columns$outcome <- rep(outcome, length(columns$abundance))
+  new_result(c(stage_columns(x), columns), "random_equilibrium", x, notes)
+}
+
+# The sign of a rare population's growth, or 0 if it cannot be told from none.
+rare_trend <- function(x, effort) {
+  usual <- check_effort(threads = effort$threads)
+  growth <- suppressWarnings(growth_of(x, usual), classes = "fluxpop_warning")
+  if (abs(growth$log_lambda) > 3 * growth$se) sign(growth$log_lambda) else 0
+}
+
+# Follows some futures for longer and longer. Gives their `end`, and the `cycles` that it took.
+settling_run <- function(x, run, effort, model) {
+  seasons <- season_count(x)
+  run[c("detail", "log")] <- list("totals", TRUE)
+  for (cycles in Filter(function(n) n == 200 || n * seasons < 2e4, 200 * 4^(0:3))) {
+    run$steps <- cycles * seasons
+    check_limit(run$replicates * run$steps, "entries", "The simulation")
+    logs <- tryCatch(
+      call_futures("paths", x, run, effort, model)$value,
+      fluxpop_error_range = function(error) rep(Inf, run$replicates * (run$steps + 1))
+    )
+    logs <- matrix(logs, ncol = run$replicates)[1 + seasons * seq_len(cycles), ]
+    last <- logs[cycles, ] - log(sum(run$initial))
+    gone <- is.nan(last) | last < -230
+    end <- if (any(gone)) "dies" else if (any(last > 230)) "grows"
+    if (!is.null(end) || (has_settled(logs) && stages_agree(x, run, effort, model, cycles))) {
+      return(list(end = end %||% "settles", cycles = cycles, gone = mean(gone)))
+    }
+  }
+  list(end = "drifts", cycles = cycles)
+}
+
+# Whether the log totals, by cycle and replicate, have neither a trend nor a growing spread.
+has_settled <- function(logs) {
+  quarter <- nrow(logs) / 4
+  early <- logs[quarter + seq_len(quarter), ]
+  late <- logs[3 * quarter + seq_len(quarter), ]
+  change <- colMeans(late) - colMeans(early)
+  spread <- function(part) mean((part - mean(part))^2)
+  abs(mean(change)) <= 2.5 * stats::sd(change) / sqrt(length(change)) + 1e-9 &&
+    spread(late) <= 1.3 * spread(early) + 1e-18
+}
+
+# Whether each stage is distributed at a quarter of the `cycles` as at the end. A steady total, as
+# under a ceiling, can hide stages that are still changing.
+stages_agree <- function(x, run, effort, model, cycles) {
+  after <- function(burn_in) {
+    long_run_batches(x, run, effort, model, burn_in, 1024 * season_count(x) * min(cycles / 10, 50))
+  }
+  early <- after(cycles / 4)
+  late <- after(cycles)
+  allowed <- 4.5 * sqrt(early$errors^2 + late$errors^2) + 1e-9 * max(late$figures)
+  all(abs(early$figures - late$figures) <= allowed)
+}
+
+unsettled_result <- function(x, fate) {
+  value <- if (fate$end == "dies") 0 else NA_real_
+  figures <- matrix(value, length(long_run_probs) + 1, length(stage_columns(x)$stage))
+  note <- if (fate$end == "grows") {
+    "The population grows without limit: crowding does not stop it."
+  } else if (isTRUE(fate[["gone"]] < 1)) {
+    sprintf(
+      "The population dies out, if not at once: %s%% of futures were gone after %s.",
+      percent_text(fate$gone, 2), plural(fate$cycles, "cycle")
+    )
+  } else {
+    "The population dies out."
+  }
+  outcome <- if (fate$end == "dies") "dies out" else "unbounded"
+  long_run_result(x, long_run_columns(figures, figures), outcome, note)
+}
+
+# From matrices with a row for the mean and each quantile.
+long_run_columns <- function(figures, errors) {
+  names <- c("abundance", "se", rbind(names(long_run_probs), paste0(names(long_run_probs), "_se")))
+  rows <- lapply(seq_len(nrow(figures)), function(i) list(figures[i, ], errors[i, ]))
+  stats::setNames(unlist(rows, recursive = FALSE), names)
+}
+
+# A first run, and a longer one if the means' errors call for it. Only a `tol` lifts its cap.
+long_run_figures <- function(x, run, effort, model, burn_in) {
+  nodes <- seq_along(stage_columns(x)$stage)
+  steps <- effort$steps %||% min(2e5, effort$max_steps)
+  found <- long_run_batches(x, run, effort, model, burn_in, steps)
+  short <- function() {
+    max(found$errors[1, nodes] / se_sought(effort, derived_tol, found$figures[1, nodes]))
+  }
+  if (is.null(effort$steps) && short() > 1) {
+    affordable <- if (is.null(effort$tol)) 2e7 / max(lengths(model_stages(x))) else Inf
+    steps <- min(1.3 * found$steps * short()^2, effort$max_steps, affordable)
+    if (steps > found$steps) {
+      found <- long_run_batches(x, run, effort, model, burn_in, steps)
+    }
+    capped <- steps == effort$max_steps && short() > 1
+    warn_of_caveats(if (capped) "capped", max(found$errors[1, nodes]), effort)
+  }
+  total <- vapply(signif(found$figures[, length(nodes) + 1], 3), big_number, "")
+  list(
+    columns = long_run_columns(
+      found$figures[, nodes, drop = FALSE], found$errors[, nodes, drop = FALSE]
+    ),
+    notes = c(sprintf(
+      "In the long run the total%s averages %s, and is between %s and %s for 95%% of the time.",
+      if (season_count(x) > 1) paste(" in season", quoted(model_seasons(x)[1])) else "",
+      total[1], total[2], total[4]
+    ), found$notes)
+  )
+}
+
+# The errors are from the spread among 32 independent batches of futures. A quantile's also has half
+# its bin, anywhere in which values may pile up, as they do under a ceiling.
+long_run_batches <- function(x, run, effort, model, burn_in, steps) {
+  seasons <- season_count(x)
+  run[c("batches", "replicates", "probs")] <- list(32L, 1024, unname(long_run_probs))
+  cycles <- min(ceiling(steps / seasons / run$replicates), floor(3.9e6 / seasons))
+  run$from <- burn_in * seasons
+  run$steps <- run$from + cycles * seasons - 1
+  check_sketches(length(run$weights) + seasons, run$batches, cycles * run$replicates)
+  found <- call_futures("spread", x, run, effort, model)
+  whole <- sketch_figures(found$whole, run$probs)
+  batch <- sketch_figures(found$batch, run$probs)
+  figures <- exp(rbind(whole$mean, whole$quantile))
+  each <- matrix(exp(rbind(batch$mean, batch$quantile)), ncol = run$batches)
+  variances <- apply(each, 1, stats::var) / run$batches
+  # Near a gap in the distribution a quantile can jump, which the batches' own 95% interval shows.
+  # The estimate is then at one side of the gap, so its interval must reach across the whole.
+  # A few batches may fall inside it: then that interval spans most of their range.
+  jumps <- apply(each, 1, function(own) {
+    own <- sort(own)
+    inner <- own[23] - own[10]
+    gap <- if (isTRUE(inner > 0.6 * diff(range(own)))) inner else max(diff(own[10:23]))
+    max(inner / 3.92, gap / 1.9)
+  })
+  variances <- ifelse(row(figures) > 1, pmax(variances, jumps^2), variances)
+  list(
+    figures = figures, errors = sqrt(variances + rbind(0, whole$width / 2)^2),
+    means = matrix(exp(batch$mean), ncol = run$batches),
+    steps = cycles * seasons * run$replicates, notes = c(found$notes, sketch_note(whole))
+  )
+}

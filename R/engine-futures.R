@@ -1,0 +1,224 @@
+# Replicate futures of matrices or vital rates, on their way to src/core/futures and back.
+
+# When futures first fall below thresholds. `run` has `initial`, `steps`, `replicates`, positive
+# `thresholds` and, optionally:
+#   start, previous, individuals, offspring   As the user gives them.
+#   weights    By node, from node_weights().
+#   seed       From draw_seed(). Runs with the same seed meet the same years.
+#   schedule   Columns `time`, `stage` and `amount`, which is negative for a removal. An event comes
+#              before its time's count, and leaves no stage below 0.
+#   kept       By node, the share of arrivals that a harvest leaves, after any ceiling.
+#   each       TRUE to keep `times` and `minimum`.
+# The result has `falls`, the count of first falls by time (from 0) and threshold; `times`, by
+# replicate and threshold, Inf for never; each replicate's `minimum`; the number of `replicates`,
+# which is 1 if the result is `exact`; and `notes`.
+run_futures <- function(x, run, effort) {
+  run <- future_run(x, run)
+  falling <- order(-run$thresholds)
+  run$thresholds <- as.double(run$thresholds[falling])
+  check_limit((run$steps + 1) * length(falling), "entries", "The risk")
+  if (isTRUE(run[["each"]])) {
+    check_limit(run$replicates * length(falling), "rows", "The replicates' own results")
+  }
+  found <- call_futures("falls", x, run, effort)
+  by_threshold <- function(values) {
+    if (!is.null(values)) matrix(values, ncol = length(falling))[, order(falling), drop = FALSE]
+  }
+  list(
+    falls = by_threshold(found[["falls"]]), times = by_threshold(found[["times"]]),
+    minimum = found[["minimum"]], replicates = run$replicates, exact = run$exact,
+    notes = found$notes
+  )
+}
+
+# Whether src/core/futures can run the model.
+has_futures <- function(x) {
+  can_be_crowded(x)
+}
+
+check_individuals <- function(individuals, offspring) {
+  if (!check_flag(individuals) && !identical(offspring, "poisson")) {
+    abort("argument", "{.arg offspring} needs {.code individuals = TRUE}.")
+  }
+  individuals
+}
+
+# Checks a run, and adds what the core reads.
+future_run <- function(x, run) {
+  offspring <- run[["offspring"]] %||% "poisson"
+  run$individuals <- check_individuals(run[["individuals"]] %||% FALSE, offspring)
+  run$exact <- !is_stochastic(x) && !run$individuals
+  refuse_environments(x, run)
+  run <- matrix_run(x, run)
+  run$replicates <- if (run$exact) 1 else run$replicates
+  run$weights <- run[["weights"]] %||% node_weights(x, NULL)
+  check_limit(run$steps, "times", "The projection")
+  check_limit(run$replicates * max(run$steps, 1), "steps", "The run")
+  run$events <- schedule_events(x, run)
+  if (run$individuals) {
+    need_split(x, "`individuals = TRUE`")
+    check_whole(run$initial, model_stages(x)[[run$start]], "initial")
+    check_survival_chances(x)
+    run$variances <- offspring_variances(x, offspring)
+  }
+  run
+}
+
+refuse_environments <- function(x, run) {
+  options <- c("environments", "previous")
+  if (!is_stochastic(x)) {
+    refuse_options(x, run, options)
+  }
+  for (option in if (is.null(model_environments(x))) options[lengths(run[options]) > 0]) {
+    abort("unsupported", "{.arg {option}} needs a model with a table of environments.")
+  }
+}
+
+check_whole <- function(amounts, stages, arg) {
+  at <- which(amounts != round(amounts))[1]
+  if (!is.na(at)) {
+    abort("argument", c(
+      "Individuals are whole, but {.arg {arg}} has {format(amounts[at], digits = 15)} in stage
+       {quoted(stages[at])}.",
+      i = "Use {.fn round}, or leave out {.code individuals = TRUE}."
+    ))
+  }
+}
+
+# Formulas that change in a run are checked as it goes.
+check_survival_chances <- function(x) {
+  if (runs_formulas(x)) {
+    return()
+  }
+  sums <- node_sums(x, survival_of(x))
+  if (max(sums) > 1 + 1e-6) {
+    refuse_survival(x, which.max(sums), max(sums))
+  }
+}
+
+# `position` is as for node_words(). The `inputs` of any formulas are the model's unless given.
+refuse_survival <- function(x, position, sum = NULL, inputs = NULL) {
+  vital <- vital_of(x)
+  rates <- NULL
+  if (!is.null(vital)) {
+    at <- arrayInd(position, c(length(vital$stages), nrow(vital$table)))
+    own <- vital$component == "survival" & vital$from == at[1]
+    behind <- rates_behind(vital, unlist(lapply(vital$formula[own], formula_names)))
+    program <- vital_program(vital)
+    inputs <- inputs %||% vital_inputs(vital)[at[2], , drop = FALSE]
+    values <- function(slots) c(run_program(program, inputs, slots)$values)
+    sum <- sum(pmax(values(program$outputs[own]), 0))
+    figures <- vapply(values(program$rates[behind]), format, "", digits = 4)
+    rates <- sprintf("%s = %s", behind, figures)
+  }
+  abort("survival", c(
+    "Survival from {node_words(x, position)} sums to {format(sum, digits = 7)}, but an individual's
+     chances cannot sum to more than 1.",
+    x = if (length(rates) > 0) "That is with {enumerate(rates, 12)}.",
+    i = "Count any new individuals, such as clones, as fertility, and correct any rounding."
+  ))
+}
+
+# The events within the run, in order. `row` is the time, counted from 1.
+schedule_events <- function(x, run) {
+  schedule <- run[["schedule"]]
+  time <- schedule[["time"]]
+  kept <- order(as.double(time))[sort(as.double(time)) <= run$steps]
+  if (length(kept) == 0) {
+    return(NULL)
+  }
+  labels <- schedule[["stage"]][kept]
+  labels <- if (is.factor(labels)) as.character(labels) else labels
+  season <- (run$start - 1 + time[kept]) %% season_count(x) + 1
+  stage <- integer(length(kept))
+  for (own in split(seq_along(kept), season)) {
+    stage[own] <- match_labels(labels[own], model_stages(x)[[season[own[1]]]], "schedule")
+  }
+  amount <- as.double(schedule[["amount"]][kept])
+  if (run$individuals) {
+    check_whole(amount, labels, "schedule")
+  }
+  list(row = as.integer(time[kept] + 1), stage = stage, amount = amount)
+}
+
+runs_formulas <- function(x) {
+  !is.null(draws_of(x)) || has_crowded_formulas(x)
+}
+
+future_model <- function(x) {
+  if (!runs_formulas(x)) {
+    return(c(model_parts(x), list(chain = chain_of(as_random(x)), crowding = crowding_of(x))))
+  }
+  formulas <- without_copies(compiled_rates(x))
+  slots <- unlist(population_slots(x, formulas$program), use.names = FALSE)
+  list(formulas = formulas, slots = as.integer(slots), crowding = crowding_of(x))
+}
+
+# Entries need no copies of their own if they are sound numbers, or results that no other shares:
+# the futures cut an entry only after the whole program has run.
+without_copies <- function(formulas) {
+  program <- formulas$program
+  copies <- formulas$slot - program$inputs
+  source <- program$operands[1, copies]
+  doubts <- rowSums(!is.finite(formulas$fixed) | formulas$fixed < 0)
+  sound <- setdiff(which(doubts == 0), program$rates)
+  direct <- source %in% sound | (source > program$inputs & !source %in% source[duplicated(source)])
+  kept <- setdiff(seq_along(program$ops), copies[direct])
+  formulas$program$ops <- program$ops[kept]
+  formulas$program$operands <- program$operands[, kept, drop = FALSE]
+  formulas$slot <- ifelse(direct, source, program$inputs + match(copies, kept))
+  formulas
+}
+
+# What is `kept` of a run, with `notes`, unless the run met a fault.
+call_futures <- function(kept, x, run, effort, model = future_model(x)) {
+  settings <- run_settings(effort)
+  settings$seed <- run[["seed"]] %||% settings$seed
+  if (is_sparse(x)) {
+    return(walk_futures(kept, x, run, settings))
+  }
+  found <- switch(kept,
+    falls = .Call(C_future_falls, model, run, settings),
+    paths = .Call(C_future_paths, model, run, settings),
+    spread = .Call(C_future_spread, model, run, settings)
+  )
+  fault <- found[["bad_entry"]] %||% found[["excess_survival"]]
+  if (!is.null(fault)) {
+    refuse_future(x, model$formulas$program, fault, is.null(found[["bad_entry"]]))
+  }
+  found$notes <- cut_note(x, found$tally[2] / max(found$tally[1], 1))
+  checked(found)
+}
+
+refuse_future <- function(x, program, fault, in_survival) {
+  vital <- vital_of(x)
+  inputs <- vital_inputs(vital)[fault[2], , drop = FALSE]
+  live <- c(names(draws_of(x)), vital_population(vital))
+  inputs[, live] <- fault[2 + program$rates[live]]
+  if (in_survival) {
+    refuse_survival(x, fault[1] + length(vital$stages) * (fault[2] - 1), inputs = inputs)
+  }
+  refuse_entry(vital, vital_program(vital), inputs, fault[1], fault[2], fault_advice(x))
+}
+
+fault_advice <- function(x) {
+  if (is.null(draws_of(x))) {
+    return("The population reached those numbers. To stop an entry at zero, write `max(0, ...)`.")
+  }
+  paste(
+    "Those rates were drawn by chance. Change the formula or the distributions",
+    if (!cuts_negatives(x)) "or, to set negative entries to 0, build with `negative = \"zero\"`"
+  )
+}
+
+node_weights <- function(x, weights) {
+  stages <- stage_columns(x)$stage
+  if (is.null(weights)) {
+    return(rep(1, length(stages)))
+  }
+  weights <- stage_amounts(weights, levels(stages), "weights")
+  if (all(weights == 0)) {
+    abort("argument", "{.arg weights} must count at least one stage.")
+  }
+  weights[stages]
+}

@@ -1,0 +1,164 @@
+schedule_of_matrix <- function(x, run) {
+  lives <- lives_of(x, run, "`age_schedule()`")
+  first <- first_cohort(x, run, lives)
+  cohort <- cohort_of(lives, first)
+  last <- run$max_age %||% if (cohort$expectancy == Inf) 100 * season_count(x)
+  found <- if (is.null(last)) whole_table(cohort, 1e-4) else cohort_table(cohort, last + 1)
+  ages <- (run$max_age %||% (max(which(found$survivorship >= 1e-4)) - 1)) + 1
+  found <- lapply(found, utils::head, ages)
+  age <- seq_len(ages) - 1L
+  season <- as_factor((first$start - 1 + age) %% season_count(x) + 1, model_seasons(x))
+  columns <- c(
+    list(age = age, season = season), found[1:2], unit_column(age, x), found[-(1:2)],
+    life_errors(lives, found, function(lives) cohort_table(cohort_of(lives, first), ages))
+  )
+  new_result(columns, "age_schedule", x, notes = c(
+    first$note,
+    if (cohort$expectancy == Inf) "Life expectancy is Inf, since some can reach an immortal stage.",
+    if (anyNA(found$mortality)) "NA marks ages that none reach.",
+    if (any(found$deaths < 0)) "Deaths are negative where survival sums to more than 1.",
+    life_notes(x, run, lives)
+  ))
+}
+
+# A cohort's `places` and life `expectancy` at the start, and the life `left` in each place.
+cohort_of <- function(lives, first) {
+  places <- cohort_places(lives, first)
+  left <- lifetime_total(lives, 1)
+  list(
+    lives = lives, start = first$start, places = places, left = left,
+    expectancy = sum((places * left)[places > 0])
+  )
+}
+
+# The table for so many `ages`. With `least` it ends when all are dead, or when the cohort's total
+# of `gauge`, by default the steps that it has left, is below that.
+cohort_table <- function(cohort, ages, least = 0, gauge = cohort$left) {
+  lives <- cohort$lives
+  values <- cbind(gauge, cohort$left, lives$births, death_chances(lives), lives$sums)
+  table <- checked(.Call(
+    C_follow_lives, lives, cohort$places, as.integer(cohort$start), values, ages, least
+  ))$table
+  table <- matrix(table, 6)
+  dead <- c(-Inf, NA, NA, 0, NA, NA)
+  table <- cbind(table, matrix(rep(dead, if (least > 0) 0 else ages - ncol(table)), 6))
+  alive <- exp(table[1, ])
+  mortality <- pmin(table[5, ], 1)
+  list(
+    survivorship = alive, fecundity = table[4, ], deaths = ifelse(alive > 0, alive * mortality, 0),
+    mortality = mortality, hazard = ifelse(mortality < 0.5, -log1p(-mortality), -log(table[6, ])),
+    life_expectancy = table[3, ]
+  )
+}
+
+# The table to its end, or to the millionth age.
+whole_table <- function(cohort, least, ...) {
+  for (ages in c(1e4, 1e6 + 1)) {
+    found <- cohort_table(cohort, ages, least, ...)
+    if (length(found$deaths) < ages) {
+      break
+    }
+  }
+  found
+}
+
+history_of_matrix <- function(x, run) {
+  lives <- lives_of(x, run, "`life_history()`")
+  first <- first_cohort(x, run, lives)
+  found <- history_figures(cohort_of(lives, first), run$alive)
+  errors <- if (isTRUE(lives$varying)) history_errors(lives, first, run$alive, found)
+  columns <- c(
+    list(season = as_factor(first$start, model_seasons(x))), found, list(alive = run$alive),
+    unit_column(found$life_expectancy, x), errors
+  )
+  new_result(columns, "life_history", x, notes = c(
+    first$note, history_notes(found), life_notes(x, run, lives)
+  ))
+}
+
+# Longevity moves by whole steps, and the shapes jump with it. The jackknife would miss that, so it
+# holds longevity fixed, and half of any jump within 2.5 errors of survivorship is added.
+history_errors <- function(lives, first, alive, found) {
+  errors <- life_errors(lives, found, function(lives) {
+    history_figures(cohort_of(lives, first), alive, found$longevity)
+  })
+  if (lives$draws == 1 || !is.finite(found$longevity)) {
+    return(errors)
+  }
+  last <- function(lives) {
+    table <- cohort_table(cohort_of(lives, first), found$longevity + 1)
+    list(log_alive = log(utils::tail(table$survivorship[table$survivorship > 0], 1)))
+  }
+  spread <- min(2.5 * life_errors(lives, last(lives), last)$se, 10)
+  jumps <- vapply(pmin(alive * exp(c(-1, 1) * spread), 1), function(share) {
+    abs(unlist(history_figures(cohort_of(lives, first), share)) - unlist(found))
+  }, numeric(length(found)))
+  Map(`+`, errors, pmax(jumps[, 1], jumps[, 2], 0, na.rm = TRUE) / 2)
+}
+
+history_figures <- function(cohort, alive, longevity = NULL) {
+  mortal <- cohort$expectancy < Inf
+  table <- if (mortal) {
+    whole_table(cohort, min(1e-12, alive / 2))
+  } else if (undying_share(cohort) < alive) {
+    whole_table(cohort, alive / 2, gauge = 1)
+  }
+  longevity <- longevity %||% longevity_from(table, alive)
+  ages <- if (is.finite(longevity)) seq_len(min(longevity + 1, length(table$deaths)))
+  list(
+    life_expectancy = cohort$expectancy, longevity = longevity,
+    keyfitz_entropy = if (mortal) keyfitz_entropy(table) else NA_real_,
+    survival_shape = -curve_shape(log(as.double(table$survivorship[ages]))),
+    fertility_shape = fertility_shape(as.double(table$fecundity[ages]))
+  )
+}
+
+undying_share <- function(cohort) {
+  dies <- lifetime_total(cohort$lives, pmax(death_chances(cohort$lives), 0))
+  1 - sum((cohort$places * dies)[cohort$places > 0])
+}
+
+longevity_from <- function(table, alive) {
+  if (is.null(table)) {
+    return(Inf)
+  }
+  following <- table$survivorship * exp(-table$hazard)
+  as.double(which(following < alive * (1 - 1e-12))[1])
+}
+
+# The deaths from the last age on are taken to lose the life expectancy at that age.
+keyfitz_entropy <- function(table) {
+  last <- length(table$deaths)
+  lost <- c(table$deaths[-last], table$survivorship[last]) * table$life_expectancy
+  total <- table$life_expectancy[1]
+  open <- table$mortality[last] < 1 && lost[last] > 1e-8 * total
+  if (open || any(table$deaths < 0)) NA_real_ else sum(lost) / total
+}
+
+# The area between the diagonal and a curve that starts at 0, once it is scaled to end at 1.
+curve_shape <- function(curve) {
+  last <- length(curve)
+  if (last < 3 || abs(curve[last]) < 1e-13) {
+    return(NA_real_)
+  }
+  (sum(curve) / curve[last] - 0.5) / (last - 1) - 0.5
+}
+
+fertility_shape <- function(fecundity) {
+  breeding <- fecundity[cumsum(fecundity) > 0]
+  curve_shape(utils::head(c(0, cumsum(breeding / max(breeding, 0))), -1))
+}
+
+history_notes <- function(found) {
+  c(
+    if (found$life_expectancy == Inf) {
+      "Some can reach an immortal stage, so life expectancy is Inf and entropy has no value."
+    } else if (is.na(found$keyfitz_entropy)) {
+      "Entropy is NA: survival sums to more than 1, or too many outlive a million steps."
+    },
+    if (is.na(found$longevity)) "Longevity is NA because it is over a million steps.",
+    if (anyNA(found[c("survival_shape", "fertility_shape")])) {
+      "A shape is NA without a finite longevity, and three ages of dying or breeding up to it."
+    }
+  )
+}

@@ -1,0 +1,168 @@
+# An individual's life as a Markov chain on "places": a stage and season, in a kind of year. A kind
+# of year is an environment, with one draw of any varying rates. Vectors over places have each
+# year's nodes in turn. See src/core/environment/lives.h.
+
+# Only the entries of the components `used` matter. If the answer is `linear` in each step's
+# matrices, their means may stand for them.
+lives_of <- function(x, run, what, used = components, linear = TRUE) {
+  need_split(x, what)
+  if (is.null(draws_of(x))) {
+    return(matrix_lives(x, run))
+  }
+  vital <- vital_of(x)
+  behind <- rates_behind(vital, unlist(lapply(vital$formula[vital$component %in% used], all.vars)))
+  drawn <- intersect(names(draws_of(x)), behind)
+  refuse_remembered(x, drawn, what)
+  exact <- length(drawn) == 0 || (linear && has_mean_matrix(x))
+  c(if (exact) matrix_lives(at_mean_rates(x), run) else drawn_lives(x, run), list(varying = TRUE))
+}
+
+# Whether the matrix at the mean rates is the mean of each step's, whatever the step before.
+has_mean_matrix <- function(x) {
+  season_count(x) == 1 && !cuts_negatives(x) &&
+    is_multilinear(compiled_rates(x), correlations_of(x)$within != 0) &&
+    !any(sampled_entries(x)$impossible)
+}
+
+refuse_remembered <- function(x, drawn, what) {
+  between <- correlations_of(x)$between %||% matrix(0)
+  lasting <- if (any(between[row(between) != col(between)] != 0)) {
+    drawn
+  } else {
+    drawn[rate_field(draws_of(x)[drawn], "autocorrelation") != 0]
+  }
+  if (length(lasting) > 0) {
+    abort("unsupported", c(
+      "{what} needs rates that are independent between cycles, unlike {quoted(lasting[1])}.",
+      i = "An individual's prospects then depend on all the cycles that came before.",
+      i = "Describe runs of good and bad years by {.arg environments} and {.arg transition}, or
+           follow a cohort with {.fn project_population}."
+    ))
+  }
+}
+
+matrix_lives <- function(x, run) {
+  fertile <- matrix(entry_values(fertility_of(x)) > 0, ncol = year_count(x))
+  occurs <- (chain_of(x)$stationary %||% 1) > 0
+  new_lives(x, run, 1, list(
+    survival = survival_of(x), sums = c(node_sums(x, survival_of(x))), births = c(brood_means(x)),
+    born = entry_nodes(x)$to[fertile %*% occurs > 0]
+  ))
+}
+
+# The `parts` are the `survival` matrices, their column `sums` and the mean `births` by place, and
+# the nodes in which some are `born`. `first` has the chances of the states at the start.
+new_lives <- function(x, run, draws, parts) {
+  chain <- chain_of(x) %||% new_chain(NULL, NULL, 1, list())
+  environment <- rep(seq_len(year_count(x)), each = draws)
+  moves <- if (chain$independent) {
+    list(
+      state = rep(1L, length(environment)), weight = unname(chain$stationary)[environment] / draws,
+      transition = matrix(1), first = 1
+    )
+  } else {
+    first <- if (is.null(run$previous)) chain$stationary else chain$transition[run$previous, ]
+    list(
+      state = environment, weight = rep(1 / draws, length(environment)),
+      transition = chain$transition, first = unname(first)
+    )
+  }
+  c(parts, moves, list(draws = draws, nodes = length(parts$sums) / length(environment)))
+}
+
+drawn_lives <- function(x, run) {
+  vital <- vital_of(x)
+  size <- length(vital$stages)
+  each <- as.double(size)^2 * season_count(x) * year_count(x)
+  draws <- run$replicates %||% max(min(2000, 2e7 %/% each), 32)
+  check_limit(draws * max(each, 100), "entries", "The sample of cycles")
+  values <- drawn_entries(x, draws)
+  survives <- vital$component == "survival"
+  cells <- entry_cells(vital)[survives]
+  empty <- matrix(0, size, size)
+  by_place <- function(own) c(t(values %*% (outer(vital$from, seq_len(size), `==`) & own)))
+  season <- rep_len(seq_len(season_count(x)), nrow(values))
+  fertile <- rowsum(values[, !survives, drop = FALSE], season) > 0
+  new_lives(x, run, draws, list(
+    survival = lapply(seq_len(nrow(values)), function(i) `[<-`(empty, cells, values[i, survives])),
+    sums = by_place(survives), births = by_place(!survives),
+    born = (vital$to[!survives][col(fertile)] + size * (row(fertile) %% season_count(x)))[fertile],
+    notes = c(
+      sprintf("These are estimates from %s of the rates.", plural(draws, "draw")),
+      cut_note(x, attr(values, "cut"))
+    )
+  ))
+}
+
+# A column for each entry, and a row for each season of each draw of each environment.
+drawn_entries <- function(x, draws) {
+  vital <- vital_of(x)
+  seasons <- season_count(x)
+  rates <- drawn_rates(x, ceiling(draws / 32))$rates
+  case <- rep(seq_len(seasons), draws * year_count(x)) +
+    rep(seasons * (seq_len(year_count(x)) - 1), each = draws * seasons)
+  inputs <- vital_inputs(vital)[case, , drop = FALSE]
+  inputs[, colnames(rates)] <- rates[rep(seq_len(draws), each = seasons, times = year_count(x)), ]
+  values <- run_program(vital_program(vital), inputs)$values
+  values[rep((chain_of(x)$stationary %||% 1) == 0, each = draws * seasons), ] <- 0
+  bad <- which(!is.finite(values) | (values < -1e-14 & !cuts_negatives(x)), arr.ind = TRUE)
+  if (nrow(bad) > 0) {
+    row <- bad[1, 1]
+    checked_draws(x, list(fault = c(bad[1, 2], case[row], inputs[row, colnames(rates)])))
+  }
+  structure(pmax(values, 0), cut = mean(rowSums(values < -1e-14) > 0))
+}
+
+# The chance of each kind of year at the start.
+year_shares <- function(lives) {
+  lives$first[lives$state] * lives$weight
+}
+
+# From vectors over places, the columns of `values`, to their means over the year at the start.
+by_starting_node <- function(lives, values) {
+  weight <- rep(year_shares(lives), each = lives$nodes)
+  node <- rep_len(seq_len(lives$nodes), length(weight))
+  unname(rowsum((weight * cbind(values))[weight > 0, , drop = FALSE], node[weight > 0]))
+}
+
+# What each place's individuals will collect, at `source` a step. Or, if not `ahead`, the steps that
+# those of `source` will spend in each place.
+lifetime_total <- function(lives, source, ahead = TRUE) {
+  source <- as.double(rep_len(source, length(lives$sums)))
+  checked(.Call(C_lifetime_total, lives, source, ahead))$total
+}
+
+# The chance of dying in each place: negative if survival sums to more than 1.
+death_chances <- function(lives) {
+  ifelse(lives$sums > 1 - 1e-14 & lives$sums <= 1 + 1e-6, 0, 1 - lives$sums)
+}
+
+# For a varying model, the standard errors of the list `found`, which is `figures(lives)`. They are
+# by the jackknife over 32 groups of draws. The first is named `se`.
+life_errors <- function(lives, found, figures) {
+  if (!isTRUE(lives$varying)) {
+    return(NULL)
+  }
+  groups <- min(lives$draws, 32)
+  group <- rep_len(rep_len(seq_len(groups), lives$draws), length(lives$weight))
+  again <- lapply(seq_len(groups)[groups > 1], function(left_out) {
+    kept <- group != left_out
+    figures(replace(lives, "weight", list(lives$weight * kept / mean(kept))))
+  })
+  errors <- lapply(names(found), function(name) {
+    each <- matrix(as.double(unlist(lapply(again, `[[`, name))), length(found[[name]]))
+    se <- sqrt(rowSums((each - rowMeans(each))^2) * (groups - 1) / groups)
+    ifelse(is.finite(found[[name]]), replace(se, is.na(se), Inf), NA_real_)
+  })
+  stats::setNames(errors, c("se", paste0(names(found), "_se")[-1]))
+}
+
+previous_position <- function(x, previous) {
+  if (is.null(previous)) {
+    return(NULL)
+  }
+  if (is.null(model_environments(x))) {
+    abort("unsupported", "{.arg previous} needs a model with several environments.")
+  }
+  match_label(previous, model_environments(x), "previous")
+}

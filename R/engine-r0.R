@@ -1,0 +1,132 @@
+# Approximations to a random model's growth and R0, and where its expectation misleads.
+
+# The interval is symmetric in log R0.
+r0_result <- function(x, r0, method = "exact", se = 0, margin = 0, steps = 0, ...) {
+  spread <- if (margin > 0 && r0 > 0) exp(margin / r0) else 1
+  new_result(
+    list(
+      r0 = r0, se = se, lower = r0 / spread, upper = r0 * spread, definition = "generation",
+      method = method, steps = steps
+    ),
+    "r0", x,
+    # For plot().
+    source = if (can_answer(x, "portable")) ask(x, "portable") else x, ...
+  )
+}
+
+# Log growth of the stages that breed, with births divided by exp(log_divisor). It is 0 at log R0.
+divided_growth_matrix <- function(x, log_divisor, effort) {
+  divided <- divide_fertility(breeding_part(x), exp(log_divisor))
+  growth_of(divided, effort)$log_lambda
+}
+
+warn_of_persistence <- function(x, found) {
+  if (any(found$immortal)) {
+    warn("immortal", c(
+      "R0 is infinite: the population persists without births in
+       {describe_stages(x, found$immortal)}.",
+      i = "Survival there makes individuals immortal, so no fall in fertility
+           causes a decline. Check for
+           {if (in_continuous_time(x)) 'a missing death rate' else 'a survival rounded up to 1'}."
+    ))
+  } else if (any(found$self_growing)) {
+    warn("immortal", c(
+      "The population grows without births in
+       {describe_stages(x, found$self_growing)}, so R0 below 1 would not mean
+       decline.",
+      i = "If that is clonal growth, count it as fertility."
+    ))
+  }
+}
+
+# Words the failures of a routine that needs one class with a finite, positive R0.
+check_r0_is_regular <- function(status, what) {
+  switch(status,
+    dies_out = abort(status, c(
+      "The model has no {what}: R0 is 0.",
+      i = "No newborn can go on to breed. See {.fn diagnose}."
+    )),
+    diverges = abort(status, c(
+      "The model has no {what}: R0 is infinite.",
+      i = "The population persists without births. See {.fn diagnose}."
+    )),
+    not_unique = abort(status, c(
+      "The model has no unique {what}: separate parts of the life cycle tie.",
+      i = "Analyse each part alone. {.fn growth_rate} and {.fn r0} still work."
+    ))
+  )
+}
+
+# With the model `x`, the error can tell a fatal run from a lack of breeders.
+check_r0_is_finite <- function(r0, what, x = NULL) {
+  hint <- if (r0 == 0 && !is.null(x)) surviving_hint(x)
+  if (!is.null(hint)) {
+    abort("dies_out", c("The model has no {what}: R0 is 0.", x = "{describe_fatal(x)}", i = hint))
+  }
+  check_r0_is_regular(if (r0 == 0) "dies_out" else if (r0 == Inf) "diverges" else "ok", what)
+}
+
+periodic_r0 <- function(x, bisect = FALSE) {
+  found <- checked(.Call(C_periodic_r0, x, bisect))
+  warn_of_persistence(x, found)
+  found$value
+}
+
+r0_of_periodic <- function(x, method, effort) {
+  bisect <- method == "bisection"
+  r0_result(x, periodic_r0(x, bisect), if (bisect) method else "exact")
+}
+
+r0_of_random <- function(x, method, effort) {
+  plain <- method == "simulation"
+  cycle <- if (!plain) as_fixed_cycle(x)
+  if (!is.null(cycle)) {
+    return(r0_of_periodic(cycle, method, effort))
+  }
+  x <- drop_impossible(x)
+  check_products(x)
+  seasons <- season_count(x)
+  settings <- run_settings(effort, seasons, plain, ratio = TRUE)
+  found <- checked(.Call(C_random_r0, x, method == "bisection", settings))
+  warn_of_persistence(x, found)
+  warn_of_caveats(found$caveats, found$se, effort)
+  if (method == "auto") {
+    method <- simulated_method(found, "monte_carlo")
+  }
+  r0_result(
+    x, found$value, method,
+    se = found$se, margin = margin_of(found$se, found$freedom),
+    steps = found$steps * seasons, scatter = scatter_of(found, effort),
+    notes = if (found$doomed) {
+      "Some run of environments kills everyone, whatever the fertility."
+    }
+  )
+}
+
+# R0 by following generations along independent runs of environments.
+generations_r0 <- function(x, effort) {
+  rough <- r0_of(x, check_effort(tol = 1e6, threads = effort$threads))
+  if (rough$r0 %in% c(0, Inf)) {
+    return(rough)
+  }
+  replicates <- if (is_stochastic(x)) effort$replicates else 1
+  model <- drop_impossible(as_random(breeding_part(x)))
+  found <- .Call(C_follow_generations, model, effort$generations, replicates, run_settings(effort))
+  if (found$status == "convergence") {
+    abort("limit", c(
+      "A generation's births would spread over too many steps to hold.",
+      i = "Use fewer {.arg generations}, or the default {.arg method}."
+    ))
+  }
+  each <- exp(checked(found)$log_r0[seq_len(replicates)])
+  se <- if (replicates > 1) stats::sd(each) / sqrt(replicates) else 0
+  r0_result(
+    x, mean(each), "generations",
+    se = se, margin = margin_of(se, replicates - 1), steps = found$steps,
+    notes = paste0(
+      "This is the growth over ", plural(effort$generations, "generation"),
+      ". Its bias, which the interval leaves out, falls as their number to the power ",
+      if (is_stochastic(x)) "-2/3 and is upwards in the end." else "-1."
+    )
+  )
+}

@@ -1,0 +1,153 @@
+# Sensitivities and contributions by rate. See R/model-rates.R.
+
+# The chain rule: a function from a gradient in the entries, or its batches, to the derivative in
+# each of a system's rows, for a change of `sizes` in each environment.
+rate_chain <- function(system, slopes, sizes = 1) {
+  sizes <- array(sizes, dim(system$values))[cbind(slopes$row, slopes$year)]
+  weights <- ifelse(sizes == 0, 0, sizes * slopes$slope)
+  rows <- seq_along(system$rate)
+  function(gradient) {
+    # Growth responds alike to fertility and to survival, so its gradient lists them once.
+    terms <- weigh(gradient[(slopes$entry - 1) %% nrow(gradient) + 1, , drop = FALSE], weights)
+    unname(rowsum(rbind(terms, matrix(0, length(rows), ncol(terms))), c(slopes$row, rows)))
+  }
+}
+
+rate_effects_of_periodic <- function(x, of, effort) {
+  system <- rate_system(x)
+  slopes <- system$at(system$values, TRUE)
+  found <- ask(x, "sensitivities", of, effort)
+  effect <- c(rate_chain(system, slopes)(cbind(found$sensitivity)))
+  value <- c(system$values)
+  elasticity <- ifelse(value == 0, 0, value * effect / quietly(measure_of(x, of, effort), "range"))
+  rate_effects(x, system, of, list(sensitivity = effect, elasticity = elasticity))
+}
+
+rate_effects_of_random <- function(x, of, effort) {
+  system <- rate_system(x)
+  slopes <- system$at(system$values, TRUE)
+  found <- random_gradient(x, of, effort)
+  through <- function(sizes) {
+    chain <- rate_chain(system, slopes, sizes)
+    jackknife(found$batches, function(batches) chain(found$convert(batches)))
+  }
+  added <- through(1)
+  scaled <- through(system$values)
+  if (any(unlist(found$rivals)) && any(system$values == 0)) {
+    warn_of_tails("The sensitivities of zero rates that would link groups of stages")
+  }
+  warn_if_erratic(is_erratic(added) | is_erratic(scaled), "sensitivities")
+  # An error in R0 itself counts once more, through survival.
+  error <- function(part, power) {
+    sqrt(part$se^2 + ((max(found$power) + power) * found$relative_se * part$value)^2)
+  }
+  rate_effects(x, system, of, list(
+    sensitivity = found$value * added$value,
+    elasticity = scaled$value * (found$elastic %||% 1),
+    se = found$value * error(added, 0),
+    elasticity_se = error(scaled, -1) * (found$elastic %||% 1)
+  ), c(found$remarks, if (anyNA(added$value)) found$notes))
+}
+
+rate_effects <- function(x, system, of, effects, notes = NULL) {
+  rows <- c(rate_columns(x, system), list(value = mean_rates(x, system)))
+  effects_by_rate(x, rows, of, effects, notes)
+}
+
+effects_by_rate <- function(x, rows, of, effects, notes) {
+  effects <- lapply(effects, function(values) replace(values, is.nan(values), NA))
+  new_result(
+    c(rows, effects), "rate_sensitivities", x,
+    notes = c(notes, if (!all(is.finite(effects$sensitivity))) {
+      "NA or Inf marks a rate in which there is no finite derivative."
+    }), of = of
+  )
+}
+
+# The integral of each rate's effect along the straight line from the reference's rates to x's.
+rate_ltre <- function(x, reference, of, method) {
+  need_split(reference, "A question about rates")
+  system <- rate_system(x, reference)
+  other <- rate_system(reference, x)
+  start <- other$values[match(paste(system$season, system$rate), paste(other$season, other$rate)), ]
+  difference <- c(system$values) - start
+  measured <- function(entries) if (of == "r0") entries else rowSums(matrix(entries, ncol = 2))
+  at <- function(share, slopes) system$at(cbind(start + share * difference), slopes)
+  effect <- function(share) {
+    found <- at(share, TRUE)
+    gradient <- gradient_at(x, of, valid_entries(found$entries))
+    c(rate_chain(system, found, difference * system$free)(cbind(gradient)))
+  }
+  outcome <- function(share) {
+    measure_each(x, of, cbind(measured(valid_entries(at(share, FALSE)$entries))))
+  }
+  ends <- c(outcome(0), outcome(1))
+  contribution <- if (method == "path") path_integral(effect, outcome, ends) else effect(0.5)
+  columns <- c(rate_columns(x, system), list(
+    value = c(system$values), reference = start, difference = difference,
+    contribution = contribution
+  ))
+  missed <- method == "path" && abs(sum(contribution) - diff(ends)) > 1e-6 * max(abs(ends))
+  if (missed) {
+    warn("smooth", "A formula jumps between the two models, so the contributions do not add up.")
+  }
+  new_result(
+    lapply(columns, `[`, system$free), "ltre", x,
+    of = of, main = "contribution", what = "difference", total = diff(ends)
+  )
+}
+
+valid_entries <- function(entries) {
+  if (!all(is.finite(entries), entries > -1e-14)) {
+    abort("entry", "Between the two models' rates, an entry is negative or not finite.")
+  }
+  pmax(entries, 0)
+}
+
+# The integral of `effect` from 0 to 1, whose sum should be the change in the `outcome`, from one of
+# its `ends` to the other. The piece that misses by most is cut in two, at a jump if it has one.
+path_integral <- function(effect, outcome, ends) {
+  piece <- function(span, ends) {
+    whole <- five_point_rule(effect, span)
+    list(span = span, ends = ends, whole = whole, miss = abs(sum(whole) - diff(ends)))
+  }
+  pieces <- list(piece(0:1, ends))
+  for (cut in 1:60) {
+    misses <- vapply(pieces, `[[`, 0, "miss")
+    if (!isTRUE(max(misses) > 1e-11 * max(abs(ends)))) {
+      break
+    }
+    worst <- pieces[[which.max(misses)]]
+    gap <- cutting_place(outcome, worst)
+    pieces <- c(pieces[-which.max(misses)], list(
+      piece(c(worst$span[1], gap$span[1]), c(worst$ends[1], gap$ends[1])),
+      piece(c(gap$span[2], worst$span[2]), c(gap$ends[2], worst$ends[2]))
+    ))
+  }
+  Reduce(`+`, lapply(pieces, `[[`, "whole"))
+}
+
+five_point_rule <- function(f, span) {
+  inner <- sqrt(5 + c(2, -2) * sqrt(10 / 7)) / 3
+  weights <- c((322 + c(-13, 13) * sqrt(70)) / 900, 128 / 225)[c(1:3, 2:1)]
+  nodes <- mean(span) + diff(span) / 2 * c(-inner, 0, rev(inner))
+  c(do.call(cbind, lapply(nodes, f)) %*% weights) * diff(span) / 2
+}
+
+# The `span` and `ends` of a jump in the outcome, or else of the piece's middle. Halving finds a
+# jump without any gradient: the change that the mean slope leaves unexplained does not shrink.
+cutting_place <- function(outcome, piece) {
+  slope <- sum(piece$whole) / diff(piece$span)
+  middle <- list(span = rep(mean(piece$span), 2), ends = rep(outcome(mean(piece$span)), 2))
+  gap <- piece
+  for (halving in 1:36) {
+    places <- c(gap$span[1], mean(gap$span), gap$span[2])
+    values <- c(gap$ends[1], if (halving == 1) middle$ends[1] else outcome(places[2]), gap$ends[2])
+    left <- abs(diff(values) - slope * diff(places))
+    if (!isTRUE(max(left) > piece$miss / 8)) {
+      return(middle)
+    }
+    gap <- list(span = places[which.max(left) + 0:1], ends = values[which.max(left) + 0:1])
+  }
+  if (abs(diff(gap$ends)) > 1e-7 * max(abs(gap$ends))) gap else middle
+}

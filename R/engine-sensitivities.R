@@ -1,0 +1,58 @@
+sensitivities_of_periodic <- function(x, of, effort) {
+  columns <- measured_columns(x, of)
+  found <- switch(of,
+    r0 = r0_gradient(x),
+    entropy = entropy_gradient(x),
+    growth_gradient(x, of)
+  )
+  elasticity <- columns$value * found$relative
+  elasticity[columns$value == 0] <- 0
+  new_result(
+    c(columns, list(sensitivity = found$gradient, elasticity = elasticity)),
+    "sensitivities", x,
+    notes = found$notes, of = of, main = "sensitivity"
+  )
+}
+
+# Each of these gives the `gradient` in every entry, and the same `relative` to
+# the quantity itself.
+growth_gradient <- function(x, of) {
+  found <- periodic_eigen(x, gradient = TRUE)
+  power <- if (of == "lambda") 1 / season_count(x) else 1
+  relative <- power * found$gradient
+  list(
+    gradient = scale_by_log(relative, power * found$log_cycle, "sensitivity"),
+    relative = relative
+  )
+}
+
+r0_gradient <- function(x) {
+  found <- .Call(C_r0_gradient, x)
+  check_r0_is_regular(found$status, "sensitivities")
+  found <- checked(found)
+  list(
+    gradient = found$gradient, relative = found$gradient / found$value,
+    notes = if (max(found$gradient) == Inf) {
+      "Inf marks entries that would let an immortal stage breed."
+    }
+  )
+}
+
+new_path_note <- function(gradient) {
+  if (Inf %in% gradient) {
+    "Inf marks zero entries: a new path adds entropy at an infinite rate at first."
+  }
+}
+
+entropy_gradient <- function(x) {
+  found <- checked_stable(x, .Call(C_periodic_entropy, projection_of(x), TRUE))
+  none <- found$entropy == 0
+  list(
+    gradient = found$gradient,
+    relative = if (none) NA_real_ else found$gradient / found$entropy,
+    notes = c(
+      new_path_note(found$gradient),
+      if (none) "Entropy is 0, so it has no proportional change: elasticities are NA."
+    )
+  )
+}

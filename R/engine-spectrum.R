@@ -1,0 +1,23 @@
+eigenvalues_of_periodic <- function(x) {
+  spectrum_result(x, checked(.Call(C_cycle_spectrum, projection_of(x))))
+}
+
+polynomial_of_periodic <- function(x, matrices = projection_of(x)) {
+  found <- checked(.Call(C_characteristic_polynomial, matrices))
+  if (!all(is.finite(found$coefficient))) {
+    checked(list(status = "range"))
+  }
+  power <- rev(seq_along(found$coefficient) - 1L)
+  log_scale <- (power[1] - power) * found$log_scale
+  new_result(
+    list(
+      power = power,
+      coefficient = scale_by_log(rev(found$coefficient), log_scale, "coefficient")
+    ),
+    "polynomial", x
+  )
+}
+
+damping_of_periodic <- function(x, effort) {
+  damping_result(x, checked(.Call(C_damping_ratio, projection_of(x)))$value)
+}

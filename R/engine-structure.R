@@ -1,0 +1,45 @@
+# The stable state as in fp_eigen (src/core/cycle/cycle_perron.h).
+periodic_eigen <- function(x, gradient = FALSE) {
+  checked_eigen(x, .Call(C_periodic_eigen, projection_of(x), gradient))
+}
+
+checked_eigen <- function(x, found) {
+  classes <- setdiff(found$dominant, 0)
+  if (length(classes) > 1) {
+    groups <- vapply(utils::head(classes, 2), function(class) {
+      first <- found$dominant == class & stage_columns(x)$season == model_seasons(x)[1]
+      describe_stages(x, first)
+    }, "")
+    abort("not_unique", c(
+      "The stable structure and sensitivities are not unique.",
+      x = "{length(classes)} separate parts of the life cycle grow equally fast,
+           such as those through {groups[1]} and through {groups[2]}.",
+      i = "Analyse each part alone. {.fn growth_rate} and {.fn r0} still work."
+    ))
+  }
+  checked(found)
+}
+
+# The result of a `.Call` that needs a unique stable state.
+checked_stable <- function(x, found) {
+  if (found$status == "not_unique") {
+    periodic_eigen(x)
+  }
+  checked(found)
+}
+
+# The log of each node's factor from fp_eigen's scaling to that of Bacaer (2009).
+log_season_totals <- function(x, found) {
+  excess <- log(found$growth) - found$log_cycle / season_count(x)
+  rep(c(0, cumsum(excess))[seq_along(excess)], lengths(model_stages(x)))
+}
+
+structure_of_periodic <- function(x, effort, found = periodic_eigen(x)) {
+  log_total <- log_season_totals(x, found)
+  new_result(c(stage_columns(x), list(
+    proportion = found$right,
+    abundance = scale_by_log(found$right, log_total, "abundance"),
+    reproductive_value =
+      scale_by_log(found$left, -log_total, "reproductive_value")
+  )), "structure", x)
+}

@@ -1,0 +1,129 @@
+# Sensitivities to the rates of a model whose rates vary: to each mean and sd, and to fixed rates.
+
+sensitivities_of_varying <- function(x, of, effort) {
+  found <- rate_effects_of_varying(x, of, effort)
+  revised(found, notes = c(
+    about(found)$notes, "The entries vary, so these are by rate. See stochastic_elasticities()."
+  ))
+}
+
+# What `of` is, and the course on which to take its gradient. `per` gives the divisor that turns a
+# derivative of log growth over a cycle into one of log `of`.
+varying_measure <- function(setup, of, effort) {
+  x <- setup$model
+  if (of == "entropy") {
+    course <- varying_course(setup, effort)
+    scale <- entropy_scale(entropy_of_varying(x, effort, setup, course))
+    return(c(scale, list(
+      course = course, simulate = varying_entropy_state,
+      per = function(means) season_count(x) * scale$value
+    )))
+  }
+  if (of != "r0") {
+    course <- varying_course(setup, effort)
+    steps <- if (of == "lambda") 1 else season_count(x)
+    growth <- class_growth(setup, course$classes, 1, effort)
+    return(list(
+      course = course, value = growth[[of]], relative_se = steps * growth$se, power = 1,
+      per = function(means) season_count(x) / steps
+    ))
+  }
+  # The gradient is taken at the estimated root, so that must be the more precise.
+  r0 <- quietly(r0_of_varying(x, "auto", tighter(effort, 1 / 4), setup), c("immortal", "tolerance"))
+  check_r0_is_finite(r0$r0, "sensitivities")
+  list(
+    course = varying_course(setup, effort, 1 / r0$r0, breeders = TRUE), value = r0$r0,
+    relative_se = r0$se / r0$r0, power = 2, per = function(means) c(named_rows(means, "births"))
+  )
+}
+
+rate_effects_of_varying <- function(x, of, effort) {
+  setup <- varying_setup(x, slopes = TRUE)
+  measure <- varying_measure(setup, of, effort)
+  rows <- parameter_rows(x)
+  shown <- shown_rates(vital_of(x))
+  given <- conditional_normals(x)
+  wanted <- c(list(slots = unname(setup$compiled$program$rates[shown])), given)
+  unknown <- lacks_derivative(setup, rows, given)
+  through <- function(batches, scaled) {
+    jackknife(batches, function(means) {
+      found <- parameter_effects(x, rows, means, scaled)
+      found[unknown | (!measure$course$whole & !scaled & rows$value == 0), ] <- NA
+      found / rep(measure$per(means), each = nrow(found))
+    })
+  }
+  found <- varying_batches(setup, measure$course, wanted, effort, function(batches) {
+    through(batches, TRUE)$se * if (of == "entropy") measure$value else 1
+  }, measure$simulate %||% varying_state)
+  added <- through(found$batches, FALSE)
+  scaled <- through(found$batches, TRUE)
+  warn_if_erratic(is_erratic(scaled), "sensitivities")
+  scaled <- lapply(scaled, `*`, measure$elastic %||% 1)
+  error <- function(part, power) {
+    sqrt(part$se^2 + ((power * measure$relative_se + table_error(setup)) * part$value)^2)
+  }
+  effects_by_rate(x, rows, of, list(
+    sensitivity = measure$value * added$value, elasticity = scaled$value,
+    se = measure$value * error(added, measure$power),
+    elasticity_se = error(scaled, measure$power - 1)
+  ), c(found$notes, measure$remarks, if (any(unknown)) {
+    "Where a formula jumps as a rate varies, compare models from update() for the rates behind it."
+  }))
+}
+
+# The result's rows: those of the model at its mean rates, and one more for each sd.
+parameter_rows <- function(x) {
+  typical <- at_mean_rates(x)
+  system <- rate_system(typical)
+  draws <- draws_of(x)
+  spread <- names(draws)[rate_field(draws, "distribution") != "bernoulli"]
+  counts <- 1 + system$rate %in% spread
+  at <- rep(seq_along(counts), counts)
+  is_sd <- duplicated(at)
+  value <- mean_rates(typical, system)[at]
+  value[is_sd] <- rate_field(draws, "sd")[system$rate[at][is_sd]]
+  columns <- lapply(rate_columns(typical, system), `[`, at)
+  c(columns, list(parameter = as_factor(1 + is_sd, c("mean", "sd")), value = value))
+}
+
+# The derivative of log growth over a cycle in each row, or if `scaled` in its log.
+parameter_effects <- function(x, rows, means, scaled) {
+  shown <- shown_rates(vital_of(x))
+  seasons <- season_count(x)
+  by_season <- named_rows(means, if (scaled) "elasticity" else "gradient")
+  all <- rbind(by_season, unname(rowsum(by_season, rep(seq_along(shown), seasons))))
+  season <- match(rows[["season"]] %||% NA, model_seasons(x), seasons + 1)
+  found <- all[match(rows$rate, shown) + length(shown) * (season - 1), , drop = FALSE]
+  draw <- match(rows$rate, names(draws_of(x)))
+  for (parameter in c("mean", "sd")) {
+    own <- !is.na(draw) & rows$parameter == parameter
+    effects <- named_rows(means, parameter)[draw[own], , drop = FALSE]
+    found[own, ] <- if (scaled) weigh(effects, rows$value[own]) else effects
+  }
+  found
+}
+
+# Flags the rows whose effect a derivative along each run would miss: rates behind a comparison
+# that a continuous draw can tip, and Bernoulli rates that the others determine.
+lacks_derivative <- function(setup, rows, given) {
+  program <- setup$compiled$program
+  draws <- draws_of(setup$model)
+  stepped <- rate_field(draws, "distribution") == "bernoulli"
+  smooth <- !stepped & rate_field(draws, "sd") > 0
+  drawn <- rowSums(slot_sources(setup$compiled)[, smooth, drop = FALSE]) > 0
+  behind <- logical(length(drawn))
+  for (n in rev(seq_along(program$ops))) {
+    slot <- program$inputs + n
+    if (behind[slot] || (drawn[slot] && program$ops[n] %in% c("<", "<="))) {
+      behind[program$operands[, n]] <- TRUE
+    }
+  }
+  jumping <- setdiff(names(program$rates)[behind[program$rates]], names(draws)[stepped])
+  rows$rate %in% c(jumping, names(draws)[stepped & given$sd < 1e-3])
+}
+
+need_errors_by_rate <- function(x, by_rate) {
+  if (!by_rate) {
+    unsupported(x, "`uncertainty()` from anything but the `se` of named rates")
+  }
+}

@@ -1,0 +1,63 @@
+update_of_matrix <- function(x, entries, cases, change) {
+  chosen <- Map(`&`, choose_entries(x, entries$from, entries$to), cases)
+  if (!is.null(entries$component)) {
+    need_split(x, "`component`")
+  }
+  parts <- model_parts(x)[if (has_split(x)) -1 else 1]
+  chosen <- chosen_parts(parts, chosen, entries$component, names(change))
+  if (identical(names(change), "times") && all(chosen_values(parts, chosen) == 0)) {
+    warn_of_no_change()
+  }
+  if (!is.null(vital_of(x))) {
+    return(with_vital(x, with_changed_entries(vital_of(x), chosen, cases, change)))
+  }
+  for (part in names(chosen)) {
+    parts[[part]] <- Map(
+      function(a, on) replace(a, on, changed_values(a[on], change)), parts[[part]], chosen[[part]]
+    )
+  }
+  rebuilt(x, parts)
+}
+
+mean_of_random <- function(x) {
+  if (has_crowded_formulas(x)) {
+    return(mean_of_crowded_formulas(x))
+  }
+  mean <- periodic_from(average_year(x)[components], model_seasons(x))
+  mean$step <- model_step(x)
+  with_crowding(mean, crowding_of(x))
+}
+
+# While changes are `pending`, the rates stay those of the first model: one on the way may have lost
+# a stage's moves, or have another that is the commonest.
+with_plain_rate <- function(x, name, cases, change, pending) {
+  if (!is.null(change$value) && !is_number(change$value)) {
+    bad_argument(change$value, name, "a number, since the model has no formulas")
+  }
+  system <- x[["system"]] %||% rate_system(x)
+  on <- rate_cells(x, system, name, cases)
+  if (!any(on)) {
+    abort("argument", "The rate {quoted(name)} is zero in the chosen seasons. Set its entries.")
+  }
+  chosen <- which(rowSums(matrix(cases, season_count(x))) > 0)
+  absent <- model_seasons(x)[setdiff(chosen, system$season[rowSums(on) > 0])]
+  if (length(absent) > 0 && (!identical(names(change), "times") || grepl("_to_", name))) {
+    inform("absent", c(
+      "There is no rate {quoted(name)} to change in {enumerate(quoted(absent))}.",
+      i = "To reach those seasons, change entries with {.arg from} and {.arg to}."
+    ))
+  }
+  system$values[on] <- changed_values(system$values[on], change)
+  if (pending) {
+    return(replace(x, "system", list(system)))
+  }
+  entries <- system$at(system$values)$entries
+  changed <- with_entries(x, replace(entries, entries < 0 & entries > -1e-14, 0))
+  rebuilt(replace(x, "system", NULL), model_parts(changed)[-1])
+}
+
+# If `pending`, more changes follow, and the result serves only for those.
+with_rate_of_matrix <- function(x, name, cases, change, pending = FALSE) {
+  with_rate <- if (has_rates(x)) with_rate_of_vital else with_plain_rate
+  with_rate(x, name, cases, change, pending)
+}

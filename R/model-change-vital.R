@@ -1,0 +1,84 @@
+# Changing the rates and formulas of a vital model. `cases` flags the seasons of each environment
+# in turn, and `change` is from as_change().
+
+# The one of the `known` rates that the user means.
+match_rate <- function(name, known) {
+  at <- match_spelling(check_string(name, "rate"), known)
+  if (is.na(at)) {
+    abort("argument", c(
+      "The model has no rate {quoted(name)}.",
+      i = "{nearest_name(name, known) %||% 'Its entries are all zero.'}"
+    ))
+  }
+  known[at]
+}
+
+with_changed_rate <- function(vital, name, cases, change) {
+  if (!is.null(change$value)) {
+    change$value <- as_vital_rate(change$value, name)
+  }
+  tabled <- name %in% colnames(vital$table)
+  old <- if (tabled) vital$table[, name] else vital$rates[[name]]
+  new <- if (!is.language(old) && !is.language(change$value)) {
+    ifelse(cases, changed_values(old, change), old)
+  }
+  if (is.null(new)) {
+    if (tabled && !all(cases)) {
+      vital <- with_column(vital, hidden_name(vital), old)
+      old <- as.name(colnames(vital$table)[ncol(vital$table)])
+    }
+    vital <- with_switch(vital, cases)
+    new <- changed_formula(old, change, vital, cases)
+  }
+  vital$table <- vital$table[, colnames(vital$table) != name, drop = FALSE]
+  if (is.numeric(new) && any(new != new[1])) {
+    vital$rates[[name]] <- NULL
+    return(with_column(vital, name, new))
+  }
+  vital$rates[[name]] <- if (is.numeric(new)) new[[1]] else new
+  vital
+}
+
+with_column <- function(vital, name, values) {
+  vital$table <- cbind(vital$table, matrix(as.double(values), dimnames = list(NULL, name)))
+  vital
+}
+
+# Adds a last column that flags the cases, unless that is all of them.
+with_switch <- function(vital, cases) {
+  if (all(cases)) vital else with_column(vital, hidden_name(vital), cases)
+}
+
+# The old formula comes once, so that change after change does not double its length.
+changed_formula <- function(old, change, vital, cases) {
+  when <- function(yes, no) {
+    if (all(cases)) yes else call("ifelse", as.name(utils::tail(colnames(vital$table), 1)), yes, no)
+  }
+  new <- if (is.null(change$value)) old else when(change$value, old)
+  if (!is.null(change$times)) {
+    new <- call("*", when(change$times, 1), new)
+  }
+  if (!is.null(change$plus)) {
+    new <- call("+", new, when(change$plus, 0))
+  }
+  as_expression(new, "The changed formula")
+}
+
+# `chosen` has each part's flags, by case and entry.
+with_changed_entries <- function(vital, chosen, cases, change) {
+  vital <- with_switch(vital, cases)
+  size <- length(vital$stages)
+  for (part in names(chosen)) {
+    cells <- which(Reduce(`|`, chosen[[part]]))
+    new <- if (!identical(names(change), "times")) {
+      setdiff(cells, entry_cells(vital)[vital$component == part])
+    }
+    vital$from <- c(vital$from, (new - 1L) %/% size + 1L)
+    vital$to <- c(vital$to, (new - 1L) %% size + 1L)
+    vital$component <- c(vital$component, rep(part, length(new)))
+    vital$formula <- c(vital$formula, rep(list(0), length(new)))
+    own <- vital$component == part & entry_cells(vital) %in% cells
+    vital$formula[own] <- lapply(vital$formula[own], changed_formula, change, vital, cases)
+  }
+  vital
+}

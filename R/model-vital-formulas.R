@@ -1,0 +1,105 @@
+# Vital models whose formulas use the population's numbers. Those are inputs like any rate, and are
+# 0 in the model's matrices.
+
+formula_names <- function(x) {
+  if (is.language(x)) all.vars(x)
+}
+
+is_derived <- function(rates) {
+  vapply(rates, is.language, NA)
+}
+
+rate_names <- function(vital) {
+  c(names(vital$rates), colnames(vital$table))
+}
+
+# The rates that are numbers, and zeros for the population, with a row for each case.
+vital_inputs <- function(vital) {
+  cases <- nrow(vital$table)
+  fixed <- vapply(vital$rates[!is_derived(vital$rates)], as.double, 0)
+  fixed[vital_population(vital)] <- 0
+  cbind(matrix(rep(fixed, each = cases), cases, dimnames = list(NULL, names(fixed))), vital$table)
+}
+
+# A program whose outputs are the entries.
+vital_program <- function(vital, inputs = colnames(vital_inputs(vital))) {
+  derived <- vital$rates[is_derived(vital$rates)]
+  compile_formulas(vital$formula, as.character(inputs), derived, function(i) entry_words(vital, i))
+}
+
+entry_words <- function(vital, i) {
+  sprintf(
+    "The %s from %s to %s", vital$component[i], quoted(vital$stages[vital$from[i]]),
+    quoted(vital$stages[vital$to[i]])
+  )
+}
+
+# Each entry's place in one matrix.
+entry_cells <- function(vital) {
+  vital$to + length(vital$stages) * (vital$from - 1L)
+}
+
+# The rates on which some names depend, themselves included.
+rates_behind <- function(vital, names) {
+  repeat {
+    more <- union(names, unlist(lapply(vital$rates[names], formula_names)))
+    if (length(more) == length(names)) {
+      return(setdiff(names, "pi"))
+    }
+    names <- more
+  }
+}
+
+vital_population <- function(vital) {
+  population_names(c(vital$formula, vital$rates))
+}
+
+has_crowded_formulas <- function(x) {
+  !is.null(vital_of(x)) && length(vital_population(vital_of(x))) > 0
+}
+
+# Gives each stage's number one name, however it was written.
+with_stage_numbers <- function(vital) {
+  written <- setdiff(vital_population(vital), c("N", number_names(vital$stages)))
+  if (length(written) == 0) {
+    return(vital)
+  }
+  proper <- lapply(rlang::set_names(written), function(name) {
+    index <- number_index(name)
+    at <- if (is.numeric(index)) index else match_spelling(index, vital$stages)
+    if (!at %in% seq_along(vital$stages)) {
+      abort("formula", c(
+        "A formula uses {.code {formula_text(as.name(name))}}, but there is no such stage.",
+        i = "The stages are {enumerate(quoted(vital$stages), 12)}."
+      ))
+    }
+    as.name(number_names(vital$stages[at]))
+  })
+  parts <- c("formula", "rates")
+  replace(vital, parts, lapply(vital[parts], lapply, with_names_replaced, proper))
+}
+
+# In a program of the model's, folded or not, the slot of the `total` and of each of the `stages`'
+# numbers. NA marks those that no formula uses.
+population_slots <- function(x, program = vital_program(vital_of(x))) {
+  slots <- function(names) unname(program$rates[names])
+  list(total = slots("N"), stages = slots(number_names(vital_of(x)$stages)))
+}
+
+rare_entry_advice <- function(behind) {
+  if (any(is_population_name(behind))) {
+    paste(
+      "A formula must hold for an empty population too. Write a ratio as in `N / (a + N)`, or give",
+      "its limit, as in `ifelse(N > 0, n[1] / N, 1)`."
+    )
+  }
+}
+
+# Rates that the package adds begin with a dot, and are not shown.
+hidden_name <- function(vital) {
+  utils::tail(make.unique(c(rate_names(vital), ".when")), 1)
+}
+
+shown_rates <- function(vital) {
+  grep("^[.]when", rate_names(vital), invert = TRUE, value = TRUE)
+}

@@ -1,0 +1,93 @@
+# Every verb returns a data frame of class fluxpop_<kind> and fluxpop_result.
+# Its attribute "about" holds what printing and plotting need beyond the columns.
+
+new_result <- function(columns, kind, model = NULL, notes = NULL, ...) {
+  rows <- length(columns[[1]])
+  notes <- c(rarity_note(model, kind, list(...)[["of"]]), notes)
+  attributes(columns) <- list(
+    names = names(columns),
+    row.names = .set_row_names(rows),
+    class = c(paste0("fluxpop_", kind), "fluxpop_result", "data.frame"),
+    about = c(
+      list(rows = rows, notes = c(model_assumption(model), notes), columns = c(columns), ...),
+      model_clock(model), if (is_sparse(model)) list(sparse = TRUE)
+    )
+  )
+  columns
+}
+
+# A result with some `columns` and facts about it replaced, by the package itself.
+revised <- function(x, columns = list(), ...) {
+  known <- about(x)
+  known[names(list(...))] <- list(...)
+  x[names(columns)] <- columns
+  known$columns <- c(x)
+  structure(x, about = known)
+}
+
+# R and dplyr carry attributes over to rows that were changed, or that came from another result. So
+# the facts hold only while each row is one of those first computed. Otherwise just what is true
+# of any result is left.
+about <- function(x) {
+  known <- attr(x, "about", exact = TRUE)
+  if (is.null(known) || has_own_rows(c(x), known$columns)) known else about_any
+}
+
+about_any <- list(foreign = TRUE, continuous = TRUE)
+
+has_own_rows <- function(now, first) {
+  if (identical(now, first)) {
+    return(TRUE)
+  }
+  numbers <- names(first)[vapply(first, is.numeric, NA)]
+  if (is.null(first) || !all(names(first) %in% names(now), vapply(now[numbers], is.numeric, NA))) {
+    return(FALSE)
+  }
+  if (length(numbers) == 0) {
+    numbers <- names(first)
+  }
+  near <- which(Reduce(`&`, Map(`%in%`, first[numbers], now[numbers])))
+  key <- row_keys(Map(function(a, b) c(a[near], b), first[numbers], now[numbers]))
+  own <- seq_along(key) <= length(near)
+  all(tabulate(key[!own], length(key)) <= tabulate(key[own], length(key)))
+}
+
+#' @exportS3Method dplyr::dplyr_reconstruct
+dplyr_reconstruct.fluxpop_result <- function(data, template) {
+  found <- NextMethod()
+  attr(found, "about") <- about(template)
+  attr(found, "about") <- about(found)
+  found
+}
+
+# Some rows of a result are still about the same thing, even if subset() chose them.
+#' @export
+`[.fluxpop_result` <- function(x, ...) {
+  part <- NextMethod()
+  if (is.data.frame(part) && all(names(x) %in% names(part))) {
+    attr(part, "about") <- about(x)
+  }
+  part
+}
+
+# A sentence on what the rows mean, or NULL. A method may count on having all the columns, and some
+# of the rows, that were computed.
+headline <- function(x) {
+  if (nrow(x) == 0 || is.null(about(x)$columns)) {
+    return(NULL)
+  }
+  UseMethod("headline")
+}
+
+#' @export
+headline.default <- function(x) {
+  NULL
+}
+
+# Where a step is not one unit of time, a column in that unit to stand beside one in `steps`.
+unit_column <- function(steps, x) {
+  step <- model_step(x)
+  if (!is.null(step) && step$count != 1) {
+    stats::setNames(list(steps * step$count), unit_name(unit_plural(step$unit)))
+  }
+}

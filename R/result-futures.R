@@ -1,0 +1,89 @@
+#' @export
+headline.fluxpop_extinction <- function(x) {
+  clock <- about(x)
+  among <- which(x$time == max(x$time) & x$founders == max(x$founders[x$time == max(x$time)]))
+  row <- among[which.min(x$probability[among])]
+  sentence <- sprintf(
+    "From %s%s, the chance of %s is %s%%, and of lasting %s%%.",
+    plural(x$founders[row], "founder"), start_words(x, row, clock),
+    if (x$time[row] == Inf) {
+      "ever dying out"
+    } else {
+      paste("dying out within", duration_words(x$time[row], clock, 7))
+    },
+    percent_text(x$probability[row], 3), percent_text(x$persistence[row], 3)
+  )
+  worst <- among[which.max(x$probability[among])]
+  if (x$probability[worst] == x$probability[row]) {
+    return(sentence)
+  }
+  sprintf(
+    "%s That start is the safest of these, and the risk is highest%s: %s%%.", sentence,
+    start_words(x, worst, clock), percent_text(x$probability[worst], 3)
+  )
+}
+
+start_words <- function(x, row, clock) {
+  if (is.null(clock_cycle(clock))) {
+    ""
+  } else if (clock$continuous && !is.null(x[["start"]])) {
+    unit <- if (is.null(clock$step)) "time" else clock_unit(clock)
+    paste(" at", unit, format(real_time(x$start[row], clock), digits = 4), "of the period")
+  } else {
+    paste(" in season", quoted(x$season[row]))
+  }
+}
+
+warn_if_lost <- function(lost) {
+  if (lost) {
+    warn("range", c(
+      "Some numbers are too large or too small to store, and show as Inf or about 0.",
+      i = "Use {.code log = TRUE}."
+    ))
+  }
+}
+
+projection_result <- function(x, run, columns, found, more = NULL, kind = "projection", ...) {
+  warn_if_lost(found$lost)
+  columns[[if (run$log) "log_abundance" else "abundance"]] <- found$value
+  new_result(c(columns, more, unit_column(columns$time, x)), kind, x, ...)
+}
+
+# exp(log_factor) * x, in which a zero stays zero and nothing overflows early.
+scale_by_log <- function(x, log_factor, what) {
+  if (all(abs(log_factor) < 600)) {
+    return(x * exp(log_factor))
+  }
+  scaled <- sign(x) * exp(log(abs(x)) + log_factor)
+  if (any(is.finite(x) & x != 0 & (scaled == 0 | is.infinite(scaled)))) {
+    warn("range", "Some values of {.field {what}} are too large or too small to
+      store, and show as Inf or 0. The other columns are right.")
+  }
+  scaled
+}
+
+#' @export
+headline.fluxpop_quantiles <- function(x) {
+  last <- which.max(x$time)
+  if (!is.null(x[["mean"]]) && about(x)$replicates > 1) {
+    sprintf(
+      "After %s the %s averages %s, over %s.", duration_words(x$time[last], about(x), 7),
+      if (about(x)$weighted) "weighted total" else "total", big_number(signif(x$mean[last], 3)),
+      plural(about(x)$replicates, "replicate")
+    )
+  }
+}
+
+#' @export
+headline.fluxpop_quasi_extinction <- function(x) {
+  last <- which.max(x$time)
+  sprintf(
+    "The chance of falling below %s within %s is %s%%.", big_number(x$threshold[last]),
+    duration_words(x$time[last], about(x), 7), percent_text(x$probability[last], 3)
+  )
+}
+
+# The time that one step of a run covers.
+step_length <- function(run) {
+  run[["interval"]] %||% 1L
+}

@@ -1,0 +1,50 @@
+# The newborn of a season are in the stages of the next.
+newborn_columns <- function(x) {
+  stages <- stage_columns(x)$stage
+  sizes <- lengths(model_stages(x))
+  list(
+    season = as_factor(rep(seq_along(sizes), c(sizes[-1], sizes[1])), model_seasons(x)),
+    stage = stages[(seq_along(stages) + sizes[1] - 1) %% length(stages) + 1]
+  )
+}
+
+next_generation_result <- function(x, offspring, se, born = newborn_columns(x)) {
+  count <- length(born$stage)
+  new_result(
+    list(
+      from_season = rep(born$season, each = count), from = rep(born$stage, each = count),
+      to_season = rep(born$season, count), to = rep(born$stage, count), offspring = offspring,
+      se = se
+    ), "next_generation", x,
+    notes = if (max(offspring) == Inf) "Inf marks parents who may breed for ever.",
+    main = "offspring"
+  )
+}
+
+entropy_result <- function(x, entropy, potential, log_lambda, se = c(0, 0, 0)) {
+  new_result(
+    list(
+      entropy = entropy, potential = potential, log_lambda = log_lambda, se = se[1],
+      potential_se = se[2], log_lambda_se = se[3]
+    ),
+    "entropy", x
+  )
+}
+
+genealogy_result <- function(x, columns, figures) {
+  figures <- lapply(figures, function(p) replace(p, is.nan(p), NA))
+  new_result(
+    c(columns, figures), "genealogy", x,
+    notes = if (anyNA(figures, recursive = TRUE)) {
+      "NA marks stages that no lasting line of descent leaves (forward) or enters (backward)."
+    },
+    main = "forward"
+  )
+}
+
+#' @export
+headline.fluxpop_generation_time <- function(x) {
+  if (is.finite(x$generation_time)) {
+    sprintf("A generation takes %s.", duration_words(x$generation_time, about(x), 4))
+  }
+}

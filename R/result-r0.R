@@ -1,0 +1,81 @@
+# `share` is each environment's share of the time, if there are any.
+r0_by_season_result <- function(x, alone, r0, averaged, se = 0, share = NULL) {
+  each <- function(value) rep_len(value, length(alone))
+  year <- rep(seq_len(year_count(x)), each = season_count(x))
+  new_result(
+    c(
+      if (!is.null(share)) list(environment = as_factor(year, model_environments(x))),
+      list(
+        season = as_factor(each(seq_len(season_count(x))), model_seasons(x)), r0_alone = alone,
+        r0 = each(r0), r0_averaged = each(averaged), se = each(se)
+      )
+    ), "r0_by_season", x,
+    mean_alone = stats::weighted.mean(alone, (share %||% 1)[year]),
+    notes = c(
+      if (anyNA(alone)) "NA marks seasons that change the stages, and so cannot repeat.",
+      if (Inf %in% alone) "Inf marks seasons in which a breeding stage never dies."
+    )
+  )
+}
+
+#' @export
+headline.fluxpop_r0_by_season <- function(x) {
+  if (nrow(x) != about(x)$rows || !all(is.finite(x$r0_alone))) {
+    return(NULL)
+  }
+  judged <- function(shortcut) {
+    wrong <- (shortcut - 1) * (x$r0[1] - 1) < 0 && min(abs(c(shortcut, x$r0[1]) - 1)) > 1e-8
+    paste0(format(shortcut, digits = 4), if (wrong) ", on the wrong side of 1")
+  }
+  sprintf(
+    "The true R0 is %s. The %s alone average %s. Averaged rates give %s.",
+    format(x$r0[1], digits = 4), if (nlevels(x$season) < nrow(x)) "environments" else "seasons",
+    judged(about(x)$mean_alone), judged(x$r0_averaged[1])
+  )
+}
+
+#' @export
+headline.fluxpop_r0 <- function(x) {
+  if (!is.null(about(x)$wait)) {
+    return(paste0(
+      "R0 is 0 only in the limit, after a fatal run of environments that comes ",
+      when_words(about(x)$wait, about(x)), ". For the time before, use definition = \"surviving\"."
+    ))
+  }
+  if (!is.null(x[["type"]])) {
+    return(type_headline(x))
+  }
+  if (x$r0 == Inf) {
+    return("R0 is infinite: the population persists without births.")
+  }
+  if (max(abs(c(x$lower, x$upper) - 1)) < 1e-11) {
+    return("R0 is 1: each generation just replaces the last.")
+  }
+  if (x$lower <= 1 && x$upper >= 1) {
+    return("R0 is too close to 1 to tell on which side at this precision.")
+  }
+  digits <- max(3, 2 - floor(log10(abs(x$r0 - 1))))
+  sprintf(
+    if (identical(x$definition, "expectation")) {
+      "R* is %s 1: each expected generation is %s times the size of the last."
+    } else {
+      "R0 is %s 1: each generation is %s times the size of the last."
+    },
+    if (x$r0 > 1) "above" else "below", format(x$r0, digits = digits)
+  )
+}
+
+type_headline <- function(x) {
+  if (x$r0 == Inf) {
+    return(sprintf(
+      "The type reproduction number is infinite: the population persists without births into %s.",
+      about(x)$type_words
+    ))
+  }
+  digits <- min(max(3, 2 - floor(log10(abs(x$r0 - 1)))), 10)
+  sprintf(
+    "Births into %s multiply by %s from one %sgeneration of them to the next, by all routes.",
+    about(x)$type_words, format(x$r0, digits = digits),
+    if (x$definition == "expectation") "expected " else ""
+  )
+}

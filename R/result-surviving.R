@@ -1,0 +1,86 @@
+# A fatal run this many years off, or cycles if their length is unknown, has a chance of about 1% in
+# a century.
+long_wait <- 1e4
+
+# Whether a result of growth_rate() expects no fatal run on a human time scale.
+lasts_long <- function(growth) {
+  is_long_wait(about(growth)$wait$steps %||% growth$waiting_time, about(growth))
+}
+
+is_long_wait <- function(steps, clock) {
+  years <- real_time(steps, clock) * known_units[clock_unit(clock)] / known_units[["year"]]
+  isTRUE((if (is.na(years)) steps / (clock_cycle(clock) %||% 1) else years) >= long_wait)
+}
+
+# The column `waiting_time` for a fatal_wait(), or for none.
+wait_column <- function(wait) {
+  if (is.null(wait)) Inf else if (wait$kind == "least") NA_real_ else wait$steps
+}
+
+# What that column leaves unsaid, if the wait is not exact.
+wait_note <- function(wait) {
+  switch(wait$kind %||% "exact",
+    rough = sprintf(
+      "The waiting time is the mean of %s simulated waits, with a standard error of about %.0f%%.",
+      big_number(wait$deaths), 100 / sqrt(wait$deaths)
+    ),
+    least = "The waiting time has too many sets of stages to solve, and is too long to simulate."
+  )
+}
+
+wait_words <- function(steps, clock, digits) {
+  spoken <- speaking_unit(clock)
+  count <- signif(steps / spoken$steps, digits)
+  if (count < 1e9) {
+    return(paste(big_number(count), if (count == 1) spoken$unit else unit_plural(spoken$unit)))
+  }
+  paste(sub("e[+]0?", "e", format(count, scientific = TRUE)), unit_plural(spoken$unit))
+}
+
+when_words <- function(wait, clock) {
+  if (wait$steps > 1e300) {
+    wait <- list(steps = 1e300, kind = "least")
+  }
+  paste(
+    c(exact = "after", rough = "after roughly", least = "after more than about")[[wait$kind]],
+    wait_words(wait$steps, clock, if (wait$kind == "exact") 3 else 1), "on average"
+  )
+}
+
+# Log growth with an interval that allows for a shortcut.
+widened_growth <- function(growth) {
+  error <- about(growth)$shortcut %||% 0
+  list(log_lambda = growth$log_lambda, lower = growth$lower - error, upper = growth$upper + error)
+}
+
+# The sentence for a result of growth_rate() with a finite wait, or an unknown one.
+mortal_headline <- function(x) {
+  clock <- about(x)
+  growth <- if (x$log_lambda > -Inf) widened_growth(x) else clock$meantime
+  when <- if (!is.na(clock$wait$steps)) when_words(clock$wait, clock)
+  if (!is.null(growth) && (x$log_lambda > -Inf || lasts_long(x))) {
+    return(paste0(
+      "While it lasts, the population ", trend_words(growth, clock),
+      ". A run of environments that kills everyone comes ", when, ".",
+      if (x$log_lambda == -Inf) limit_words
+    ))
+  }
+  if (lasts_long(x)) {
+    return(paste0("A run of environments that kills everyone comes only ", when, ".", limit_words))
+  }
+  doomed_words(x, growth, when, clock)
+}
+
+# The wait is told beside the growth until then, or if it is not exact.
+doomed_words <- function(x, growth, when, clock) {
+  told <- !is.null(growth) || clock$wait$kind != "exact"
+  paste0(
+    "The population is certain to die out", if (told) paste0(", ", when), ".",
+    if (!is.null(growth)) paste0(" Until then it ", trend_words(growth, clock), ".", limit_words)
+  )
+}
+
+limit_words <- paste(
+  " The figures below are the limit after that:",
+  "for the time before, use definition = \"surviving\"."
+)

@@ -1,0 +1,17 @@
+process <- new.env(parent = emptyenv())
+
+.onLoad <- function(libname, pkgname) {
+  forked <- isNamespaceLoaded("parallel") &&
+    isTRUE(get0("isChild", asNamespace("parallel"), ifnotfound = list)())
+  process$id <- if (forked) NA else Sys.getpid()
+}
+
+# The one place that decides thread counts. OpenMP can hang after a fork.
+thread_count <- function(threads) {
+  threads <- if (is.null(threads)) {
+    check_count(getOption("fluxpop.threads", 2), arg = "fluxpop.threads")
+  } else {
+    check_count(threads)
+  }
+  if (identical(process$id, Sys.getpid())) as.integer(min(threads, 1024)) else 1L
+}
