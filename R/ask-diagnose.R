@@ -28,6 +28,9 @@
 #' way to `ergodic`: that the starting structure is forgotten, as Bacaër & Khaladi
 #' (2013) assume. Continuous and age models get the checks that apply to them.
 #'
+#' A model keeps the warnings that were given when it was built. Each is repeated here, and in
+#' [report_model()], in a row called `caution`.
+#'
 #' @inheritParams growth_rate
 #' @return A data frame with a row for each `check`: whether it `holds`, and a
 #'   `message` that explains it. `stages` names the stages at
@@ -44,10 +47,11 @@
 #' @export
 diagnose <- function(x) {
   x <- resolve_model(x)
-  checks <- ask(x, "diagnose")
+  cautions <- lapply(unname(cautions_of(x)), finding, holds = FALSE)
+  checks <- c(ask(x, "diagnose"), stats::setNames(cautions, rep("caution", length(cautions))))
   new_result(
     list(
-      check = factor(names(checks), names(checks)),
+      check = factor(names(checks), unique(names(checks))),
       holds = vapply(checks, `[[`, NA, "holds", USE.NAMES = FALSE),
       stages = vapply(checks, `[[`, "", "stages", USE.NAMES = FALSE),
       message = vapply(checks, `[[`, "", "message", USE.NAMES = FALSE)

@@ -91,6 +91,9 @@ uncertainty <- function(x, statistic = "lambda", replicates = 2000, sizes = NULL
                         method = "auto", years = FALSE, se = NULL) {
   x <- resolve_model(x)
   check_choice(method, c("auto", "posterior", "bootstrap", "delta"))
+  if (is.null(sizes) && method %in% c("auto", "delta")) {
+    se <- se %||% errors_of(x)
+  }
   if (method == "auto") {
     method <- if (is.null(se)) "posterior" else "delta"
   }

@@ -87,12 +87,14 @@ census_model <- function(data, id = NULL, time = NULL, stage = "stage", offsprin
   )
   plan$vanished <- check_choice(vanished, c("dead", "unknown"))
   plan$dormant <- if (!is.null(dormant)) clean_text(check_string(dormant))
-  census <- read_census(data, id, time, stage, site, season, plan)
-  fates <- census_fates(census)
-  found <- with_births(fates$rows, fates$arrivals, census$plan)
-  warn_of_dead_ends(found$rows, census$plan)
-  x <- model_from_records(found$rows, census$plan)
-  with_step(with_account(x, c(fates$notes, census$notes, found$notes)), step)
+  keeping_cautions({
+    census <- read_census(data, id, time, stage, site, season, plan)
+    fates <- census_fates(census)
+    found <- with_births(fates$rows, fates$arrivals, census$plan)
+    warn_of_dead_ends(found$rows, census$plan)
+    x <- model_from_records(found$rows, census$plan)
+    with_step(with_account(x, c(fates$notes, census$notes, found$notes)), step)
+  })
 }
 
 default_offspring <- function(data, share, breeding) {

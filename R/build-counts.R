@@ -94,13 +94,15 @@ count_model <- function(data, death, newborn, stage = "stage", fate = "fate",
     if (!missing(death)) death, if (!missing(newborn)) newborn, offspring, share, breeding,
     recruits, known, pool, omit_missing
   )
-  found <- if (tabled) {
-    table_rows(data, plan)
-  } else {
-    fate_rows(data, plan, stage, fate, count, season, year)
-  }
-  x <- model_from_records(found$rows, found$plan)
-  with_step(with_account(x, found$notes), step)
+  keeping_cautions({
+    found <- if (tabled) {
+      table_rows(data, plan)
+    } else {
+      fate_rows(data, plan, stage, fate, count, season, year)
+    }
+    x <- model_from_records(found$rows, found$plan)
+    with_step(with_account(x, found$notes), step)
+  })
 }
 
 # The arguments that say how records become rates.

@@ -26,8 +26,7 @@ update_of_age <- function(x, entries, cases, change) {
   changed <- age_model(
     rates$fertility, rates$mortality, x$max_age, x$period, seasons, x$bounds, x[["tol"]] %||% 1e-4
   )
-  changed$step <- model_step(x)
-  changed
+  carried_over(changed, x)
 }
 
 # A quicker `make`, a function from a change to the changed model, for many changes of an age model.

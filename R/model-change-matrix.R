@@ -24,8 +24,7 @@ mean_of_random <- function(x) {
     return(mean_of_crowded_formulas(x))
   }
   mean <- periodic_from(average_year(x)[components], model_seasons(x))
-  mean$step <- model_step(x)
-  with_crowding(mean, crowding_of(x))
+  with_crowding(carried_over(mean, x), crowding_of(x))
 }
 
 # While changes are `pending`, the rates stay those of the first model: one on the way may have lost

@@ -5,7 +5,7 @@ update_of_chain <- function(x, transition, others) {
   if (is.null(chain_of(x))) {
     unsupported(x, "`transition`", why = "It needs kinds of year, as from `random_model()`.")
   }
-  x$records <- NULL
+  x <- without_errors(x)
   with_chain(x, new_chain(transition, NULL, year_count(x), list(object = model_environments(x))))
 }
 
@@ -84,6 +84,6 @@ rebuilt <- function(x, parts) {
     check_entries(parts[[part]], part, place)
   }
   x[components] <- complete_parts(parts, names(projection_of(x)), season_count(x), place)
-  x[c("records", "vital")] <- NULL
-  x
+  x$vital <- NULL
+  without_errors(x)
 }

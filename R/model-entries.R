@@ -53,8 +53,8 @@ split_of_matrix <- function(x, breeding, newborn, seasons) {
     ))
   }
   warn_of_survival(x$survival, model_place(x))
-  x$assumed <- x$records <- x$vital <- NULL
-  x
+  x$assumed <- x$vital <- NULL
+  without_errors(x)
 }
 
 # The `place` function (see R/model-input.R) for a model's lists.

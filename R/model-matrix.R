@@ -29,7 +29,8 @@ is_intact.fluxpop_matrix <- function(x) {
 
 # The same model with other matrices, which the caller knows to be sound.
 with_parts <- function(x, fertility, survival) {
-  x$vital <- x$records <- NULL
+  x <- without_errors(x)
+  x$vital <- NULL
   x$fertility <- fertility
   x$survival <- survival
   x$projection <- Map(add_matrices, fertility, survival)
@@ -45,7 +46,7 @@ with_entries <- function(x, entries) {
       split(values, rep(seq_along(sizes), sizes))
     )
   }
-  x$records <- NULL
+  x <- without_errors(x)
   if (length(entries) > sum(sizes)) {
     return(
       with_parts(x, filled(entries[seq_len(sum(sizes))]), filled(entries[-seq_len(sum(sizes))]))

@@ -84,14 +84,14 @@ constant_model <- function(projection = NULL, fertility = NULL, survival = NULL,
            random years."
     ))
   }
-  wrap_sparse(with_step(new_periodic(parts), step))
+  wrap_sparse(with_step(keeping_cautions(new_periodic(parts)), step))
 }
 
 #' @rdname constant_model
 #' @export
 periodic_model <- function(projection = NULL, fertility = NULL, survival = NULL, step = NULL) {
   parts <- given_parts(projection, fertility, survival, "season")
-  wrap_sparse(with_step(new_periodic(parts), step))
+  wrap_sparse(with_step(keeping_cautions(new_periodic(parts)), step))
 }
 
 new_periodic <- function(parts) {

@@ -47,9 +47,8 @@ as_fixed_cycle <- function(x) {
     return(NULL)
   }
   fields <- keep_environments(drop_impossible(x), order)[components]
-  fields$step <- model_step(x)
   fields$seasons <- make.unique(names(fields$projection))
-  new_model(fields, c("periodic", "matrix"))
+  carried_over(new_model(fields, c("periodic", "matrix")), x)
 }
 
 # That order, among the possible environments.

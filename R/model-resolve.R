@@ -59,7 +59,9 @@ common_fields_are_intact <- function(x) {
     vapply(if (sparse) stages else unique(stages), are_labels, NA, most),
     optional("environments", are_labels, limits$environments), optional("period", is_positive),
     optional("assumed", are_labels, 10), optional("step", step_is_intact),
-    optional("crowding", crowding_is_intact, x), optional("subject", are_labels, 1)
+    optional("crowding", crowding_is_intact, x), optional("subject", are_labels, 1),
+    optional("errors", errors_are_intact), optional("stage_table", stage_table_is_intact, x),
+    optional("cautions", are_labels, Inf)
   )
 }
 

@@ -16,11 +16,12 @@ with_draws <- function(x, draws, correlation, negative) {
     draws <- Map(replace, draws, "autocorrelation", unname(diag(correlation$between)))
   }
   check_correlations(correlation, draws)
-  new_model(Filter(Negate(is.null), list(
+  fields <- Filter(Negate(is.null), list(
     seasons = model_seasons(x), stages = model_stages(x), environments = model_environments(x),
-    chain = chain_of(x), step = model_step(x), vital = vital_of(x), draws = draws,
-    correlation = correlation, negative = negative, crowding = crowding_of(x)
-  )), "varying")
+    chain = chain_of(x), vital = vital_of(x), draws = draws, correlation = correlation,
+    negative = negative, crowding = crowding_of(x)
+  ))
+  carried_over(new_model(fields, "varying"), x)
 }
 
 # The constant, periodic or random model with each varying rate at its mean.

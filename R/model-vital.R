@@ -1,8 +1,6 @@
 # The model from which `x` was built, with other formulas or rates.
 with_vital <- function(x, vital) {
-  changed <- build_vital(vital, chain_of(x))
-  changed$step <- model_step(x)
-  with_crowding(changed, crowding_of(x))
+  with_crowding(carried_over(build_vital(vital, chain_of(x)), x), crowding_of(x))
 }
 
 build_vital <- function(vital, chain) {

@@ -17,12 +17,13 @@ plot.fluxpop_projection <- function(x, ...) {
     return(fan_plot(data, logged, time_title(about(x)), counted))
   }
   key <- c(intersect("generation", names(data)), "stage")[1]
-  data <- totals(data, c("time", key), logged)
+  groups <- stage_panels(x, data)
+  data <- totals(data, c("time", key, groups), logged)
   data[[key]] <- as.factor(data[[key]])
   data <- finite_rows(data, "amount")
   new_plot(
-    data, traces(data, "time", "amount", key, length(unique(data$time)) <= 25),
-    ggplot2::scale_x_continuous(breaks = pretty),
+    data, traces(data, "time", "amount", key, length(unique(data$time)) <= 25, groups),
+    ggplot2::scale_x_continuous(breaks = pretty), panels(groups),
     ordered_colours(data[[key]], quantity_titles(key, x)),
     x = time_title(about(x)), y = title
   )

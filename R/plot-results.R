@@ -10,13 +10,17 @@ plot.fluxpop_structure <- function(x, ...) {
     titles <- c(abundance = "Births (relative)", titles[2])
   }
   data <- stacked(plot_data(x, c("season", "stage", names(titles))), titles)
-  if (!is.null(data[["age"]])) {
+  if (!is.null(data[["age"]]) && !"age" %in% about(x)$stage_attributes) {
     return(age_plot(data, "amount", NULL, about(x), "quantity"))
   }
   spread <- (data[["sd"]] %||% 0) * (data$quantity == titles[1])
   data[c("lower", "upper")] <- list(pmax(data$amount - spread, 0), data$amount + spread)
   over <- if (is.null(data[["time"]])) "between years" else "over time"
   caption <- if (any(spread > 0)) sprintf("Lines show one standard deviation %s.", over)
+  axis <- stage_axis(x, data)
+  if (!is.null(axis)) {
+    return(curves_by_stage(x, data, axis, sub("Lines", "Bands", caption)))
+  }
   if (nlevels(data$season) == 1) {
     data$stage <- factor(data$stage, rev(levels(data$stage)))
     return(new_plot(

@@ -107,10 +107,12 @@ as_model <- function(x, kind = NULL, which = NULL, clonal = "fertility", transit
   records <- compadre_records(x)
   if (is.null(records) && needs_reading(x, length(options) > 0)) {
     name <- if (all(is.language(name), !"{" %in% all.names(name))) name
-    return(source_model(x, name, options, choices, step))
+    return(keeping_cautions(source_model(x, name, options, choices, step)))
   }
   refuse_extras(options)
-  model <- if (is.null(records)) object_model(x, choices) else compadre_model(records, choices)
+  model <- keeping_cautions(
+    if (is.null(records)) object_model(x, choices) else compadre_model(records, choices)
+  )
   with_step(model, step)
 }
 

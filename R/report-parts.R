@@ -27,6 +27,9 @@ report_outline <- function(x) {
         step_line(x)
       }
     )),
+    if (!is.null(cautions_of(x))) {
+      paragraph(paste("When the model was built:", cautions_of(x)), "caution", literal = TRUE)
+    },
     if (!is.null(figure)) {
       report_figure(
         figure, "The life cycle, or the rates by age", figure_height(x, traits(x)$panelled)
@@ -47,7 +50,8 @@ report_diagnosis <- function(x) {
     return(paragraph(found, "absent"))
   }
   verdict <- ifelse(is.na(found$holds), "unknown", ifelse(found$holds, "yes", "no"))
-  report_table(list(Check = found$check, Holds = verdict, Meaning = found$message), own = 3)
+  checks <- list(Check = found$check, Holds = verdict, Meaning = found$message)
+  report_table(take_rows(checks, found$check != "caution"), own = 3)
 }
 
 # Hundreds of bars cannot be read. Ages make a curve, however many there are.

@@ -3,6 +3,9 @@
 
 new_result <- function(columns, kind, model = NULL, notes = NULL, ...) {
   rows <- length(columns[[1]])
+  table <- stage_table(model)
+  added <- if (!is.null(table)) attribute_columns(columns, table)
+  columns <- c(columns, added)
   notes <- c(rarity_note(model, kind, list(...)[["of"]]), notes)
   attributes(columns) <- list(
     names = names(columns),
@@ -10,10 +13,26 @@ new_result <- function(columns, kind, model = NULL, notes = NULL, ...) {
     class = c(paste0("fluxpop_", kind), "fluxpop_result", "data.frame"),
     about = c(
       list(rows = rows, notes = c(model_assumption(model), notes), columns = c(columns), ...),
-      model_clock(model), if (is_sparse(model)) list(sparse = TRUE)
+      model_clock(model), if (is_sparse(model)) list(sparse = TRUE),
+      if (length(added) > 0) list(stage_attributes = names(added))
     )
   )
   columns
+}
+
+# The attributes of the stages that a result names: `size` for its `stage`, `from_size` for its
+# `from`, and so on. A column that the result has already keeps its meaning.
+attribute_columns <- function(columns, table) {
+  prefixes <- c(stage = "", from = "from_", to = "to_")
+  added <- lapply(intersect(names(prefixes), names(columns)), function(key) {
+    at <- match(as.character(columns[[key]]), table$stage)
+    if (is.factor(columns[[key]])) {
+      own <- lapply(table[-1], `[`, at)
+      stats::setNames(own, paste0(prefixes[[key]], names(own)))
+    }
+  })
+  added <- unlist(added, recursive = FALSE)
+  added[!names(added) %in% names(columns)]
 }
 
 # A result with some `columns` and facts about it replaced, by the package itself.

@@ -92,14 +92,15 @@ as.matrix.fluxpop_result <- function(x, column = NULL, ...) {
     return(numeric_matrix(x, column, ...))
   }
   numeric <- names(x)[vapply(x, is.numeric, NA)]
-  main <- c(intersect(about(x)$main, numeric), setdiff(numeric, "value"))
+  of_stages <- about(x)$stage_attributes
+  main <- c(intersect(about(x)$main, numeric), setdiff(numeric, c("value", of_stages)))
   column <- check_choice(column %||% c(main, numeric)[1], numeric, "column")
   from <- matrix_side(x$from, x[["from_season"]])
   to <- matrix_side(x$to, x[["to_season"]])
   cells <- cbind(as.integer(to), as.integer(from))
   keys <- setdiff(
     c(names(x)[vapply(x, is.factor, NA)], "age"),
-    c("from", "to", "from_season", "to_season")
+    c("from", "to", "from_season", "to_season", of_stages)
   )
   varying <- Filter(function(key) length(unique(x[[key]])) > 1, keys)
   repeated <- anyDuplicated(cells[, 1] + as.double(nlevels(to)) * cells[, 2])
