@@ -1,7 +1,9 @@
 /* Replicate futures. `model` is the list from future_model(), and `run` that
  * from future_run(). */
 #include "calls.h"
-#include "core/futures/observers.h"
+#include "core/futures/falls.h"
+#include "core/futures/paths.h"
+#include "core/futures/spread.h"
 #include "glue.h"
 
 static int glue_previous(const fp_host *host, SEXP run, const fp_chain *chain) {

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Checks the layout of src/core: every file is in a room, no room is crowded,
-# and a room includes only itself and the rooms before it.
+# a room includes only itself and the rooms before it, and no modules depend on
+# each other in a circle.
 set -euo pipefail
 cd "$(dirname "$0")/../src/core"
 
@@ -14,6 +15,7 @@ complain() {
 }
 
 declare -A rank
+needs=() # pairs of files, of which the first depends on the second
 for i in "${!rooms[@]}"; do
   rank[${rooms[i]}]=$i
   count=$(find "${rooms[i]}" -name '*.[ch]' | wc -l)
@@ -34,7 +36,27 @@ while read -r file; do
       complain "$file includes ${header:1}, which is outside the core."
     elif ((${rank[$used]} > ${rank[$room]})); then
       complain "$file includes ${header:1}, but $used comes after $room."
+    else
+      needs+=("$file" "$used/${header##*[/\"<]}")
     fi
   done < <(sed -nE 's/^\s*#\s*include\s*(["<][^">]+).*/\1/p' "$file")
 done < <(find . -type f ! -name '*.o' -printf '%P\n')
+
+# Prints "function file" for each function that files of this pattern declare or define.
+functions_in() {
+  grep -rE --include="$1" '^[a-z]' . | grep -vE ':(static|typedef) ' |
+    sed -nE 's|^\./([^:]+):([^(]*[ *])?(fp_\w+)\(.*|\3 \1|p' | LC_ALL=C sort
+}
+
+# A header also depends on the files that define its functions.
+while read -r _ declared defined; do
+  needs+=("$declared" "$defined")
+done < <(LC_ALL=C join <(functions_in '*.h') <(functions_in '*.c'))
+
+# A module is a .c file with its header. A vector kernel's module also has its
+# shared body, and the files that compile that body for each processor.
+if ! circles=$(printf '%s\n' "${needs[@]}" |
+  sed -E 's/(_(body|baseline|avx2|avx512))?\.[ch]$//' | tsort 2>&1 >/dev/null); then
+  complain " has modules that depend on each other in a circle:"$'\n'"$circles"
+fi
 exit "$status"

@@ -4,7 +4,7 @@
 #ifndef FP_BY_PRODUCTS_H
 #define FP_BY_PRODUCTS_H
 
-#include "cycle_perron.h"
+#include "cycle.h"
 
 /* Whether the cycle is large and full enough for these to pay. */
 bool fp_suits_products(const fp_cycle *cycle);

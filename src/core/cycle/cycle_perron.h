@@ -3,18 +3,6 @@
 
 #include "cycle.h"
 
-/* The stable state of a cycle, scaled season by season so that nothing
- * overflows however long the cycle is:
- *   A(t) right(t) = growth[t] right(t + 1),  right(t) sums to 1,
- *   left(t + 1) A(t) = growth[t] left(t),    left(t) . right(t) = 1.
- * So d log_cycle / d A(t)[i, j] = left(t + 1)[i] right(t)[j] / growth[t]. */
-typedef struct {
-  double log_cycle; /* log of the growth over a whole cycle */
-  double *growth;   /* by season */
-  double *right;    /* by node */
-  double *left;     /* by node */
-} fp_eigen;
-
 fp_eigen fp_eigen_new(const fp_host *host, const fp_cycle *cycle);
 
 /* The stable state of a cycle whose graph is strongly connected. Without

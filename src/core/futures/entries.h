@@ -2,7 +2,7 @@
 #ifndef FP_ENTRIES_H
 #define FP_ENTRIES_H
 
-#include "futures.h"
+#include "group.h"
 
 /* For each season. Matrices must have their two parts. */
 const fp_links *fp_links_new(fp_host *host, const fp_futures *run);

@@ -1,4 +1,4 @@
-#include "observers.h"
+#include "falls.h"
 
 typedef struct {
   double bar[FP_CHAINS]; /* the next threshold, or -1 after the last */

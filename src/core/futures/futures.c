@@ -4,7 +4,7 @@
 #include "../simd/packed_matrices.h"
 #include "../simulation/chain_groups.h"
 #include "entries.h"
-#include "numbers.h"
+#include "step.h"
 
 /* Groups' environments take the seed's first substreams. */
 #define RATE_STREAMS UINT64_MAX

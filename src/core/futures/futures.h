@@ -9,106 +9,7 @@
 #ifndef FP_FUTURES_H
 #define FP_FUTURES_H
 
-#include "../base/wide_number.h"
-#include "../cycle/cycle.h"
-#include "../formula/rate_stream.h"
-#include "../population/crowding_limit.h"
-#include "binomial_table.h"
-#include "lanes.h"
-
-typedef struct {
-  fp_chain chain;
-  const fp_cycle *shape; /* its matrices are not read */
-  /* Matrices for each environment, of which the parts may be NULL... */
-  const fp_cycle *projection, *fertility, *survival;
-  /* ...or else formulas, with the input slots of the total and of each stage's
-   * number, which are -1 if unused. */
-  const fp_rate_model *formulas;
-  int total_slot;
-  const int *stage_slot;
-  fp_limit limit;
-} fp_future_model;
-
-/* Individuals added or removed, in order of time. They come before that time's
- * count, and no stage goes below 0. */
-typedef struct {
-  int count;
-  const int *time, *stage;
-  const double *amount;
-} fp_schedule;
-
-typedef struct {
-  const fp_future_model *model;
-  int64_t replicates;
-  uint64_t seed;
-  int previous;    /* the environment before the first, or -1 if unknown */
-  const int *path; /* the environment of each cycle begun; NULL draws them */
-  int first_season, steps;
-  const double *initial;
-  const double *weight;    /* by node */
-  const double *offspring; /* variances by node; NULL for expected numbers */
-  /* NULL, or by node the share of expected arrivals that a harvest leaves. */
-  const double *kept;
-  fp_schedule schedule;
-} fp_futures;
-
-/* A season's entries that can be positive: survival by source, then births by
- * source. Part b (1 for births) of stage j is first[b * stages + j] onwards. */
-typedef struct {
-  int count;
-  int *first, *from, *to;
-  int *entry;     /* for formulas, the model's own number */
-  size_t *offset; /* from fp_future_entries() */
-  double *table;  /* for matrices, by entry and then environment */
-  /* NULL, or by survival entry and then environment: its draw among those whom
-   * the stage's earlier entries left. */
-  fp_binomial_table *fates;
-} fp_links;
-
-/* What a run's groups share. */
-typedef struct {
-  const fp_futures *run;
-  const fp_kernel *kernel, *drawing; /* the second is the widest */
-  const fp_lanes *lanes;
-  fp_alias alias;
-  const fp_links *links; /* by season; NULL if the packed matrices serve */
-  /* By season: the whole matrices, or else survival and fertility. */
-  const fp_packed *packed[2];
-  /* For formulas: the slots of entries that are worked out, and the terms of
-   * fp_lanes' apply(). Births come from a second set of rows if a limit acts.
-   */
-  int checks, *checked, *end;
-  fp_term *term;
-  bool crowded_formulas;
-} fp_future_plan;
-
-typedef enum { FP_SOUND, FP_BAD_ENTRY, FP_EXCESS_SURVIVAL } fp_fault_kind;
-
-typedef struct {
-  fp_fault_kind kind;
-  int where; /* the entry, or the stage */
-  int season, environment;
-  int64_t group;
-  double *input; /* of the formulas */
-} fp_future_fault;
-
-/* Stage i of replicate first + c has x[i * FP_CHAINS + c] 2^(256 shift[c]). */
-typedef struct {
-  double digits[FP_CHAINS]; /* of the weighted total */
-  double size[FP_CHAINS];   /* that total as a double */
-  int64_t shift[FP_CHAINS];
-  uint64_t chance[FP_CHAINS]; /* the individuals' streams */
-  fp_draws draws;             /* `drawn` is each one's environment */
-  const fp_future_plan *plan;
-  int task, time, season, cycle;
-  int64_t first;
-  int wanted; /* replicates; the rest are empty */
-  double *x, *next, *spare[2];
-  fp_rate_stream *stream;
-  int scheduled; /* events done */
-  bool running, shifted, faint, overflow;
-  fp_future_fault fault;
-} fp_future_group;
+#include "group.h"
 
 /* Each function may run in a thread, and a task's calls come in order. */
 typedef struct {
@@ -148,26 +49,6 @@ static inline int fp_future_tasks(const fp_host *host, const fp_futures *run) {
 /* Cycles that have begun by time `steps`, the one that begins then included. */
 static inline int fp_future_cycles(const fp_futures *run) {
   return (run->first_season + run->steps) / run->model->shape->seasons + 1;
-}
-
-/* Whether a limit multiplies entries. */
-static inline bool fp_is_damped(const fp_limit *limit) {
-  return limit->form == FP_RICKER || limit->form == FP_BEVERTON_HOLT;
-}
-
-static inline int fp_future_stages(const fp_future_group *group) {
-  return group->plan->run->model->shape->size[group->season];
-}
-
-static inline double *fp_future_row(double *x, int i) {
-  return x + (size_t)FP_CHAINS * i;
-}
-
-/* Empties a replicate, which then costs less and has no faults of its own. */
-static inline void fp_future_drop(fp_future_group *group, int c) {
-  for (int i = 0; i < fp_future_stages(group); i++)
-    fp_future_row(group->x, i)[c] = 0;
-  group->shift[c] = 0;
 }
 
 #endif

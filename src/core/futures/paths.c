@@ -1,5 +1,6 @@
+#include "paths.h"
+
 #include "entries.h"
-#include "observers.h"
 
 typedef struct {
   fp_wide *now, *next; /* by stage, then generation, then replicate */

@@ -1,4 +1,4 @@
-#include "observers.h"
+#include "spread.h"
 
 static bool observe(void *data, fp_future_group *group) {
   const fp_spread *spread = data;

@@ -1,18 +1,16 @@
-/* One step of a group of futures, from `x` to `next`. */
+/* What happens to a group's numbers between one count and the next. */
 #ifndef FP_STEP_H
 #define FP_STEP_H
 
-#include "entries.h"
+#include "group.h"
 
-/* `factor` is NULL, or a limit's factor for each replicate, on survival and on
- * births. */
-void fp_step_expected(fp_future_group *group, const double *const factor[2]);
+/* Applies the time's schedule, and fills in `digits` and `size`. Numbers are
+ * rescaled only when they leave a safe range, and then by a power of two, so
+ * that a population exactly at a threshold is not below it. */
+void fp_future_count(fp_future_group *group);
 
-/* Fates are multinomial, and births follow population/offspring.h. The draws
- * are one for each entry at most, however many the individuals. */
-void fp_step_individuals(fp_future_group *group, const double *const factor[2]);
-
-/* How many of n individuals a chance p keeps, in replicate c. */
-double fp_thinned(fp_future_group *group, int c, double n, double p);
+/* Takes `x` to the next season, under any limit. Above a ceiling, each whole
+ * individual is kept with the chance that scales expected numbers. */
+void fp_future_advance(fp_future_group *group);
 
 #endif

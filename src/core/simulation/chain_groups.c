@@ -5,6 +5,7 @@
 #include "../base/parallel.h"
 #include "../base/rng.h"
 #include "../cycle/by_products.h"
+#include "../cycle/cycle_perron.h"
 #include "../linear/dense.h"
 #include "../linear/perron.h"
 #include "../simd/packed_matrices.h"

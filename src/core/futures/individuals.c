@@ -1,6 +1,8 @@
+#include "individuals.h"
+
 #include "../base/samplers.h"
 #include "../population/offspring.h"
-#include "step.h"
+#include "entries.h"
 
 /* Survival this far above 1 is taken for rounding, and scaled down. */
 static const double SLACK = 1e-6;

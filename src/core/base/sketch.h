@@ -5,7 +5,7 @@
 #ifndef FP_SKETCH_H
 #define FP_SKETCH_H
 
-#include "../base/wide_number.h"
+#include "wide_number.h"
 
 enum { FP_BINS = 2048 };
 
