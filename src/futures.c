@@ -53,8 +53,14 @@ static void read_formulas(const fp_host *host, SEXP from,
 static void read_matrices(const fp_host *host, SEXP from, bool split,
                           fp_future_model *model) {
   model->chain = glue_chain(glue_get(from, "chain"));
+  SEXP projection = glue_get(from, "projection");
+  if (glue_are_sparse(projection)) {
+    model->sparse = glue_sparse_cycles(host, projection, model->chain.count);
+    model->shape = &model->sparse->shape;
+    return;
+  }
   model->shape = model->projection =
-      glue_cycles(host, glue_get(from, "projection"), model->chain.count);
+      glue_cycles(host, projection, model->chain.count);
   if (!split && glue_get(from, "fertility") == R_NilValue)
     return;
   const glue_split parts = glue_parts(host, from, model->chain.count);
@@ -93,6 +99,8 @@ static fp_futures glue_futures(const fp_host *host, SEXP from, SEXP run,
   model->limit = glue_limit(glue_get(from, "crowding"), nodes);
   glue_require(model->formulas || model->fertility ||
                model->limit.on_fertility == model->limit.on_survival);
+  glue_require(!model->sparse ||
+               (variances == R_NilValue && !fp_is_damped(&model->limit)));
   const int first =
       *glue_indices(host, glue_get(run, "start"), 1, model->shape->seasons);
   fp_futures futures = {

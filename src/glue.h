@@ -55,7 +55,10 @@ fp_limit glue_limit(SEXP crowding, int nodes);
 fp_cycle glue_cycle(const fp_host *host, SEXP matrices);
 const fp_cycle *glue_cycles(const fp_host *host, SEXP matrices, int count);
 
-/* The same from sparse matrices, whose every index and entry is checked. */
+/* Whether a list holds sparse matrices. */
+bool glue_are_sparse(SEXP matrices);
+
+/* As glue_cycles(), for sparse matrices. Every index and entry is checked. */
 const fp_sparse_cycle *glue_sparse_cycles(const fp_host *host, SEXP matrices,
                                           int count);
 

@@ -8,13 +8,17 @@
 SEXP C_project(SEXP model, SEXP run, SEXP environments, SEXP paths) {
   fp_host host = glue_host(R_NilValue);
   const int count = Rf_asInteger(environments);
-  fp_projection projection = {
-      .years = glue_cycles(&host, glue_get(model, "projection"), count),
-      .steps = Rf_asInteger(glue_get(run, "steps"))};
+  SEXP matrices = glue_get(model, "projection");
+  fp_projection projection = {.steps = Rf_asInteger(glue_get(run, "steps"))};
   if (Rf_asLogical(glue_get(run, "by_generation"))) {
     const glue_split x = glue_parts(&host, model, count);
     projection.years = x.survival;
     projection.births = x.fertility;
+  } else if (glue_are_sparse(matrices)) {
+    projection.sparse = glue_sparse_cycles(&host, matrices, count);
+    projection.years = &projection.sparse->shape;
+  } else {
+    projection.years = glue_cycles(&host, matrices, count);
   }
   const int seasons = projection.years->seasons, replicates = Rf_ncols(paths);
   const int first = projection.first_season =

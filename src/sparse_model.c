@@ -31,6 +31,11 @@ static fp_sparse checked_matrix(SEXP x) {
   return a;
 }
 
+bool glue_are_sparse(SEXP matrices) {
+  return TYPEOF(matrices) == VECSXP && LENGTH(matrices) > 0 &&
+         Rf_isS4(VECTOR_ELT(matrices, 0));
+}
+
 const fp_sparse_cycle *glue_sparse_cycles(const fp_host *host, SEXP matrices,
                                           int count) {
   glue_require(TYPEOF(matrices) == VECSXP && count > 0 &&

@@ -176,8 +176,8 @@ static void set_numbers(fp_future_group *group) {
   if (model->total_slot < 0)
     return;
   double unused[FP_CHAINS], total[FP_CHAINS];
-  group->plan->lanes->weigh(stages, group->plan->run->weight, group->x, unused,
-                            total);
+  group->plan->lanes->weigh(stages, group->wanted, group->plan->run->weight,
+                            group->x, unused, total);
   set_number(group, model->total_slot, total);
 }
 

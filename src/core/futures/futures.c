@@ -25,6 +25,12 @@ static fp_future_plan plan_new(fp_host *host, const fp_futures *run) {
   const int years = model->chain.count;
   if (model->formulas || run->offspring) {
     plan.links = fp_links_new(host, run);
+  } else if (model->sparse) {
+    const int seasons = model->shape->seasons;
+    plan.column = FP_NEW(host, const int *, seasons *years);
+    for (int m = 0; m < seasons * years; m++)
+      plan.column[m] = fp_sparse_columns(
+          host, &model->sparse[m / seasons].matrix[m % seasons]);
   } else if (model->limit.on_fertility == model->limit.on_survival) {
     plan.packed[0] =
         fp_pack_seasons(host, plan.kernel, years, model->projection);
@@ -47,8 +53,15 @@ static fp_future_group *group_new(const fp_host *host,
   group->task = task;
   group->x = fp_group_vectors(host, width);
   group->next = fp_group_vectors(host, width);
-  group->spare[0] = fp_group_vectors(host, 2 * width);
-  group->spare[1] = fp_group_vectors(host, width);
+  /* A sparse model may be huge, so it gets no more workspace than it needs. */
+  const bool sparse = plan->run->model->sparse != NULL;
+  const size_t copied = sparse && plan->run->replicates < FP_CHAINS
+                            ? (size_t)plan->run->replicates
+                            : FP_CHAINS;
+  group->spare[0] = fp_allocate_lines(host, 2 * copied * width, sizeof(double));
+  group->spare[1] = fp_allocate_lines(
+      host, (size_t)width * (sparse ? FP_SPARSE_BLOCK : FP_CHAINS),
+      sizeof(double));
   if (formulas) {
     group->stream = fp_rate_stream_new(host, formulas);
     group->fault.input = FP_NEW(host, double, formulas->program.inputs);
@@ -70,9 +83,13 @@ static void begin(fp_future_group *group, int64_t number) {
   group->scheduled = 0;
   group->shifted = false;
   memset(group->shift, 0, sizeof(group->shift));
+  /* The sparse step leaves unused replicates alone, so they must be empty. */
+  const size_t bytes = sizeof(double) * FP_CHAINS * run->model->shape->widest;
+  memset(group->x, 0, bytes);
+  memset(group->next, 0, bytes);
   for (int i = 0; i < fp_future_stages(group); i++)
-    for (int c = 0; c < FP_CHAINS; c++)
-      fp_future_row(group->x, i)[c] = c < group->wanted ? run->initial[i] : 0;
+    for (int c = 0; c < group->wanted; c++)
+      fp_future_row(group->x, i)[c] = run->initial[i];
   fp_draws_start_after(&group->draws, &run->model->chain, run->previous,
                        fp_substream(run->seed, number));
   const uint64_t fates = fp_substream(run->seed, INDIVIDUAL_STREAMS);
@@ -142,6 +159,11 @@ static double step_cost(const fp_future_plan *plan) {
   double cost = 100 + (model->formulas ? fp_rate_cost(model->formulas) : 0);
   if (plan->packed[0])
     cost += (double)fp_all_entries(model->shape) / seasons;
+  for (int t = 0; model->sparse && t < seasons; t++)
+    for (int e = 0; e < model->chain.count; e++)
+      cost += model->chain.stationary[e] / seasons *
+              (fp_sparse_count(&model->sparse[e].matrix[t]) +
+               4.0 * model->shape->size[t]);
   for (int t = 0; plan->run->offspring && t < seasons; t++)
     cost += 150.0 * plan->links[t].count / seasons;
   return cost;

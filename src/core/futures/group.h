@@ -7,16 +7,20 @@
 #include "../cycle/cycle.h"
 #include "../formula/rate_stream.h"
 #include "../population/crowding_limit.h"
+#include "../sparse/sparse.h"
 #include "binomial_table.h"
 #include "lanes.h"
 
 typedef struct {
   fp_chain chain;
   const fp_cycle *shape; /* its matrices are not read */
-  /* Matrices for each environment, of which the parts may be NULL... */
+  /* The entries come in one of three forms, and the other two are NULL. Dense
+   * matrices have a cycle for each environment, and may lack the two parts. */
   const fp_cycle *projection, *fertility, *survival;
-  /* ...or else formulas, with the input slots of the total and of each stage's
-   * number, which are -1 if unused. */
+  /* Sparse projection matrices, likewise, serve for expected numbers only. */
+  const fp_sparse_cycle *sparse;
+  /* Formulas come with the input slots that hold the total and each stage's
+   * number. A slot is -1 if no formula reads it. */
   const fp_rate_model *formulas;
   int total_slot;
   const int *stage_slot;
@@ -59,6 +63,9 @@ typedef struct {
   fp_binomial_table *fates;
 } fp_links;
 
+/* This many replicates can share one pass over a sparse matrix. */
+enum { FP_SPARSE_BLOCK = 8 };
+
 /* What a run's groups share. */
 typedef struct {
   const fp_futures *run;
@@ -68,6 +75,9 @@ typedef struct {
   const fp_links *links; /* by season; NULL if the packed matrices serve */
   /* By season: the whole matrices, or else survival and fertility. */
   const fp_packed *packed[2];
+  /* For sparse matrices, by season and then environment: each entry's column.
+   */
+  const int **column;
   /* For formulas: the slots of entries that are worked out, and the terms of
    * fp_lanes' apply(). Births come from a second set of rows if a limit acts.
    */

@@ -28,8 +28,9 @@ typedef struct {
   /* y = factor x, for so many rows. */
   void (*scale)(int rows, const double *factor, const double *x, double *y);
   /* The weighted and the plain sum of the rows. True if a plain one is neither
-   * 0 nor within 2^256 of 1, or a weighted one is a faint part of it. */
-  bool (*weigh)(int rows, const double *weight, const double *x,
+   * 0 nor within 2^256 of 1, or a weighted one is a faint part of it. Only the
+   * first `used` replicates can be occupied. */
+  bool (*weigh)(int rows, int used, const double *weight, const double *x,
                 double *counted, double *total);
   /* least = min(least, size). True if a size is below its bar. */
   bool (*watch)(const double *size, const double *bar, double *least);

@@ -161,13 +161,13 @@ static TARGET void scale(int rows, const double *factor, const double *x,
   }
 }
 
-static TARGET bool weigh(int rows, const double *weight, const double *x,
-                         double *counted, double *total) {
+static TARGET bool weigh(int rows, int used, const double *weight,
+                         const double *x, double *counted, double *total) {
   bits unusual = {0};
   for (int v = 0; v < ROW; v += 2) {
     reals part[2] = {{0}}, whole[2] = {{0}};
     const reals *at = (const reals *)x + v;
-    for (int i = 0; i < rows; i++, at += ROW) {
+    for (int i = 0; i < rows && v * LANES < used; i++, at += ROW) {
       part[0] += weight[i] * at[0];
       part[1] += weight[i] * at[1];
       whole[0] += at[0];

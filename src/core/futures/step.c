@@ -21,32 +21,44 @@ static void apply_event(fp_future_group *group, int stage, double amount) {
   }
 }
 
-/* Whole individuals regain a shift of 0 while they are still many. */
-static void rescale(fp_future_group *group, const double *total) {
+/* Moves each replicate's shift so that its total is in a safe range, and
+ * returns whether any number changed. A declining population of whole
+ * individuals returns to a shift of 0 while it is still too large for chance to
+ * matter. */
+static bool rescale(fp_future_group *group, const double *total) {
   const bool whole = group->plan->run->offspring != NULL;
+  bool changed = false;
   group->shifted = false;
   for (int c = 0; c < FP_CHAINS; c++) {
     const double counted = group->digits[c];
     group->faint |= counted > 0 && counted < FP_UNDERFLOW_SHARE * total[c];
     group->overflow |= !isfinite(total[c]);
-    if (!isfinite(total[c]) || total[c] == 0) {
+    if (!isfinite(total[c])) {
       fp_future_drop(group, c);
+      changed = true;
+      continue;
+    }
+    if (total[c] == 0) {
+      group->shift[c] = 0;
       continue;
     }
     int64_t shift = fp_widen(total[c], group->shift[c]).shift;
     if (whole && shift > 0 && shift == group->shift[c] && total[c] < 0x1p-128)
       shift--;
-    if (shift != group->shift[c])
+    if (shift != group->shift[c]) {
       move_shift(group, c, whole && shift < 0 ? 0 : shift);
+      changed = true;
+    }
     group->shifted |= group->shift[c] != 0;
   }
+  return changed;
 }
 
 static bool weigh(const fp_future_group *group, const double *weight,
                   double *counted, double *total) {
   const int first = group->plan->run->model->shape->start[group->season];
-  return group->plan->lanes->weigh(fp_future_stages(group), weight + first,
-                                   group->x, counted, total);
+  return group->plan->lanes->weigh(fp_future_stages(group), group->wanted,
+                                   weight + first, group->x, counted, total);
 }
 
 static void unshift(const fp_future_group *group, double *row) {
@@ -61,10 +73,9 @@ void fp_future_count(fp_future_group *group) {
        *i < schedule->count && schedule->time[*i] <= group->time; ++*i)
     apply_event(group, schedule->stage[*i], schedule->amount[*i]);
   double total[FP_CHAINS];
-  if (weigh(group, run->weight, group->digits, total) || group->shifted) {
-    rescale(group, total);
+  const bool unusual = weigh(group, run->weight, group->digits, total);
+  if ((unusual || group->shifted) && rescale(group, total))
     weigh(group, run->weight, group->digits, total);
-  }
   group->plan->lanes->copy(group->digits, group->size);
   unshift(group, group->size);
 }
@@ -119,6 +130,76 @@ static void apply_packed(fp_future_group *group, const fp_packed *packed,
   }
 }
 
+/* Replaces x by A x for a block of replicates, whose numbers lie side by side,
+ * `width` to a stage. `column` gives each entry's column, and y is workspace.
+ * It is inlined so that the width is a constant. */
+static inline __attribute__((always_inline)) void
+multiply_block(const fp_sparse *a, const int *column, size_t width,
+               double *restrict x, double *restrict y) {
+  typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
+  const int count = fp_sparse_count(a), *row = a->row;
+  const double *value = a->value;
+  memset(y, 0, sizeof(double) * width * a->rows);
+  _Pragma("GCC unroll 2") for (int k = 0; k < count; k++) {
+    const double entry = value[k], *from = x + width * column[k];
+    double *to = y + width * row[k];
+    if (width == 1)
+      *to += entry * *from;
+    _Pragma("GCC unroll 4") for (size_t b = 0; b + 1 < width; b += 2) *
+        (pair *)(to + b) += entry * *(const pair *)(from + b);
+  }
+  memcpy(x, y, sizeof(double) * width * a->rows);
+}
+
+/* Replicates in the same environment form blocks, each of which takes one pass
+ * over its matrix. Stage i of replicate c is copied to place[c][width[c] * i].
+ */
+static void apply_sparse(fp_future_group *group) {
+  const fp_future_model *model = group->plan->run->model;
+  const int *environment = group->draws.drawn, t = group->season,
+            used = group->wanted;
+  double *place[FP_CHAINS] = {NULL}, *room = group->spare[0];
+  size_t width[FP_CHAINS];
+  int leader[FP_CHAINS], blocks = 0; /* the first replicate of each block */
+  for (int first = 0; first < used; first++) {
+    if (place[first])
+      continue;
+    int member[FP_SPARSE_BLOCK], count = 0;
+    for (int c = first; c < used && count < FP_SPARSE_BLOCK; c++)
+      if (environment[c] == environment[first])
+        member[count++] = c;
+    const size_t padded = count == 1 ? 1 : count <= 4 ? 4 : FP_SPARSE_BLOCK;
+    for (int b = 0; b < count; b++) {
+      place[member[b]] = room + b;
+      width[member[b]] = padded;
+    }
+    if ((size_t)count < padded)
+      memset(room, 0, sizeof(double) * padded * model->shape->size[t]);
+    room += padded * model->shape->widest;
+    leader[blocks++] = first;
+  }
+  for (int i = 0; i < model->shape->size[t]; i++)
+    for (int c = 0; c < used; c++)
+      place[c][width[c] * i] = fp_future_row(group->x, i)[c];
+  for (int b = 0; b < blocks; b++) {
+    const int c = leader[b], e = environment[c];
+    const fp_sparse *a = &model->sparse[e].matrix[t];
+    const int *column = group->plan->column[t + model->shape->seasons * e];
+    if (width[c] == 1)
+      multiply_block(a, column, 1, place[c], group->spare[1]);
+    else if (width[c] == 4)
+      multiply_block(a, column, 4, place[c], group->spare[1]);
+    else
+      multiply_block(a, column, FP_SPARSE_BLOCK, place[c], group->spare[1]);
+  }
+  /* Subnormal numbers are slow, and might never decay to 0. */
+  for (int i = 0; i < model->shape->size[t + 1]; i++)
+    for (int c = 0; c < used; c++) {
+      const double x = place[c][width[c] * i];
+      fp_future_row(group->next, i)[c] = x < DBL_MIN ? 0 : x;
+    }
+}
+
 static void apply_formulas(fp_future_group *group,
                            const double *const factor[2]) {
   const fp_future_plan *plan = group->plan;
@@ -152,6 +233,8 @@ void fp_future_advance(fp_future_group *group) {
     fp_step_individuals(group, factor);
   else if (group->stream)
     apply_formulas(group, factor);
+  else if (run->model->sparse)
+    apply_sparse(group);
   else
     for (int b = 0; b < 2 && group->plan->packed[b]; b++)
       apply_packed(group, &group->plan->packed[b][group->season], factor[b],

@@ -28,7 +28,12 @@ void fp_project(fp_host *host, const fp_projection *projection,
     const size_t before = births ? time + 1 : 1,
                  after = births ? before + 1 : 1;
     memset(next, 0, after * rows * sizeof(fp_wide));
-    for (size_t n = 0; n < before; n++) {
+    const fp_sparse *a =
+        projection->sparse ? &projection->sparse[e].matrix[t] : NULL;
+    for (int j = 0; a && j < cols; j++)
+      for (int k = a->first[j]; k < a->first[j + 1]; k++)
+        fp_wide_apply(1, 1, a->value + k, now + j, next + a->row[k]);
+    for (size_t n = 0; !a && n < before; n++) {
       fp_wide_apply(rows, cols, projection->years[e].matrix[t], now + cols * n,
                     next + rows * n);
       if (births)
@@ -36,7 +41,8 @@ void fp_project(fp_host *host, const fp_projection *projection,
                       next + rows * (n + 1));
     }
     fp_wide_write(out, after * rows, next);
-    fp_tick(host, 8.0 * after * rows * cols);
+    fp_tick(host, 8.0 * (a ? (double)fp_sparse_count(a) + rows
+                           : (double)after * rows * cols));
     fp_wide *swap = now;
     now = next;
     next = swap;

@@ -3,13 +3,16 @@
 #define FP_PROJECT_H
 
 #include "../base/wide_number.h"
-#include "../cycle/cycle.h"
+#include "../sparse/sparse.h"
 
 typedef struct {
   const fp_cycle *years; /* one for each environment */
   /* NULL, or the fertility that goes with the survival in `years`, to keep
    * generations apart (Bacaer & Khaladi 2013, eq. 4). */
   const fp_cycle *births;
+  /* NULL, or sparse matrices to use instead. `years` then gives only the shape.
+   */
+  const fp_sparse_cycle *sparse;
   int first_season, steps;
   const double *initial;
 } fp_projection;

@@ -18,6 +18,14 @@ void fp_sparse_left_times(const fp_sparse *a, const double *x, double *y) {
   }
 }
 
+const int *fp_sparse_columns(const fp_host *host, const fp_sparse *a) {
+  int *column = FP_NEW(host, int, fp_sparse_count(a));
+  for (int j = 0; j < a->columns; j++)
+    for (int k = a->first[j]; k < a->first[j + 1]; k++)
+      column[k] = j;
+  return column;
+}
+
 fp_sparse fp_sparse_transpose(const fp_host *host, const fp_sparse *a) {
   const int count = fp_sparse_count(a);
   int *first = FP_NEW(host, int, a->rows + 2), *row = FP_NEW(host, int, count);
