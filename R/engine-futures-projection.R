@@ -74,8 +74,7 @@ most_held <- 2000
 future_quantiles <- function(x, run) {
   count <- length(run$probs)
   one <- total_columns(x, run, max(count, min(run$replicates, most_held)))
-  held <- run$replicates <= most_held || is_sparse(x)
-  found <- if (held) held_spread(x, run) else sketched_spread(x, run)
+  found <- if (run$replicates <= most_held) held_spread(x, run) else sketched_spread(x, run)
   each <- function(values) rep(values, each = count)
   relative_se <- if (run$exact) 0 else exp(found$sd - found$mean) / sqrt(run$replicates)
   relative_se <- ifelse(found$mean > -Inf, relative_se, 0)

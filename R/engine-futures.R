@@ -174,9 +174,6 @@ without_copies <- function(formulas) {
 call_futures <- function(kept, x, run, effort, model = future_model(x)) {
   settings <- run_settings(effort)
   settings$seed <- run[["seed"]] %||% settings$seed
-  if (is_sparse(x)) {
-    return(walk_futures(kept, x, run, settings))
-  }
   found <- switch(kept,
     falls = .Call(C_future_falls, model, run, settings),
     paths = .Call(C_future_paths, model, run, settings),

@@ -61,6 +61,11 @@ years_begun <- function(x, run) {
   ceiling((run$start - 1 + run$steps) / season_count(x))
 }
 
+# Each stage's numbers, for a column of environments in `paths` for each replicate.
+project_paths <- function(x, run, paths) {
+  checked(.Call(C_project, x, run, year_count(x), paths))
+}
+
 project_of_periodic <- function(x, run) {
   refuse_options(x, run, random_options)
   run <- matrix_run(x, run)

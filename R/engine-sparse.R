@@ -76,3 +76,9 @@ sparse_linkage <- function(x) {
   found <- .Call(C_sparse_life_cycle, projection_of(x))
   max(found$class) == 1 & c(found$period > 0, found$period == 1)
 }
+
+# As periodic_eigen(), for any constant or periodic model.
+stable_state <- function(x) {
+  sparse_state <- function(x) sparse_eigen(x, "state")
+  if (is_sparse(x)) confirmed(sparse_state, periodic_eigen)(x) else periodic_eigen(x)
+}

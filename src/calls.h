@@ -102,6 +102,5 @@ SEXP C_varying_state(SEXP compiled, SEXP setup, SEXP asked, SEXP settings);
 SEXP C_walk_growth(SEXP model, SEXP lasting, SEXP settings);
 SEXP C_walk_r0(SEXP model, SEXP bisect, SEXP settings);
 SEXP C_walk_state(SEXP model, SEXP wanted, SEXP settings);
-SEXP C_walk_project(SEXP model, SEXP run, SEXP paths, SEXP settings);
 
 #endif

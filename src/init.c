@@ -99,7 +99,6 @@ static const R_CallMethodDef calls[] = {CALL(C_lexis_solve, 4),
                                         CALL(C_walk_growth, 3),
                                         CALL(C_walk_r0, 3),
                                         CALL(C_walk_state, 3),
-                                        CALL(C_walk_project, 4),
                                         {NULL, NULL, 0}};
 
 attribute_visible void R_init_fluxpop(DllInfo *dll);

@@ -2,7 +2,6 @@
 #include "calls.h"
 #include "core/sparse_random/sparse_random_growth.h"
 #include "core/sparse_random/sparse_random_state.h"
-#include "core/sparse_random/walk_project.h"
 #include "glue.h"
 
 static const int *integers(SEXP list, const char *name, R_xlen_t length) {
@@ -132,47 +131,4 @@ SEXP C_walk_state(SEXP model, SEXP wanted, SEXP settings) {
       out, fp_sparse_random_state(&host, walk, &part, forgetting.burn_in,
                                   (int64_t)length,
                                   fp_substream(request.seed, 1), &sums));
-}
-
-/* `run` is as for C_project(), with any `events` and, for the logs of totals,
- * `weights`. */
-SEXP C_walk_project(SEXP model, SEXP run, SEXP paths, SEXP settings) {
-  fp_host host = glue_host(settings);
-  const fp_sparse_random walk = glue_sparse_random(&host, model);
-  SEXP events = glue_get(run, "events"), weights = glue_get(run, "weights");
-  fp_walk_futures f = {
-      .walk = &walk,
-      .first_season =
-          *glue_indices(&host, glue_get(run, "start"), 1, walk.seasons),
-      .steps = Rf_asInteger(glue_get(run, "steps")),
-      .replicates = Rf_ncols(paths),
-      .years = Rf_nrows(paths),
-      .path = glue_indices(&host, paths, XLENGTH(paths), walk.chain.count),
-      .events = Rf_length(glue_get(events, "amount"))};
-  glue_require(f.steps >= 0 && f.replicates > 0 &&
-               (double)f.years * walk.seasons >= f.first_season + f.steps);
-  f.initial = glue_reals(glue_get(run, "initial"), walk.size[f.first_season]);
-  if (f.events > 0) {
-    f.time =
-        glue_indices(&host, glue_get(events, "row"), f.events, f.steps + 1);
-    f.stage =
-        glue_indices(&host, glue_get(events, "stage"), f.events, walk.widest);
-    f.amount = glue_reals(glue_get(events, "amount"), f.events);
-  }
-  R_xlen_t count = 0;
-  for (int time = 0; time <= f.steps; time++)
-    count += weights != R_NilValue
-                 ? 1
-                 : walk.size[(f.first_season + time) % walk.seasons];
-  SEXP out = glue_result();
-  double *value = glue_add_reals(out, "value", NULL, count * f.replicates);
-  if (weights != R_NilValue)
-    return glue_finish(
-        out, fp_walk_totals(&host, &f,
-                            glue_reals(weights, fp_sparse_random_nodes(&walk)),
-                            value));
-  fp_output output = {value, Rf_asLogical(glue_get(run, "log")), false};
-  fp_walk_stages(&host, &f, &output);
-  glue_add_flag(out, "lost", output.lost);
-  return glue_finish(out, FP_OK);
 }

@@ -38,3 +38,16 @@ test_that("given years, long runs and scenarios agree too", {
     ), 1:8, c(10, 30), 12, replicates = 200)
   })
 })
+
+test_that("many sparse futures are summarised, or dropped, as dense ones are", {
+  set.seed(3)
+  x <- twin_models(seasons = 2)
+  expect_same_futures(x, project_population, 1:8, 4, summary = "quantiles", replicates = 2500)
+  expect_same_futures(x, project_population, 1:8, 3000, summary = "totals", log = TRUE)
+  for (replicates in c(1, 2, 5, 33)) {
+    expect_same_futures(x, project_population, 1:8, 9, summary = "totals", replicates = replicates)
+  }
+  for (threads in 1:2) {
+    expect_same_futures(x, quasi_extinction, 1:8, 30, 40, 3000, threads = threads)
+  }
+})

@@ -1,47 +1,11 @@
 #include "sparse.h"
 
-void fp_sparse_times(const fp_sparse *a, const double *x, double *y) {
-  memset(y, 0, (size_t)a->rows * sizeof(double));
-  for (int j = 0; j < a->columns; j++) {
-    const double from = x[j];
-    for (int k = a->first[j]; k < a->first[j + 1]; k++)
-      y[a->row[k]] += a->value[k] * from;
-  }
-}
-
-void fp_sparse_left_times(const fp_sparse *a, const double *x, double *y) {
-  for (int j = 0; j < a->columns; j++) {
-    double sum = 0;
-    for (int k = a->first[j]; k < a->first[j + 1]; k++)
-      sum += a->value[k] * x[a->row[k]];
-    y[j] = sum;
-  }
-}
-
 const int *fp_sparse_columns(const fp_host *host, const fp_sparse *a) {
   int *column = FP_NEW(host, int, fp_sparse_count(a));
   for (int j = 0; j < a->columns; j++)
     for (int k = a->first[j]; k < a->first[j + 1]; k++)
       column[k] = j;
   return column;
-}
-
-fp_sparse fp_sparse_transpose(const fp_host *host, const fp_sparse *a) {
-  const int count = fp_sparse_count(a);
-  int *first = FP_NEW(host, int, a->rows + 2), *row = FP_NEW(host, int, count);
-  double *value = FP_NEW(host, double, count);
-  for (int k = 0; k < count; k++)
-    first[a->row[k] + 2]++;
-  for (int i = 0; i < a->rows; i++)
-    first[i + 2] += first[i + 1];
-  for (int j = 0; j < a->columns; j++) {
-    for (int k = a->first[j]; k < a->first[j + 1]; k++) {
-      const int at = first[a->row[k] + 1]++;
-      row[at] = j;
-      value[at] = a->value[k];
-    }
-  }
-  return (fp_sparse){a->columns, a->rows, first, row, value};
 }
 
 fp_sparse fp_sparse_sum(const fp_host *host, double weight, const fp_sparse *a,

@@ -21,15 +21,9 @@ static inline int fp_sparse_count(const fp_sparse *a) {
   return a->first[a->columns];
 }
 
-/* y = A x, and y = x A. */
-void fp_sparse_times(const fp_sparse *a, const double *x, double *y);
-void fp_sparse_left_times(const fp_sparse *a, const double *x, double *y);
-
 /* The column of each entry. A single loop over the entries is much faster than
  * one loop for each column, whose end the processor cannot predict. */
 const int *fp_sparse_columns(const fp_host *host, const fp_sparse *a);
-
-fp_sparse fp_sparse_transpose(const fp_host *host, const fp_sparse *a);
 
 /* weight * A + B, with an entry wherever either has one. */
 fp_sparse fp_sparse_sum(const fp_host *host, double weight, const fp_sparse *a,
