@@ -42,7 +42,7 @@ model_from_records <- function(rows, plan) {
   design <- with_fixed_entries(record_design(rows, tally, plan), fixed, known$value)
   design$entries <- 2 * at$half
   x <- with_entries(x, design_means(design))
-  doubt_barren(x, "Check whether a transition that the life cycle needs was never seen.")
+  warn_if_barren(x, "Check whether a transition that the life cycle needs was never seen.")
   warn_of_survival(x$survival, model_place(x))
   x$records <- c(design, list(tally = c(tally, list(known = seq_len(2 * at$half) %in% fixed))))
   if (plan$pool && !is.null(rows$year)) {

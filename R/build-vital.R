@@ -76,7 +76,7 @@ vital_model <- function(fertility, survival, rates = list(), stages = NULL, seas
   check_rate_names(rate_names(vital))
   x <- with_step(build_vital(vital, chain), step)
   if (!has_crowded_formulas(x)) {
-    x <- keeping_cautions(with_doubts(x))
+    x <- keeping_cautions(warn_if_implausible(x))
   }
   x <- with_draws(x, draws, as_correlations(correlation, draws), negative)
   idle <- setdiff(names(vital$rates), used)

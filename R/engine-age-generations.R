@@ -50,7 +50,7 @@ next_generation_of_age <- function(x) {
     births[stats::ave(births, season) == 0] <- 1
     offspring <- cohorts$births * cohorts$alive * births / stats::ave(births, season, FUN = sum)
     sums <- function(values) c(summed_matrix(values, season[cohorts$step], season, count))
-    doubt <- blur(grid)[cohorts$cells] + grid_noise(grid, TRUE) * count + 1e-10
+    doubt <- burst_error(grid)[cohorts$cells] + grid_noise(grid, TRUE) * count + 1e-10
     noise <<- sums(offspring * doubt)
     sums(offspring)
   }))

@@ -19,7 +19,7 @@ refine_ages <- function(x, solve, effort, size = function(value) max(abs(value))
 
 # What sampling may leave in log R0, or in the growth rate.
 grid_noise <- function(grid, r0, growth = 0) {
-  (grid$noise + birth_blur(grid)) / ifelse(r0, 1, mean_parent_age(grid, growth))
+  (grid$noise + pulse_error(grid)) / ifelse(r0, 1, mean_parent_age(grid, growth))
 }
 
 # A growth rate near zero is judged against a tenth of the rate of generations.
@@ -197,7 +197,7 @@ age_effects <- function(x, of, effort, change = identity) {
         class_sums(x, grid, weight * by_death * change(grid)$mortality, TRUE)
       ) / total * if (of == "lambda_cycle") cycle_length(x) else 1
     }
-    noise <<- abs(sums(blur(grid)))
+    noise <<- abs(sums(burst_error(grid)))
     sums(1)
   }
   noise <- 0

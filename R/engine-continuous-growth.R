@@ -35,7 +35,7 @@ rate_scale <- function(x, divisor = 1) {
 # The same, on average over the period.
 mean_rate_scale <- function(x, divisor = 1) {
   size <- function(series) .rowSums(abs(series), nrow(series), ncol(series))
-  means <- vapply(x$pieces, size, x$pieces[[1]][, 1]) %*% proportions(gaps_of(x$breaks))
+  means <- vapply(x$pieces, size, x$pieces[[1]][, 1]) %*% proportions(quick_diff(x$breaks))
   max(means[cell_rows(x, "birth")] / divisor, means[cell_rows(x, "loss")])
 }
 

@@ -34,8 +34,8 @@ can_answer <- function(x, question) {
 
 # One trial of a search, which has no need of remarks. To word a warning costs more than the trial.
 with_trial_rate <- function(x, name, cases, change, pending = FALSE) {
-  process$unheard <- "survival"
-  on.exit(process$unheard <- NULL)
+  process$muffled <- "survival"
+  on.exit(process$muffled <- NULL)
   suppressMessages(
     ask(x, "with_rate", name, cases, change, pending),
     classes = "fluxpop_message_absent"

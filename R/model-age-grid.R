@@ -46,7 +46,7 @@ sample_grid <- function(x, level, meshes) {
   }
   if (length(meshes) > 0) {
     births <- grid$fertility * rep(exp(-mean_hazard(grid)), each = shape$times)
-    grid$noise <- grid$noise + sum(births * blur(grid)) / max(sum(births), 1e-300)
+    grid$noise <- grid$noise + sum(births * burst_error(grid)) / max(sum(births), 1e-300)
   }
   grid
 }
@@ -59,7 +59,7 @@ mean_hazard <- function(grid) {
 
 # The relative error of each cell's survival where deaths come in a burst shorter than a step.
 # Finer grids do not show it, until their steps are as short as the burst.
-blur <- function(grid) {
+burst_error <- function(grid) {
   sums <- neighbour_sums(grid$mortality)
   bend <- pmax(abs(sums[[1]] - 2 * grid$mortality), abs(sums[[2]] - 2 * grid$mortality))
   pmin((grid$step * bend)^2 / 8, 1)
@@ -67,7 +67,7 @@ blur <- function(grid) {
 
 # The relative error of births where the newborn breed in a pulse shorter than a step. The grid sums
 # a geometric series there, in place of an exponential one, and finer grids do not show it either.
-birth_blur <- function(grid) {
+pulse_error <- function(grid) {
   births <- grid$step * drop(grid$fertility %*% exp(-mean_hazard(grid)))
   own <- grid$step * grid$fertility[, 1, drop = FALSE] / min(max(mean(births), 1e-300), 1)
   bend <- neighbour_sums(own)[[2]] - 2 * own

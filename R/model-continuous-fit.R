@@ -171,15 +171,15 @@ season_means <- function(x) {
     n <- seq_len(ncol(series)) - 1
     series %*% replace(1 / (1 - n^2), n %% 2 == 1, 0)
   }, x$pieces[[1]][, 1])
-  sums <- rowsum.default(t(integrals) * gaps_of(x$breaks), panel_seasons(x), reorder = FALSE)
-  unname(t(sums / gaps_of(x$times)))
+  sums <- rowsum.default(t(integrals) * quick_diff(x$breaks), panel_seasons(x), reorder = FALSE)
+  unname(t(sums / quick_diff(x$times)))
 }
 
 # diff(), without its cost.
-gaps_of <- function(x) {
+quick_diff <- function(x) {
   x[-1] - x[-length(x)]
 }
 
 panel_seasons <- function(x) {
-  findInterval(x$breaks[-1] - gaps_of(x$breaks) / 2, x$times)
+  findInterval(x$breaks[-1] - quick_diff(x$breaks) / 2, x$times)
 }

@@ -175,7 +175,7 @@ new_continuous <- function(rates, generator, environments, period, seasons) {
     stages = rep(list(labels), length(starts)), environments = if (count > 1) environments
   )), "continuous")
   check_continuous(x)
-  doubt_rates(x)
+  warn_of_implausible_rates(x)
   x
 }
 
@@ -269,7 +269,7 @@ is_intact.fluxpop_continuous <- function(x) {
   span <- x[["times"]][length(x$times)]
   rising <- function(times, count) {
     is.double(times) && all(
-      length(times) == count + 1, gaps_of(times) > 0, times[c(1, count + 1)] == c(0, span),
+      length(times) == count + 1, quick_diff(times) > 0, times[c(1, count + 1)] == c(0, span),
       is.null(dim(times))
     )
   }

@@ -98,7 +98,7 @@ new_periodic <- function(parts) {
   seasons <- list_labels(parts, "seasons")
   count <- length(seasons)
   place <- place_in(if (count > 1) "season", seasons)
-  with_doubts(periodic_from(complete_parts(parts, seasons, count, place), seasons))
+  warn_if_implausible(periodic_from(complete_parts(parts, seasons, count, place), seasons))
 }
 
 periodic_from <- function(fields, seasons) {

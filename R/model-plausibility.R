@@ -1,22 +1,22 @@
 # Warnings for a model that is valid, but can hardly be what was meant.
 
 # The same model, after any warnings.
-with_doubts <- function(x) {
-  doubt_death(x)
+warn_if_implausible <- function(x) {
+  warn_of_dead_stage(x)
   if (!has_split(x) && !is_sparse(x) && any(vapply(projection_of(x), looks_like_counts, NA))) {
-    doubt(c(
+    warn("implausible", c(
       "Every entry is a whole number, and some are too large for a chance of survival.",
       i = "A matrix holds rates for one individual. For counts of fates, use {.fn count_model}.
            Divide percentages by 100."
     ))
   }
-  doubt_barren(x, "Check for a missing transition, and that columns are the stages of origin.")
+  warn_if_barren(x, "Check for a missing transition, and that columns are the stages of origin.")
   x
 }
 
-doubt_barren <- function(x, advice) {
+warn_if_barren <- function(x, advice) {
   if (has_split(x) && is_barren(average_year(x))) {
-    doubt_births(advice)
+    warn_of_zero_r0(advice)
   }
 }
 
@@ -25,11 +25,11 @@ is_plausible <- function(a) {
   !looks_like_counts(a) && !any(is_death_label(dimnames(a)[[1]]))
 }
 
-doubt_death <- function(x) {
+warn_of_dead_stage <- function(x) {
   stages <- unique(unlist(model_stages(x)))
   dead <- stages[is_death_label(stages)]
   if (length(dead) > 0) {
-    doubt(c(
+    warn("implausible", c(
       "The model has a stage called {quoted(dead[1])}, whose members count as population.",
       i = "Leave out its row and column: those who go to no stage have died. For counts of fates,
            use {.fn count_model}."
@@ -46,12 +46,12 @@ is_barren <- function(year) {
   .Call(C_is_barren, year)$barren
 }
 
-doubt_births <- function(advice) {
-  doubt(c("No birth can lead to another, so R0 is 0.", i = "{advice}"))
+warn_of_zero_r0 <- function(advice) {
+  warn("implausible", c("No birth can lead to another, so R0 is 0.", i = "{advice}"))
 }
 
-doubt_rates <- function(x) {
-  doubt_death(x)
+warn_of_implausible_rates <- function(x) {
+  warn_of_dead_stage(x)
   sizes <- cell_sizes(x)
   births <- rate_pattern(x, "birth", sizes) + 0
   barren_with <- function(moves) {
@@ -59,7 +59,7 @@ doubt_rates <- function(x) {
   }
   moves <- rate_pattern(x, "loss", sizes)
   if (barren_with(moves)) {
-    doubt_births(if (barren_with(t(moves))) {
+    warn_of_zero_r0(if (barren_with(t(moves))) {
       "Check for a missing move between stages, and that columns are the parents' stages."
     } else {
       "It would with `t(loss)`: a move from stage j to stage i belongs in `loss[i, j]`."

@@ -58,7 +58,7 @@ random_model <- function(projection = NULL, fertility = NULL, survival = NULL,
   environments <- names(chain$stationary)
   place <- place_in("environment", environments)
   x <- new_random(complete_parts(parts, environments, 1L, place), "1", chain)
-  wrap_sparse(keeping_cautions(with_doubts(with_step(x, step))))
+  wrap_sparse(keeping_cautions(warn_if_implausible(with_step(x, step))))
 }
 
 # A random model whose environments are whole years, each a periodic model.

@@ -71,9 +71,9 @@ report_model <- function(x, file, title = "Population report", cycle = NULL, see
   if (params$seed > .Machine$integer.max) {
     bad_argument(seed, "seed", "at most 2147483647")
   }
-  doubt <- if (is.null(subject)) subject_doubt(x)
-  if (!is.null(doubt)) {
-    inform("subject", "{doubt}")
+  question <- if (is.null(subject)) subject_question(x)
+  if (!is.null(question)) {
+    inform("subject", "{question}")
   }
   folder <- tempfile("report")
   dir.create(folder)
@@ -100,7 +100,7 @@ report_part <- function(x, part, cycle = NULL, subject = NULL, initial = NULL) {
   rlang::local_options(fluxpop.progress = FALSE)
   lines <- c(
     guarded(write(x)),
-    if (is.null(subject) && part %in% c("growth", "r0")) paragraph(subject_doubt(x), "absent")
+    if (is.null(subject) && part %in% c("growth", "r0")) paragraph(subject_question(x), "absent")
   )
   if (report_target() == "html") {
     lines <- c("\n```{=html}", lines, "```\n")

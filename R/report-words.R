@@ -7,7 +7,7 @@ stated_subject <- function(x, subject) {
 }
 
 # A sentence for a model that does not say what it counts, and may well count infections.
-subject_doubt <- function(x) {
+subject_question <- function(x) {
   stages <- unique(unlist(model_stages(x)))
   telling <- "infect|expos|latent|incubat|symptom|contagi|carrier|vector|\\bhosts?\\b|\\bcases?\\b"
   if (model_kind(x) %in% c("continuous", "switching", "renewal") ||

@@ -280,7 +280,7 @@ warn_of_large_rates <- function(matrices) {
   }
   first <- sign(matrices[[1]])
   if (first != "" && all(vapply(matrices, sign, "") == first)) {
-    doubt(c(
+    warn("implausible", c(
       "The table may not be a projection matrix as it stands.",
       x = "{first}", i = "If it is, say so with {.code transpose = FALSE}."
     ))

@@ -10,7 +10,7 @@ abort <- function(kind, message, ..., .envir = parent.frame()) {
 }
 
 warn <- function(kind, message, .envir = parent.frame()) {
-  if (kind[1] %in% process$unheard) {
+  if (kind[1] %in% process$muffled) {
     return(invisible())
   }
   cli::cli_warn(
@@ -109,8 +109,4 @@ first_sentence <- function(condition) {
     conditionMessage(condition)
   }
   gsub("\\s+", " ", sub("(?s)\n[ix\u2139\u2716] .*", "", cli::ansi_strip(text), perl = TRUE))
-}
-
-doubt <- function(message, .envir = parent.frame()) {
-  warn("implausible", message, .envir)
 }
