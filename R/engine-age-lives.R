@@ -18,8 +18,7 @@ life_figures <- function(x, figures) {
     function(rough, fine) abs(fine - rough) + slack * abs(fine),
     found$rough[numbers], found$fine[numbers]
   )
-  names(errors) <- c("se", paste0(names(errors), "_se")[-1])
-  list(columns = found$fine, errors = errors)
+  list(columns = found$fine, errors = named_errors(errors))
 }
 
 # As starting_rows(), for the named expectations that `values(life, age)` gives of each life.
@@ -45,14 +44,12 @@ age_life_note <- function(x) {
 
 lifespan_of_age <- function(x, run) {
   found <- life_figures(x, function(follow) {
-    rows <- age_life_rows(x, run, follow, function(life, age) {
+    with_variance(age_life_rows(x, run, follow, function(life, age) {
       c(mean = sum(life$death * (life$age - age)), square = sum(life$death * (life$age - age)^2))
-    })
-    c(rows[names(rows) != "square"], list(variance = pmax(rows$square - rows$mean^2, 0)))
+    }))
   })
   found$errors$variance_se <- found$errors$variance_se + 1e-14 * found$columns$mean^2
-  columns <- c(found$columns, unit_column(found$columns$mean, x), found$errors)
-  new_result(columns, "lifespan", x, notes = age_life_note(x))
+  lifespan_result(x, found$columns, found$errors, age_life_note(x))
 }
 
 # The time at which a cohort is born.
@@ -80,19 +77,10 @@ schedule_of_age <- function(x, run) {
         sum(life$death * (life$age - ages[class]))
       )
     }, numeric(3))
-    alive <- exp(-cumsum(c(0, rows[1, ])))[classes]
-    mortality <- ifelse(classes == length(x$bounds) - 1, 1, -expm1(-rows[1, ]))
-    list(
-      survivorship = alive, fecundity = rows[2, ], deaths = alive * mortality,
-      mortality = mortality, hazard = rows[1, ] / diff(x$bounds)[classes],
-      life_expectancy = rows[3, ]
-    )
+    final <- classes == length(x$bounds) - 1
+    cohort_table_from_rates(rows[1, ], diff(x$bounds)[classes], rows[2, ], rows[3, ], final)
   })
-  columns <- c(
-    list(age = ages, season = as_factor(age_season(x, born + ages), x$seasons)),
-    found$columns[1:2], unit_column(ages, x), found$columns[-(1:2)], found$errors
-  )
-  new_result(columns, "age_schedule", x, notes = c(
+  schedule_result(x, ages, age_season(x, born + ages), found$columns, found$errors, c(
     cohort_note(x, born), "Each row covers the age class that starts at its age."
   ))
 }
@@ -109,8 +97,7 @@ deaths_of_age <- function(x, run) {
     }
     list(deaths = sums(life$death), time_spent = sums(life$weight * exp(-life$hazard)))
   })
-  columns <- c(nodes, found$columns, unit_column(found$columns$time_spent, x), found$errors)
-  new_result(columns, "stage_at_death", x, notes = cohort_note(x, born))
+  deaths_result(x, found$columns, found$errors, cohort_note(x, born))
 }
 
 cohort_note <- function(x, born) {
@@ -133,43 +120,20 @@ history_of_age <- function(x, run) {
     }
     early <- follow(born, 0, longevity)
     expectancy <- sum(life$death * life$age)
-    list(
-      life_expectancy = expectancy, longevity = longevity,
-      keyfitz_entropy = sum(life$weight * exp(-life$hazard) * life$hazard) / expectancy,
-      survival_shape = -rate_shape(early, early$mortality, 0),
-      fertility_shape = rate_shape(early, early$fertility, first_breeding(early))
-    )
+    areas <- history_areas(life, early, expectancy, longevity, utils::tail(early$hazard, 1))
+    history_from_areas(expectancy, longevity, areas)
   })
-  columns <- c(
-    list(season = as_factor(age_season(x, born), x$seasons)), found$columns,
-    list(alive = run$alive), unit_column(found$columns$life_expectancy, x), found$errors
-  )
-  new_result(columns, "life_history", x, notes = c(
-    cohort_note(x, born),
+  history_result(
+    x, age_season(x, born), run$alive, found$columns, found$errors, cohort_note(x, born),
     if (anyNA(found$columns)) "A shape is NA if its rate is 0 at all ages before the longevity."
-  ))
-}
-
-# The start of the first panel with births.
-first_breeding <- function(life) {
-  life$from[which(life$fertility > 0)[1]]
-}
-
-# The area between the diagonal and the integral of a rate, scaled to end at 1.
-rate_shape <- function(life, rate, from) {
-  if (all(rate == 0)) {
-    return(NA_real_)
-  }
-  until <- max(life$age)
-  round(0.5 - (stats::weighted.mean(life$age, life$weight * rate) - from) / (until - from), 13)
+  )
 }
 
 # Given its age at death, an individual's offspring are Poisson.
 reproduction_of_age <- function(x, run) {
   refuse_offspring(x, run)
-  answer <- if (isFALSE(run$distribution)) offspring_moments else offspring_chances
   found <- life_figures(x, function(follow) {
-    result <- answer(x, run, NULL, function(lives, terms) {
+    own <- offspring_figures(distribution = run$distribution, function(terms) {
       check_limit(terms * length(stage_columns(x)$stage), "rows", "The distribution")
       rows <- age_life_rows(x, run, follow, brood = 50 + 2 * terms, function(life, age) {
         mean <- life$births
@@ -177,19 +141,14 @@ reproduction_of_age <- function(x, run) {
         chances <- vapply(1:terms - 1, function(k) sum(life$death * stats::dpois(k, mean)), 0)
         stats::setNames(c(moments, chances), paste0("v", seq_len(terms + 3)))
       })
-      labels <- vapply(rows, is.factor, NA)
-      list(labels = rows[labels], values = unname(do.call(cbind, rows[!labels])))
+      labels_and_values(rows)
     })
     # Both rules must give the same rows.
-    run$distribution <<- max(result[["offspring"]], 0)
-    c(result)
+    run$distribution <<- own$distribution
+    c(own$labels, own$figures)
   })
-  new_result(
-    c(found$columns, found$errors),
-    if (is.null(found$columns[["offspring"]])) "reproduction" else "offspring_distribution", x,
-    notes = c(
-      age_life_note(x),
-      if (anyNA(found$columns$skewness)) "Skewness is NA where no offspring are born."
-    )
+  reproduction_result(
+    x, found$columns, found$errors, age_life_note(x),
+    no_skewness = "no offspring are born"
   )
 }

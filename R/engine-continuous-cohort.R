@@ -8,7 +8,7 @@ continuous_cohort <- function(x, run) {
     season_means(x)[cell_rows(x, "birth"), ], c(size, size * year_count(x), season_count(x))
   )
   born <- which(apply(births, c(1, 3), max) > 1e-11 * max(births))
-  first <- first_cohort(x, run, list(born = born))
+  first <- first_cohort(x, run, born)
   first$places <- function(level) {
     shares <- first$shares[place_nodes(x)] * place_chances(x, run$previous, level)
     matrix(shares, ncol = season_count(x))[, first$start]
@@ -41,51 +41,33 @@ deaths_of_continuous <- function(x, run) {
     parts <- cbind(c(totals[seq_len(size), ]), c(totals[-seq_len(size), ]) * time_span(x))
     unname(rowsum(parts, place_nodes(x)))
   }, paths)
-  time <- found$value[, 2]
-  columns <- c(
-    stage_columns(x), list(deaths = found$value[, 1], time_spent = time), unit_column(time, x),
-    list(se = found$se[, 1], time_spent_se = found$se[, 2])
-  )
-  new_result(columns, "stage_at_death", x, notes = c(
-    first$note, if (Inf %in% time) "Inf marks stages in which some of the cohort last for ever.",
-    previous_note(x, run)
-  ))
+  figures <- list(deaths = found$value[, 1], time_spent = found$value[, 2])
+  errors <- named_errors(list(found$se[, 1], found$se[, 2]), names(figures))
+  deaths_result(x, figures, errors, first$note, previous_note(x, run))
 }
 
 schedule_of_continuous <- function(x, run) {
   chain <- life_chain(x)
   paths <- life_paths(chain)
   first <- continuous_cohort(x, run)
-  table <- cohort_tables(chain, paths, x$times[first$start])
+  table <- cohort_follower(chain, paths, x$times[first$start])
   last <- run$max_age %||% last_age(x, table, first$places(0), longest_life(chain, paths))
   width <- diff(pretty(c(0, if (last > 0) last else 1), 100)[1:2])
   ages <- width * (0:floor(last / width + 1e-9))
   found <- refine_lives(chain, function(level) {
     table(first$places(level), width, length(ages), level)
   }, paths)
-  dying <- found$value[, "dying"]
-  alive <- found$value[, "survivorship"]
-  season <- (x$times[first$start] + ages + 1e-11 * time_span(x)) %% time_span(x)
-  columns <- c(
-    list(
-      age = ages, season = as_factor(findInterval(season, x$times), x$seasons),
-      survivorship = alive, fecundity = found$value[, "fecundity"]
-    ),
-    unit_column(ages, x),
-    list(
-      deaths = alive * -expm1(-dying), mortality = -expm1(-dying), hazard = dying / width,
-      life_expectancy = found$value[, "left"], se = found$se[, "survivorship"]
-    )
-  )
-  kept <- if (is.null(run$max_age)) seq_len(max(which(alive >= 1e-4))) else TRUE
-  new_result(lapply(columns, function(own) unname(own[kept])), "age_schedule", x, notes = c(
-    first$note,
-    sprintf("Each row covers the next %s.", duration_words(width, model_clock(x))),
-    if (Inf %in% columns$life_expectancy) {
-      "Life expectancy is Inf, since some can reach an immortal stage."
-    },
+  lasting <- max(which(found$value[, "survivorship"] >= 1e-4))
+  kept <- seq_len(if (is.null(run$max_age)) lasting else length(ages))
+  column <- function(name, of = found$value) unname(of[kept, name])
+  time <- (x$times[first$start] + ages[kept] + 1e-11 * time_span(x)) %% time_span(x)
+  schedule_result(
+    x, ages[kept], findInterval(time, x$times),
+    cohort_table_from_rates(column("dying"), width, column("fecundity"), column("left")),
+    list(se = column("survivorship", found$se)),
+    c(first$note, sprintf("Each row covers the next %s.", duration_words(width, model_clock(x)))),
     previous_note(x, run)
-  ))
+  )
 }
 
 # An age by which all but 1 in 10,000 are dead or immortal, to within a factor of 2.
@@ -108,7 +90,7 @@ last_age <- function(x, table, places, longest) {
 # A function that follows a cohort from its `places` at the time `start`, over `count` spans of one
 # `width`. For each it gives the `survivorship` and life `left` at its start, the `fecundity` for
 # each unit of time lived in it, and `dying`, which is minus the log of the chance of surviving it.
-cohort_tables <- function(chain, paths, start) {
+cohort_follower <- function(chain, paths, start) {
   size <- length(chain$labels)
   stages <- seq_len(size)
   system <- linear_system(chain, function(birth, loss, clock) {

@@ -18,26 +18,22 @@ history_of_continuous <- function(x, run) {
     longevity <- age_at_share(cohort, run$alive, longest)
     last <- if (expectancy < Inf) age_at_share(cohort, 1e-16, longest) else Inf
     both <- lapply(c(8, 5), function(count) {
-      history_integrals(cohort, gauss_rule(count), longevity, last) / c(expectancy, 1, 1)
+      up_to <- function(age) if (age < Inf) cohort_quadrature(cohort, gauss_rule(count), age)
+      history_areas(
+        up_to(last), up_to(longevity), expectancy, longevity,
+        last_hazard = -log(survivorship_at(cohort, longevity))
+      )
     })
     slack <<- finite_size(c(0, 1e-15 * longevity / log(run$alive), both[[1]] - both[[2]]))
     t(c(expectancy, longevity, replace(both[[1]], is.na(both[[1]]), Inf)))
   }, paths, inexact = 1e-12)
   value <- c(found$value)
-  areas <- replace(value[3:5], value[3:5] == Inf, NA)
-  figures <- list(
-    life_expectancy = value[1], longevity = value[2], keyfitz_entropy = areas[1],
-    survival_shape = round(0.5 - areas[2], 12), fertility_shape = round(areas[3] - 0.5, 12)
-  )
-  errors <- as.list(replace(c(found$se) + slack, is.na(figures), NA))
-  names(errors) <- c("se", paste0(names(figures)[-1], "_se"))
-  columns <- c(
-    list(season = as_factor(first$start, x$seasons)), figures, list(alive = run$alive),
-    unit_column(value[1], x), errors
-  )
-  new_result(columns, "life_history", x, notes = c(
-    first$note, if (value[1] == Inf) history_notes(figures)[1],
-    if (anyNA(areas[-1])) "A shape is NA without a finite longevity, or if its rate is 0 up to it.",
+  figures <- history_from_areas(value[1], value[2], value[3:5])
+  errors <- named_errors(as.list(replace(c(found$se) + slack, is.na(figures), NA)), names(figures))
+  history_result(x, first$start, run$alive, figures, errors, first$note, c(
+    if (Inf %in% value[4:5]) {
+      "A shape is NA without a finite longevity, or if its rate is 0 up to it."
+    },
     previous_note(x, run)
   ))
 }
@@ -80,28 +76,8 @@ age_at_share <- function(cohort, share, longest) {
   Inf
 }
 
-# The integral of -l log(l) up to the `last` age, and the areas under the two scaled curves.
-history_integrals <- function(cohort, rule, longevity, last) {
-  found <- rep(NA_real_, 3)
-  if (last < Inf) {
-    life <- cohort_course(cohort, rule, last)
-    found[1] <- -sum(life$weight * life$alive * log(life$alive))
-  }
-  if (longevity < Inf) {
-    life <- cohort_course(cohort, rule, longevity)
-    lowest <- log(survivorship_at(cohort, longevity))
-    found[2] <- sum(life$weight * log(life$alive)) / (lowest * longevity)
-    fertility <- life$weight * life$births / life$alive
-    # Rates are smooth between jumps, so breeding starts at one.
-    from <- life$since[which(fertility > 0)[1]]
-    found[3] <- sum(fertility * (longevity - life$age)) / (sum(fertility) * (longevity - from))
-  }
-  found
-}
-
-# At each node of a quadrature over the ages up to `until`: its `age` and `weight`, the age `since`
-# which rates have been smooth, the share `alive`, and the rate of their `births`.
-cohort_course <- function(cohort, rule, until) {
+# The cohort at the nodes of a quadrature over the ages up to `until`, as history_areas() needs it.
+cohort_quadrature <- function(cohort, rule, until) {
   span <- time_span(cohort$chain)
   cycles <- if (is_steady(cohort$chain)) 0 else floor(until / span)
   whole <- if (cycles > 0) age_nodes(cohort, rule, span)
@@ -112,10 +88,11 @@ cohort_course <- function(cohort, rule, until) {
   }
   follow <- function(nodes, before) {
     own <- places[, before + 1, drop = FALSE]
+    alive <- pmax(nodes$alive %*% own, 1e-320)
     list(
-      age = outer(nodes$age, span * before, `+`), since = outer(nodes$since, span * before, `+`),
-      weight = rep(nodes$weight, length(before)), alive = pmax(nodes$alive %*% own, 1e-320),
-      births = nodes$births %*% own
+      age = outer(nodes$age, span * before, `+`), from = outer(nodes$from, span * before, `+`),
+      weight = rep(nodes$weight, length(before)), hazard = -log(alive),
+      fertility = nodes$births %*% own / alive
     )
   }
   rest <- until - cycles * span
@@ -125,8 +102,8 @@ cohort_course <- function(cohort, rule, until) {
   ))))
 }
 
-# The same within one period, where `alive` and `births` have a column for each place at age 0.
-# Panels are short after each jump, when fast rates act, and then double.
+# The nodes within one period. The share `alive` and the rate of their `births` have a column for
+# each place at age 0. Panels are short after each jump, when fast rates act, and then double.
 age_nodes <- function(cohort, rule, until) {
   chain <- cohort$chain
   size <- length(cohort$places)
@@ -150,7 +127,7 @@ age_nodes <- function(cohort, rule, until) {
     births[n, ] <- rates[, n] %*% so_far
   }
   list(
-    age = age, weight = weight, since = jumps[findInterval(age, jumps)], alive = alive,
+    age = age, weight = weight, from = jumps[findInterval(age, jumps)], alive = alive,
     births = births
   )
 }

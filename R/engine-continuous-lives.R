@@ -110,21 +110,11 @@ lifespan_of_continuous <- function(x, run) {
     own <- Map(`*`, moments(level), c(mean = 1, square = 2) * time_span(x)^(1:2))
     lapply(list(mean = own[[1]], square = own[[2]]), replace, endless, Inf)
   })
-  columns <- c(
-    found$labels, list(mean = found$mean, variance = variance_from(found$mean, found$square)),
-    unit_column(found$mean, x), list(
-      se = found$se$mean,
-      variance_se = found$se$square + 2 * finite_size(found$mean) * found$se$mean
-    )
+  rows <- with_variance(c(found$labels, found[c("mean", "square")]))
+  errors <- list(
+    se = found$se$mean, variance_se = found$se$square + 2 * finite_size(found$mean) * found$se$mean
   )
-  new_result(columns, "lifespan", x, notes = c(
-    if (Inf %in% found$mean) "Inf marks those who can reach an immortal stage.",
-    previous_note(x, run)
-  ))
-}
-
-variance_from <- function(mean, square) {
-  ifelse(mean == Inf, Inf, pmax(square - mean^2, 0))
+  lifespan_result(x, rows, errors, previous_note(x, run))
 }
 
 maturity_of_continuous <- function(x, run) {
@@ -149,15 +139,11 @@ maturity_of_continuous <- function(x, run) {
   })
   chance <- replace(found$probability, found$probability == 0, NA)
   age <- found$wait / chance
-  columns <- c(
-    found$labels, list(probability = pmin(found$probability, 1), mean_age = age),
-    unit_column(age, x), list(
-      se = found$se$probability, mean_age_se = (found$se$wait + age * found$se$probability) / chance
-    )
+  rows <- c(found$labels, list(probability = pmin(found$probability, 1), mean_age = age))
+  errors <- list(
+    se = found$se$probability, mean_age_se = (found$se$wait + age * found$se$probability) / chance
   )
-  new_result(columns, "maturity", x, notes = c(
-    if (anyNA(age)) "NA marks those who cannot reach a stage that breeds.", previous_note(x, run)
-  ))
+  maturity_result(x, rows, errors, previous_note(x, run))
 }
 
 # Births come one at a time, so the moments of their rate's integral are factorial moments.
@@ -192,13 +178,8 @@ reproduction_of_continuous <- function(x, run) {
     moved <- central_moments(raw + (col(raw) == k) * found$se[[k]])
     finite_size(do.call(cbind, moved) - do.call(cbind, columns))
   })
-  errors <- split(Reduce(`+`, shifts), col(raw))
-  names(errors) <- c("se", paste0(names(columns)[-1], "_se"))
-  new_result(c(found$labels, columns, errors), "reproduction", x, notes = c(
-    if (Inf %in% columns$mean) "Inf marks those who may live and breed for ever.",
-    if (anyNA(columns$skewness)) "Skewness is NA where the number of offspring is certain.",
-    previous_note(x, run)
-  ))
+  errors <- named_errors(split(Reduce(`+`, shifts), col(raw)), names(columns))
+  reproduction_result(x, c(found$labels, columns), errors, notes = previous_note(x, run))
 }
 
 # If each birth moves the parent on to a new copy of the `childless` model, the births in the kth
@@ -212,7 +193,7 @@ chances_of_continuous <- function(x, run, childless) {
   brood <- max(rowsum(peaks * diff(childless$breaks), panel_seasons(childless)))
   most <- stats::qpois(1e-17, brood, lower.tail = FALSE) + 2
   errors <- NULL
-  found <- offspring_chances(x, run, NULL, function(lives, terms) {
+  found <- offspring_figures(distribution = run$distribution, function(terms) {
     check_limit(terms * size * season_count(x), "rows", "The distribution")
     tails <- life_moments(childless, paths, min(terms, most), all_births)
     columns <- paste0("v", seq_len(terms))
@@ -224,10 +205,7 @@ chances_of_continuous <- function(x, run, childless) {
     chances <- pmax(cbind(1, more[, -terms, drop = FALSE]) - more, 0)
     list(labels = rows$labels, values = cbind(NA, NA, NA, chances))
   })
-  kept <- seq_len(max(found$offspring) + 1)
-  se <- c(errors[kept, ] + rbind(0, errors)[kept, ])
-  new_result(
-    c(found, list(se = se, more_se = c(errors[kept, ]))), "offspring_distribution", x,
-    notes = previous_note(x, run)
-  )
+  kept <- seq_len(found$distribution + 1)
+  errors <- list(se = c(errors[kept, ] + rbind(0, errors)[kept, ]), more_se = c(errors[kept, ]))
+  reproduction_result(x, c(found$labels, found$figures), errors, notes = previous_note(x, run))
 }

@@ -39,12 +39,9 @@ transients_of_continuous <- function(x, initial, start, trend, previous) {
   } else {
     sum(later * stage_shares(initial, model$labels))
   }
-  new_result(found, "transients", model, notes = c(
-    if (is_switching(model)) expected_size_note,
-    sprintf(
-      "Extremes are sought at intervals of up to %s.",
-      duration_words(max(diff(times)), model_clock(model), 2)
-    )
+  transients_result(model, found, expected = is_switching(model), notes = sprintf(
+    "Extremes are sought at intervals of up to %s.",
+    duration_words(max(diff(times)), model_clock(model), 2)
   ))
 }
 

@@ -82,12 +82,9 @@ bifurcation_of_random <- function(x, rate, values, initial, effort) {
   names(figures)[1] <- "total"
   outcome <- vapply(cases, `[[`, "", "outcome")
   warn_of_cases(x, outcome, effort)
-  keys <- list(
-    value = rep(values, each = length(seasons)),
-    season = as_factor(rep(seasons, length(values)), model_seasons(x))
-  )
+  keys <- list(value = rep(values, each = length(seasons)), season = rep(seasons, length(values)))
   columns <- c(keys, figures, list(outcome = rep(outcome, each = length(seasons))))
-  new_result(columns, "bifurcation", x, rate = rate)
+  bifurcation_result(x, columns, rate)
 }
 
 # lapply() with one progress bar for the whole.

@@ -62,7 +62,5 @@ bifurcation_of_periodic <- function(x, rate, values, initial, effort) {
       lyapunov = found[["lyapunov"]] %||% (log(found$multiplier) / length(totals))
     ))
   })
-  columns <- do.call(Map, c(list(c), each))
-  columns$season <- as_factor(columns$season, model_seasons(x))
-  new_result(columns, "bifurcation", x, rate = rate)
+  bifurcation_result(x, do.call(Map, c(list(c), each)), rate)
 }

@@ -1,24 +1,17 @@
+# A cohort followed step by step in a matrix model: its life table, and the shape of its lives.
+
 schedule_of_matrix <- function(x, run) {
   lives <- lives_of(x, run, "`age_schedule()`")
-  first <- first_cohort(x, run, lives)
+  first <- first_cohort(x, run, lives$born)
   cohort <- cohort_of(lives, first)
   last <- run$max_age %||% if (cohort$expectancy == Inf) 100 * season_count(x)
-  found <- if (is.null(last)) whole_table(cohort, 1e-4) else cohort_table(cohort, last + 1)
+  found <- if (is.null(last)) whole_table(cohort, 1e-4) else follow_cohort(cohort, last + 1)
   ages <- (run$max_age %||% (max(which(found$survivorship >= 1e-4)) - 1)) + 1
   found <- lapply(found, utils::head, ages)
   age <- seq_len(ages) - 1L
-  season <- as_factor((first$start - 1 + age) %% season_count(x) + 1, model_seasons(x))
-  columns <- c(
-    list(age = age, season = season), found[1:2], unit_column(age, x), found[-(1:2)],
-    life_errors(lives, found, function(lives) cohort_table(cohort_of(lives, first), ages))
-  )
-  new_result(columns, "age_schedule", x, notes = c(
-    first$note,
-    if (cohort$expectancy == Inf) "Life expectancy is Inf, since some can reach an immortal stage.",
-    if (anyNA(found$mortality)) "NA marks ages that none reach.",
-    if (any(found$deaths < 0)) "Deaths are negative where survival sums to more than 1.",
-    life_notes(x, run, lives)
-  ))
+  season <- (first$start - 1 + age) %% season_count(x) + 1
+  errors <- life_errors(lives, found, function(lives) follow_cohort(cohort_of(lives, first), ages))
+  schedule_result(x, age, season, found, errors, first$note, life_notes(x, run, lives))
 }
 
 # A cohort's `places` and life `expectancy` at the start, and the life `left` in each place.
@@ -33,7 +26,7 @@ cohort_of <- function(lives, first) {
 
 # The table for so many `ages`. With `least` it ends when all are dead, or when the cohort's total
 # of `gauge`, by default the steps that it has left, is below that.
-cohort_table <- function(cohort, ages, least = 0, gauge = cohort$left) {
+follow_cohort <- function(cohort, ages, least = 0, gauge = cohort$left) {
   lives <- cohort$lives
   values <- cbind(gauge, cohort$left, lives$births, death_chances(lives), lives$sums)
   table <- checked(.Call(
@@ -42,19 +35,15 @@ cohort_table <- function(cohort, ages, least = 0, gauge = cohort$left) {
   table <- matrix(table, 6)
   dead <- c(-Inf, NA, NA, 0, NA, NA)
   table <- cbind(table, matrix(rep(dead, if (least > 0) 0 else ages - ncol(table)), 6))
-  alive <- exp(table[1, ])
   mortality <- pmin(table[5, ], 1)
-  list(
-    survivorship = alive, fecundity = table[4, ], deaths = ifelse(alive > 0, alive * mortality, 0),
-    mortality = mortality, hazard = ifelse(mortality < 0.5, -log1p(-mortality), -log(table[6, ])),
-    life_expectancy = table[3, ]
-  )
+  hazard <- ifelse(mortality < 0.5, -log1p(-mortality), -log(table[6, ]))
+  cohort_table(exp(table[1, ]), table[4, ], mortality, hazard, table[3, ])
 }
 
 # The table to its end, or to the millionth age.
 whole_table <- function(cohort, least, ...) {
   for (ages in c(1e4, 1e6 + 1)) {
-    found <- cohort_table(cohort, ages, least, ...)
+    found <- follow_cohort(cohort, ages, least, ...)
     if (length(found$deaths) < ages) {
       break
     }
@@ -64,15 +53,18 @@ whole_table <- function(cohort, least, ...) {
 
 history_of_matrix <- function(x, run) {
   lives <- lives_of(x, run, "`life_history()`")
-  first <- first_cohort(x, run, lives)
+  first <- first_cohort(x, run, lives$born)
   found <- history_figures(cohort_of(lives, first), run$alive)
   errors <- if (isTRUE(lives$varying)) history_errors(lives, first, run$alive, found)
-  columns <- c(
-    list(season = as_factor(first$start, model_seasons(x))), found, list(alive = run$alive),
-    unit_column(found$life_expectancy, x), errors
-  )
-  new_result(columns, "life_history", x, notes = c(
-    first$note, history_notes(found), life_notes(x, run, lives)
+  history_result(x, first$start, run$alive, found, errors, first$note, c(
+    if (found$life_expectancy < Inf && is.na(found$keyfitz_entropy)) {
+      "Entropy is NA: survival sums to more than 1, or too many outlive a million steps."
+    },
+    if (is.na(found$longevity)) "Longevity is NA because it is over a million steps.",
+    if (anyNA(found[c("survival_shape", "fertility_shape")])) {
+      "A shape is NA without a finite longevity, and three ages of dying or breeding up to it."
+    },
+    life_notes(x, run, lives)
   ))
 }
 
@@ -86,7 +78,7 @@ history_errors <- function(lives, first, alive, found) {
     return(errors)
   }
   last <- function(lives) {
-    table <- cohort_table(cohort_of(lives, first), found$longevity + 1)
+    table <- follow_cohort(cohort_of(lives, first), found$longevity + 1)
     list(log_alive = log(utils::tail(table$survivorship[table$survivorship > 0], 1)))
   }
   spread <- min(2.5 * life_errors(lives, last(lives), last)$se, 10)
@@ -147,18 +139,4 @@ curve_shape <- function(curve) {
 fertility_shape <- function(fecundity) {
   breeding <- fecundity[cumsum(fecundity) > 0]
   curve_shape(utils::head(c(0, cumsum(breeding / max(breeding, 0))), -1))
-}
-
-history_notes <- function(found) {
-  c(
-    if (found$life_expectancy == Inf) {
-      "Some can reach an immortal stage, so life expectancy is Inf and entropy has no value."
-    } else if (is.na(found$keyfitz_entropy)) {
-      "Entropy is NA: survival sums to more than 1, or too many outlive a million steps."
-    },
-    if (is.na(found$longevity)) "Longevity is NA because it is over a million steps.",
-    if (anyNA(found[c("survival_shape", "fertility_shape")])) {
-      "A shape is NA without a finite longevity, and three ages of dying or breeding up to it."
-    }
-  )
 }

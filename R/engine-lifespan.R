@@ -1,60 +1,21 @@
+# Expectations over one life in a matrix model, constant or not: its length, where it ends, the age
+# at maturity and the number of offspring. R/engine-lives.R sets up the Markov chain.
+
 lifespan_of_matrix <- function(x, run) {
   lives <- lives_of(x, run, "`lifespan()`", "survival")
   figures <- function(lives) {
     mean <- lifetime_total(lives, 1)
     square <- lifetime_total(lives, 2 * replace(mean, mean == Inf, 1) - 1)
-    rows <- life_rows(x, run, lives, list(mean = mean, square = square))
-    variance <- ifelse(rows$mean == Inf, Inf, rows$square - rows$mean^2)
-    variance[variance < -1e-9 * rows$square] <- NA
-    c(rows[names(rows) != "square"], list(variance = pmax(variance, 0)))
+    with_variance(life_rows(x, run, lives, list(mean = mean, square = square)))
   }
   rows <- figures(lives)
   errors <- life_errors(lives, rows[c("mean", "variance")], figures)
-  new_result(c(rows, unit_column(rows$mean, x), errors), "lifespan", x, notes = c(
-    if (Inf %in% rows$variance) "Inf marks those who can reach an immortal stage.",
-    if (anyNA(rows$variance)) {
-      "NA marks a variance that has no meaning, because survival sums to more than 1."
-    },
-    life_notes(x, run, lives)
-  ))
-}
-
-life_notes <- function(x, run, lives) {
-  c(
-    if (!is.null(run$previous)) {
-      sprintf("The start follows environment %s.", quoted(model_environments(x)[run$previous]))
-    },
-    lives$notes
-  )
-}
-
-# As starting_rows(), for expectations by place.
-life_rows <- function(x, run, lives, values) {
-  means <- by_starting_node(lives, do.call(cbind, values))
-  starting_rows(x, run$initial, run$start, stats::setNames(split(means, col(means)), names(values)))
-}
-
-# Expectations by node, as rows for each start or as their mean over a mixture.
-starting_rows <- function(x, initial, start, values) {
-  nodes <- stage_columns(x)
-  if (is.null(initial) && is.null(start)) {
-    return(c(nodes, values))
-  }
-  start <- match_label(start %||% 1, model_seasons(x), "start")
-  rows <- lapply(c(nodes, values), `[`, as.integer(nodes$season) == start)
-  if (is.null(initial)) {
-    return(rows)
-  }
-  shares <- stage_shares(initial, model_stages(x)[[start]])
-  c(
-    list(season = rows$season[1]),
-    lapply(rows[names(values)], function(own) sum((own * shares)[shares > 0]))
-  )
+  lifespan_result(x, rows, errors, life_notes(x, run, lives))
 }
 
 deaths_of_matrix <- function(x, run) {
   lives <- lives_of(x, run, "`lifespan()`", "survival")
-  first <- first_cohort(x, run, lives)
+  first <- first_cohort(x, run, lives$born)
   chances <- death_chances(lives)
   figures <- function(lives) {
     time <- lifetime_total(lives, cohort_places(lives, first), ahead = FALSE)
@@ -63,17 +24,7 @@ deaths_of_matrix <- function(x, run) {
     list(deaths = by_node(deaths), time_spent = by_node(time))
   }
   found <- figures(lives)
-  columns <- c(
-    stage_columns(x), found, unit_column(found$time_spent, x), life_errors(lives, found, figures)
-  )
-  new_result(columns, "stage_at_death", x, notes = c(
-    first$note,
-    if (Inf %in% found$time_spent) "Inf marks stages in which some of the cohort last for ever.",
-    if (anyNA(found$deaths)) {
-      "NA marks stages whose survival sums to more than 1. The other deaths include their gains."
-    },
-    life_notes(x, run, lives)
-  ))
+  deaths_result(x, found, life_errors(lives, found, figures), first$note, life_notes(x, run, lives))
 }
 
 maturity_of_matrix <- function(x, run) {
@@ -91,34 +42,30 @@ maturity_of_matrix <- function(x, run) {
   }
   rows <- figures(lives)
   errors <- life_errors(lives, rows[c("probability", "mean_age")], figures)
-  new_result(c(rows, unit_column(rows$mean_age, x), errors), "maturity", x, notes = c(
-    if (anyNA(rows$mean_age)) "NA marks those who cannot reach a stage that breeds.",
-    life_notes(x, run, lives)
-  ))
+  maturity_result(x, rows, errors, life_notes(x, run, lives))
 }
 
-# The `shares` of a cohort by node, and its season at the `start`.
-first_cohort <- function(x, run, lives) {
-  nodes <- stage_columns(x)
-  season <- as.integer(nodes$season)
-  chosen <- if (!is.null(run$initial) || !is.null(run$start)) {
-    match_label(run$start %||% 1, model_seasons(x), "start")
+reproduction_of_matrix <- function(x, run) {
+  variances <- branching_variances(x, run$offspring, "`lifetime_reproduction()`")
+  lives <- lives_of(x, run, "`lifetime_reproduction()`", linear = FALSE)
+  if (isTRUE(lives$varying)) {
+    check_drawn_survival(x, apply(matrix(lives$sums, lives$nodes), 1, max))
   }
-  if (!is.null(run$initial)) {
-    shares <- stage_shares(run$initial, model_stages(x)[[chosen]])
-    return(list(shares = replace(0 * season, season == chosen, shares), start = chosen))
+  lives$kept <- 1 / pmax(lives$sums, 1)
+  places <- length(lives$sums)
+  summarise <- function(lives, distribution) {
+    offspring_figures(distribution = distribution, function(terms) {
+      check_limit(terms * places, "rows", "The distribution")
+      found <- checked(.Call(
+        C_lifetime_offspring, lives, lives$births, rep_len(variances, places), terms
+      ))
+      values <- split(c(found$moments, found$chances), gl(terms + 3, places))
+      labels_and_values(life_rows(x, run, lives, values))
+    })
   }
-  born <- sort(lives$born)
-  node <- born[season[born] %in% (chosen %||% season)][1]
-  if (is.na(node)) {
-    abort("argument", "No newborn start then, so give the stages to start from in {.arg initial}.")
-  }
-  list(
-    shares = as.double(seq_along(season) == node), start = season[node],
-    note = sprintf("The cohort starts in stage %s.", quoted(nodes$stage[node]))
-  )
-}
-
-cohort_places <- function(lives, first) {
-  c(outer(first$shares, year_shares(lives)))
+  found <- summarise(lives, run$distribution)
+  errors <- life_errors(lives, found$figures, function(lives) {
+    summarise(lives, found$distribution)$figures
+  })
+  reproduction_result(x, c(found$labels, found$figures), errors, notes = life_notes(x, run, lives))
 }

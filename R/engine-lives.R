@@ -154,15 +154,24 @@ life_errors <- function(lives, found, figures) {
     se <- sqrt(rowSums((each - rowMeans(each))^2) * (groups - 1) / groups)
     ifelse(is.finite(found[[name]]), replace(se, is.na(se), Inf), NA_real_)
   })
-  stats::setNames(errors, c("se", paste0(names(found), "_se")[-1]))
+  named_errors(errors, names(found))
 }
 
-previous_position <- function(x, previous) {
-  if (is.null(previous)) {
-    return(NULL)
-  }
-  if (is.null(model_environments(x))) {
-    abort("unsupported", "{.arg previous} needs a model with several environments.")
-  }
-  match_label(previous, model_environments(x), "previous")
+life_notes <- function(x, run, lives) {
+  c(
+    if (!is.null(run$previous)) {
+      sprintf("The start follows environment %s.", quoted(model_environments(x)[run$previous]))
+    },
+    lives$notes
+  )
+}
+
+# As starting_rows(), for expectations by place.
+life_rows <- function(x, run, lives, values) {
+  means <- by_starting_node(lives, do.call(cbind, values))
+  starting_rows(x, run$initial, run$start, stats::setNames(split(means, col(means)), names(values)))
+}
+
+cohort_places <- function(lives, first) {
+  c(outer(first$shares, year_shares(lives)))
 }

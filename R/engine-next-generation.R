@@ -11,8 +11,7 @@ kernel_of_periodic <- function(x, max_age) {
   stages <- model_stages(x)
   count <- length(stages)
   columns <- kernel_columns(model_seasons(x), stages[seq_len(count) %% count + 1], ages)
-  columns$offspring <- checked(.Call(C_renewal_kernel, x, ages))$offspring
-  new_result(columns, "renewal_kernel", x, main = "offspring")
+  kernel_result(x, columns, checked(.Call(C_renewal_kernel, x, ages))$offspring)
 }
 
 last_breeding_age <- function(x, each_age) {

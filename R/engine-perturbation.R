@@ -40,27 +40,6 @@ curve_of_periodic <- function(x, from, to, seasons, change, type, component, of,
   ))
 }
 
-# `here` is the unchanged value, and `slope` a number or the reason for none.
-curve_result <- function(x, of, type, change, here, slope, points, more = NULL, ...) {
-  effect <- if (is.numeric(slope)) ifelse(change == 0, 0, slope * change) else NA * change
-  columns <- c(
-    list(change = change, exact = points$exact, linear = here + effect, feasible = points$feasible),
-    more,
-    list(
-      se = points$se, difference = ifelse(points$exact == here, 0, points$exact - here),
-      difference_se = points$difference_se
-    )
-  )
-  new_result(
-    columns, "perturbation", x,
-    notes = c(
-      if (anyNA(points$exact)) "NA marks changes that would make an entry or a rate impossible.",
-      if (is.character(slope)) paste("There is no linear prediction.", slope)
-    ),
-    of = of, type = type, simulated = is_stochastic(x), ...
-  )
-}
-
 # The change in every entry of each part, for a change of 1.
 change_direction <- function(x, chosen, type, component) {
   parts <- if (has_split(x)) model_parts(x)[-1] else list(projection_of(x))

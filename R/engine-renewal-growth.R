@@ -13,7 +13,7 @@ kernel_of_renewal <- function(x, max_age) {
   offspring[columns$age <= length(x$kernel[[1]])] <- entry_values(
     lapply(x$kernel, utils::head, ages)
   )
-  new_result(c(columns, list(offspring = offspring)), "renewal_kernel", x, main = "offspring")
+  kernel_result(x, columns, offspring)
 }
 
 r0_by_season_of_renewal <- function(x, effort) {

@@ -9,13 +9,7 @@ polynomial_of_periodic <- function(x, matrices = projection_of(x)) {
   }
   power <- rev(seq_along(found$coefficient) - 1L)
   log_scale <- (power[1] - power) * found$log_scale
-  new_result(
-    list(
-      power = power,
-      coefficient = scale_by_log(rev(found$coefficient), log_scale, "coefficient")
-    ),
-    "polynomial", x
-  )
+  polynomial_result(x, power, scale_by_log(rev(found$coefficient), log_scale, "coefficient"))
 }
 
 damping_of_periodic <- function(x, effort) {

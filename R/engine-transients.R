@@ -2,13 +2,10 @@ transients_of_periodic <- function(x, initial, start, trend, previous) {
   previous_position(x, previous)
   start <- match_label(start %||% 1, model_seasons(x), "start")
   found <- follow_transients(x, x, initial, start, trend)
-  new_result(found$indices, "transients", x, notes = if (found$period > 1) {
+  transients_result(x, found$indices, notes = if (found$period > 1) {
     "The life cycle is imprimitive, so the size oscillates about the inertia for ever."
   })
 }
-
-expected_size_note <-
-  "These are for the mean size over all runs of environments, relative to that mean's own trend."
 
 transients_of_random <- function(x, initial, start, trend, previous) {
   previous <- previous_position(x, previous)
@@ -24,10 +21,9 @@ transients_of_random <- function(x, initial, start, trend, previous) {
     chain$transition[previous, ]
   }
   found <- follow_transients(x, expected_of(x), initial, start, trend, chance, share)
-  new_result(found$indices, "transients", x, notes = c(
-    expected_size_note,
-    if (found$period > 1) "The life cycle or the environments cycle, so that size never settles."
-  ))
+  transients_result(x, found$indices, notes = if (found$period > 1) {
+    "The life cycle or the environments cycle, so that size never settles."
+  }, expected = TRUE)
 }
 
 # Where it is known at all, the expected population is that at the mean rates.
@@ -59,14 +55,6 @@ follow_transients <- function(x, cycle, initial, start, trend, chance = 1, share
   ))
   found$indices <- if (is.null(initial)) transient_bounds(indices) else indices
   found
-}
-
-stage_shares <- function(initial, stages) {
-  amounts <- stage_amounts(initial, stages, "initial")
-  if (all(amounts == 0)) {
-    abort("argument", "{.arg initial} must have someone in it.")
-  }
-  proportions(amounts / max(amounts))
 }
 
 # The extremes come when everyone starts in one stage, and `each` has those cases.

@@ -27,14 +27,7 @@ typed_continuous <- function(x, type) {
 typed_renewal <- function(x, type) {
   labels <- unlist(x$stages)
   check_limit(length(labels), "stages", "The next-generation matrix")
-  node <- split(seq_along(labels), stage_columns(x)$season)
-  offspring <- matrix(0, length(labels), length(labels), dimnames = list(labels, labels))
-  for (season in seq_along(node)) {
-    born <- (season - seq_along(x$kernel[[season]]) - 1) %% length(node) + 1
-    for (own in unique(born)) {
-      offspring[node[[season]], node[[own]]] <- Reduce(`+`, x$kernel[[season]][born == own])
-    }
-  }
+  offspring <- structure(renewal_generation(x), dimnames = list(labels, labels))
   whole <- constant_model(diag(length(labels)))
   typed_matrix(with_parts(whole, list(offspring), list(0 * offspring)), type)
 }

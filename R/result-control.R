@@ -68,3 +68,24 @@ rate_control_text <- function(x) {
     if (is.na(x$value)) "" else sprintf(", to %s,", value)
   )
 }
+
+# `here` is the unchanged value, and `slope` a number or the reason for none.
+curve_result <- function(x, of, type, change, here, slope, points, more = NULL, ...) {
+  effect <- if (is.numeric(slope)) ifelse(change == 0, 0, slope * change) else NA * change
+  columns <- c(
+    list(change = change, exact = points$exact, linear = here + effect, feasible = points$feasible),
+    more,
+    list(
+      se = points$se, difference = ifelse(points$exact == here, 0, points$exact - here),
+      difference_se = points$difference_se
+    )
+  )
+  new_result(
+    columns, "perturbation", x,
+    notes = c(
+      if (anyNA(points$exact)) "NA marks changes that would make an entry or a rate impossible.",
+      if (is.character(slope)) paste("There is no linear prediction.", slope)
+    ),
+    of = of, type = type, simulated = is_stochastic(x), ...
+  )
+}

@@ -64,6 +64,12 @@ headline.fluxpop_yield <- function(x) {
   }
 }
 
+# Among the `columns`, `season` holds the seasons' numbers.
+bifurcation_result <- function(x, columns, rate) {
+  columns$season <- as_factor(columns$season, model_seasons(x))
+  new_result(columns, "bifurcation", x, rate = rate)
+}
+
 #' @export
 headline.fluxpop_bifurcation <- function(x) {
   own <- !duplicated(x$value)

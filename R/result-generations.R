@@ -21,6 +21,10 @@ next_generation_result <- function(x, offspring, se, born = newborn_columns(x)) 
   )
 }
 
+kernel_result <- function(x, columns, offspring) {
+  new_result(c(columns, list(offspring = offspring)), "renewal_kernel", x, main = "offspring")
+}
+
 entropy_result <- function(x, entropy, potential, log_lambda, se = c(0, 0, 0)) {
   new_result(
     list(

@@ -16,6 +16,10 @@ spectrum_result <- function(x, found) {
   )
 }
 
+polynomial_result <- function(x, power, coefficient) {
+  new_result(list(power = power, coefficient = coefficient), "polynomial", x)
+}
+
 #' @export
 headline.fluxpop_polynomial <- function(x) {
   if (!identical(x$power, rev(seq_len(about(x)$rows) - 1L)) || nrow(x) > 13) {
@@ -72,4 +76,11 @@ instant_damping <- function(known) {
   } else {
     "The population reaches its stable structure at once, or within a few steps."
   }
+}
+
+# In a random environment the indices are those of the `expected` numbers.
+transients_result <- function(x, indices, notes, expected = FALSE) {
+  mean_size <-
+    "These are for the mean size over all runs of environments, relative to that mean's own trend."
+  new_result(indices, "transients", x, notes = c(if (expected) mean_size, notes))
 }
