@@ -87,7 +87,7 @@ class_answer <- function(x, r0, method, effort) {
   }
 }
 
-# A close rival's uncertainty is uncertainty about the largest.
+# The standard error is the largest among the classes that could lead.
 largest_answer <- function(answers) {
   value <- vapply(answers, `[[`, 0, "value")
   se <- vapply(answers, `[[`, 0, "se")
@@ -128,7 +128,8 @@ continuous_r0 <- function(x, effort, method = "auto") {
   classes <- class_models(x, breeding = TRUE)
   immortal <- Filter(function(class) !is_mortal(class, effort), classes)
   if (length(immortal) > 0) {
-    warn_of_persistence(x, list(immortal = stage_columns(x)$stage %in% immortal[[1]]$labels))
+    labels <- unlist(lapply(immortal, `[[`, "labels"))
+    warn_of_persistence(x, list(immortal = stage_columns(x)$stage %in% labels))
   }
   if (length(classes) == 0 || length(immortal) > 0) {
     return(
@@ -139,20 +140,6 @@ continuous_r0 <- function(x, effort, method = "auto") {
     )
   }
   largest_answer(lapply(classes, class_answer, TRUE, method, effort))
-}
-
-growth_from <- function(x, found, ...) {
-  growth_result(
-    x, found$value, found$method, found$se, found$margin, found$steps,
-    scatter = found$scatter, ...
-  )
-}
-
-r0_from <- function(x, found) {
-  r0_result(
-    x, found$value, found$method, found$se, found$margin, found$steps,
-    scatter = found$scatter
-  )
 }
 
 growth_of_continuous <- function(x, method, effort) {

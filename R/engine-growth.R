@@ -16,6 +16,14 @@ growth_result <- function(x, log_lambda, method = "exact", se = 0, margin = 0,
   new_result(columns, "growth", x, wait = wait, ..., subject = subject)
 }
 
+# `found` has a `value`, its `se`, the `margin` of its interval, its `method` and its `steps`.
+growth_from <- function(x, found, ...) {
+  growth_result(
+    x, found$value, found$method, found$se, found$margin, found$steps,
+    scatter = found$scatter, ...
+  )
+}
+
 periodic_log_lambda <- function(matrices) {
   checked(.Call(C_periodic_growth, matrices))$log_cycle / length(matrices)
 }
@@ -30,28 +38,14 @@ growth_of_random <- function(x, method, effort) {
     check_products(x)
     return(small_noise_growth(x))
   }
-  plain <- method == "simulation"
-  cycle <- if (!plain) as_fixed_cycle(x)
+  cycle <- if (method != "simulation") as_fixed_cycle(x)
   if (!is.null(cycle)) {
     return(growth_result(x, periodic_log_lambda(projection_of(cycle))))
   }
   check_products(x)
-  seasons <- season_count(x)
-  settings <- run_settings(effort, seasons, plain, tol_scale = seasons)
-  found <- checked(.Call(C_random_growth, projection_of(x), chain_of(x), settings))
-  se <- found$se / seasons
-  warn_of_caveats(found$caveats, se, effort)
-  growth_result(
-    x, found$value / seasons,
-    method = simulated_method(found, if (plain) method else "monte_carlo"),
-    se = se, margin = margin_of(se, found$freedom),
-    steps = found$steps * seasons, scatter = scatter_of(found, effort),
-    notes = if (found$value == -Inf) describe_fatal(x)
-  )
-}
-
-simulated_method <- function(found, method) {
-  if (found$steps > 0) method else "exact"
+  run <- function(settings) checked(.Call(C_random_growth, projection_of(x), chain_of(x), settings))
+  found <- simulated_growth(run, season_count(x), method, effort)
+  growth_from(x, found, notes = if (found$doomed) describe_fatal(x))
 }
 
 # A run of environments that kills everyone, in words; NULL if none is found.

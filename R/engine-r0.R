@@ -14,6 +14,14 @@ r0_result <- function(x, r0, method = "exact", se = 0, margin = 0, steps = 0, ..
   )
 }
 
+# `found` is as for growth_from(), with any `notes`.
+r0_from <- function(x, found) {
+  r0_result(
+    x, found$value, found$method, found$se, found$margin, found$steps,
+    scatter = found$scatter, notes = found$notes
+  )
+}
+
 # Log growth of the stages that breed, with births divided by exp(log_divisor). It is 0 at log R0.
 divided_growth_matrix <- function(x, log_divisor, effort) {
   divided <- divide_fertility(breeding_part(x), exp(log_divisor))
@@ -78,29 +86,14 @@ r0_of_periodic <- function(x, method, effort) {
 }
 
 r0_of_random <- function(x, method, effort) {
-  plain <- method == "simulation"
-  cycle <- if (!plain) as_fixed_cycle(x)
+  cycle <- if (method != "simulation") as_fixed_cycle(x)
   if (!is.null(cycle)) {
     return(r0_of_periodic(cycle, method, effort))
   }
   x <- drop_impossible(x)
   check_products(x)
-  seasons <- season_count(x)
-  settings <- run_settings(effort, seasons, plain, ratio = TRUE)
-  found <- checked(.Call(C_random_r0, x, method == "bisection", settings))
-  warn_of_persistence(x, found)
-  warn_of_caveats(found$caveats, found$se, effort)
-  if (method == "auto") {
-    method <- simulated_method(found, "monte_carlo")
-  }
-  r0_result(
-    x, found$value, method,
-    se = found$se, margin = margin_of(found$se, found$freedom),
-    steps = found$steps * seasons, scatter = scatter_of(found, effort),
-    notes = if (found$doomed) {
-      "Some run of environments kills everyone, whatever the fertility."
-    }
-  )
+  run <- function(settings) checked(.Call(C_random_r0, x, settings))
+  r0_from(x, simulated_r0(x, run, season_count(x), method, effort))
 }
 
 # R0 by following generations along independent runs of environments.

@@ -1,4 +1,4 @@
-# Growth and R0 of sparse random models. See src/core/walk.
+# Growth and R0 of sparse random models. See src/core/sparse_random.
 
 # The nonzero entries of each matrix in turn, as the core reads them. With `split`, a matrix's
 # births come first and then its survival.
@@ -19,13 +19,9 @@ walk_of <- function(x, split = FALSE) {
 }
 
 # The estimate of log growth in a step, and the `leading` class.
-walk_growth <- function(x, effort, plain = FALSE, lasting = FALSE, walk = walk_of(x)) {
-  seasons <- season_count(x)
-  settings <- run_settings(effort, seasons, plain, tol_scale = seasons)
-  found <- checked(.Call(C_walk_growth, walk, lasting, settings))
-  found[c("value", "se")] <- lapply(found[c("value", "se")], `/`, seasons)
-  found$steps <- found$steps * seasons
-  found
+walk_growth <- function(x, effort, method = "auto", lasting = FALSE, walk = walk_of(x)) {
+  run <- function(settings) checked(.Call(C_walk_growth, walk, lasting, settings))
+  simulated_growth(run, season_count(x), method, effort, quiet = TRUE)
 }
 
 could_be_dense <- function(x) {
@@ -44,24 +40,18 @@ growth_of_walk <- function(x, method, effort) {
   if (method == "small_noise") {
     return(small_noise_growth(as_dense(x, "`method = \"small_noise\"`")))
   }
-  plain <- method == "simulation"
-  cycle <- if (!plain) as_fixed_cycle(x)
+  cycle <- if (method != "simulation") as_fixed_cycle(x)
   if (!is.null(cycle)) {
     return(growth_result(x, growth_of(cycle, effort)$log_lambda))
   }
-  found <- walk_growth(x, effort, plain)
+  found <- walk_growth(x, effort, method)
   # Only whole matrices give the wait for a fatal run.
   if (found$doomed && could_be_dense(x)) {
     x <- as_dense(x)
     return(with_meantime(growth_of_random(x, method, effort), x, effort))
   }
   warn_of_caveats(found$caveats, found$se, effort)
-  growth_result(
-    x, found$value,
-    method = simulated_method(found, if (plain) method else "monte_carlo"), se = found$se,
-    margin = margin_of(found$se, found$freedom), steps = found$steps,
-    notes = if (found$doomed) lasting_note(x, effort, found$value)
-  )
+  growth_from(x, found, notes = if (found$doomed) lasting_note(x, effort, found$value))
 }
 
 lasting_note <- function(x, effort, limit) {
@@ -80,27 +70,11 @@ lasting_note <- function(x, effort, limit) {
 }
 
 r0_of_walk <- function(x, method, effort) {
-  plain <- method == "simulation"
-  cycle <- if (!plain) as_fixed_cycle(x)
+  cycle <- if (method != "simulation") as_fixed_cycle(x)
   if (!is.null(cycle)) {
     return(ask(cycle, "r0", method, effort))
   }
   x <- drop_impossible(x)
-  walk <- walk_of(x, split = TRUE)
-  settings <- run_settings(effort, season_count(x), plain, ratio = TRUE)
-  found <- checked(.Call(C_walk_r0, walk, method == "bisection", settings))
-  warn_of_persistence(x, lapply(found[c("immortal", "self_growing")], function(flagged) {
-    at <- which(flagged)
-    in_first_season <- (findInterval(at - 1, walk$first) - 1) %% season_count(x) == 0
-    seq_len(walk$sizes[1]) %in% walk$from[at[in_first_season]]
-  }))
-  warn_of_caveats(found$caveats, found$se, effort)
-  r0_result(
-    x, found$value, if (method == "auto") simulated_method(found, "monte_carlo") else method,
-    se = found$se, margin = margin_of(found$se, found$freedom),
-    steps = found$steps * season_count(x),
-    notes = if (found$doomed && found$value == 0) {
-      "Some run of environments kills everyone, whatever the fertility."
-    }
-  )
+  run <- function(settings) checked(.Call(C_walk_r0, walk_of(x, split = TRUE), settings))
+  r0_from(x, simulated_r0(x, run, season_count(x), method, effort))
 }

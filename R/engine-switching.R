@@ -20,7 +20,7 @@ environment_means <- function(x) {
 # One class's growth or R0; see R/engine-continuous-growth.R.
 switching_answer <- function(x, r0, method, effort) {
   means <- environment_means(x)
-  if (length(x$labels) == 1 && method != "simulation") {
+  if (length(x$labels) == 1 && method == "auto") {
     birth <- sum(means$means[cell_rows(x, "birth")])
     loss <- sum(means$means[cell_rows(x, "loss")])
     if (!r0) {
@@ -28,13 +28,9 @@ switching_answer <- function(x, r0, method, effort) {
     }
     return(numerical_answer(x, birth / loss, means$error * (1 + birth / loss) / loss, birth / loss))
   }
-  settings <- run_settings(effort, plain = method == "simulation", ratio = r0)
-  found <- checked(.Call(C_switching_solve, x, means, path_level(x, effort), r0, settings))
-  warn_of_caveats(found$caveats, found$se, effort)
-  c(found[c("value", "se", "steps")], list(
-    margin = margin_of(found$se, found$freedom), scatter = scatter_of(found, effort),
-    method = if (method == "simulation") method else "monte_carlo"
-  ))
+  level <- path_level(x, effort)
+  run <- function(settings) checked(.Call(C_switching_solve, x, means, level, r0, settings))
+  if (r0) simulated_r0(x, run, 1, method, effort) else simulated_growth(run, 1, method, effort)
 }
 
 # A model for each environment, as if it lasted for ever.

@@ -19,19 +19,11 @@ table_error <- function(setup) {
 # The growth of the fastest of some classes, with births times `birth_weight`.
 class_growth <- function(setup, classes, birth_weight, effort, method = "auto") {
   x <- setup$model
-  seasons <- season_count(x)
-  plain <- method == "simulation"
-  settings <- run_settings(effort, seasons, plain, tol_scale = seasons)
-  found <- checked_run(x, .Call(C_varying_growth, setup$compiled, classes, birth_weight, settings))
-  doomed <- found$value == -Inf
-  se <- if (doomed) 0 else found$se / seasons + table_error(setup)
-  warn_of_caveats(found$caveats, se, effort)
-  growth_result(
-    x, found$value / seasons,
-    method = simulated_method(found, if (plain) method else "monte_carlo"),
-    se = se, margin = margin_of(se, found$freedom), steps = found$steps * seasons,
-    notes = if (doomed) no_lineage_note else found$notes, scatter = scatter_of(found, effort)
-  )
+  run <- function(settings) {
+    checked_run(x, .Call(C_varying_growth, setup$compiled, classes, birth_weight, settings))
+  }
+  found <- simulated_growth(run, season_count(x), method, effort, table_error(setup))
+  growth_from(x, found, notes = if (found$value == -Inf) no_lineage_note else found$notes)
 }
 
 growth_of_varying <- function(x, method, effort) {
@@ -48,21 +40,15 @@ divided_growth_varying <- function(x, log_divisor, effort) {
 }
 
 r0_of_varying <- function(x, method, effort, setup = varying_setup(x)) {
-  seasons <- season_count(x)
-  settings <- run_settings(effort, seasons, method == "simulation", ratio = TRUE)
-  found <- checked_run(x, .Call(
-    C_varying_r0, setup$compiled, breeding_classes(setup), skeleton_classes(setup$skeleton, 0),
-    method == "bisection", settings
-  ))
-  se <- if (found$steps > 0) found$se + found$value * seasons * table_error(setup) else 0
-  warn_of_persistence(x, found)
-  warn_of_caveats(found$caveats, se, effort)
-  r0_result(
-    x, found$value, if (method == "auto") simulated_method(found, "monte_carlo") else method,
-    se = se, margin = margin_of(se, found$freedom), steps = found$steps * seasons,
-    scatter = scatter_of(found, effort),
-    notes = if (length(setup$classes) == 0) no_lineage_note else found$notes
-  )
+  lasting <- skeleton_classes(setup$skeleton, 0)
+  run <- function(settings) {
+    checked_run(x, .Call(C_varying_r0, setup$compiled, breeding_classes(setup), lasting, settings))
+  }
+  found <- simulated_r0(x, run, season_count(x), method, effort, table_error(setup))
+  if (length(setup$classes) == 0) {
+    found$notes <- no_lineage_note
+  }
+  r0_from(x, found)
 }
 
 # Expected numbers follow the matrices at the mean rates if cycles are independent, and a cycle's

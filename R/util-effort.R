@@ -94,11 +94,6 @@ run_settings <- function(effort, seasons = 1, plain = FALSE, tol_scale = 1,
   )
 }
 
-# What a result keeps of its chains, for paired_measures().
-scatter_of <- function(found, effort) {
-  if (!is.null(effort$paired)) list(errors = found$scatter, burn_in = found$burn_in)
-}
-
 # Half the width of a 95% interval.
 margin_of <- function(se, freedom) {
   if (freedom > 0) stats::qt(0.975, freedom) * se else 0 * se

@@ -58,7 +58,7 @@ SEXP C_random_growth(SEXP projection, SEXP environments, SEXP settings);
 SEXP C_small_noise(SEXP projection, SEXP environments);
 SEXP C_follow_generations(SEXP model, SEXP generations, SEXP replicates,
                           SEXP settings);
-SEXP C_random_r0(SEXP model, SEXP bisect, SEXP settings);
+SEXP C_random_r0(SEXP model, SEXP settings);
 SEXP C_random_batches(SEXP projection, SEXP environments, SEXP weights,
                       SEXP settings);
 SEXP C_row_spread(SEXP x);
@@ -95,12 +95,11 @@ SEXP C_is_plain_text(SEXP text);
 SEXP C_skeleton_classes(SEXP skeleton, SEXP birth_weight);
 SEXP C_varying_growth(SEXP compiled, SEXP classes, SEXP birth_weight,
                       SEXP settings);
-SEXP C_varying_r0(SEXP compiled, SEXP classes, SEXP lasting, SEXP bisect,
-                  SEXP settings);
+SEXP C_varying_r0(SEXP compiled, SEXP classes, SEXP lasting, SEXP settings);
 SEXP C_exponents(SEXP compiled, SEXP classes, SEXP settings);
 SEXP C_varying_state(SEXP compiled, SEXP setup, SEXP asked, SEXP settings);
 SEXP C_walk_growth(SEXP model, SEXP lasting, SEXP settings);
-SEXP C_walk_r0(SEXP model, SEXP bisect, SEXP settings);
+SEXP C_walk_r0(SEXP model, SEXP settings);
 SEXP C_walk_state(SEXP model, SEXP wanted, SEXP settings);
 
 #endif

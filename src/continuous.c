@@ -129,14 +129,15 @@ SEXP C_switching_solve(SEXP model, SEXP means, SEXP level, SEXP r0,
   const fp_process process = glue_process(&rates, means, level);
   const fp_request request = glue_request(settings);
   glue_require(process.event_rate > 0);
-  fp_estimate estimate = {.value = 0};
+  fp_driver driver = fp_driver_new(&host, &request, rates.stages);
   const fp_status status = fp_switching_solve(
-      &host, &process, glue_reals(glue_get(means, "share"), rates.environments),
+      &driver, &process,
+      glue_reals(glue_get(means, "share"), rates.environments),
       glue_reals(glue_get(means, "means"),
                  fp_block_size(&rates) * rates.environments),
-      &request, Rf_asLogical(r0), &estimate);
+      Rf_asLogical(r0));
   SEXP out = glue_result();
-  glue_add_estimate(out, &estimate);
+  glue_add_answer(out, &driver.answer);
   return glue_finish(out, status);
 }
 

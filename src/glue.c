@@ -146,6 +146,7 @@ fp_request glue_request(SEXP settings) {
                       Rf_asReal(glue_get(settings, "max_steps")),
                       glue_seed(settings),
                       Rf_asLogical(glue_get(settings, "plain")) == TRUE,
+                      Rf_asLogical(glue_get(settings, "bisect")) == TRUE,
                       Rf_asReal(glue_get(settings, "relative")),
                       Rf_asReal(glue_get(settings, "coarsest")),
                       Rf_asReal(glue_get(settings, "budget")),
@@ -243,6 +244,15 @@ void glue_add_estimate(SEXP result, const fp_estimate *estimate) {
   glue_add_real(result, "burn_in", estimate->burn_in);
   glue_add_reals(result, "scatter", estimate->scatter, FP_PAIRED_CHAINS);
   glue_add_caveats(result, estimate->caveats);
+}
+
+void glue_add_answer(SEXP result, const fp_answer *answer) {
+  glue_add_estimate(result, &answer->estimate);
+  glue_add_real(result, "leading", answer->leading + 1);
+  glue_add_flag(result, "tied", answer->tied);
+  glue_add_flag(result, "doomed", answer->doomed);
+  glue_add_flags(result, "immortal", answer->immortal, answer->stages);
+  glue_add_flags(result, "self_growing", answer->self_growing, answer->stages);
 }
 
 const char *glue_status_word(fp_status status) {

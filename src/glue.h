@@ -10,7 +10,7 @@
 #include "core/cycle/cycle.h"
 #include "core/formula/rate_stream.h"
 #include "core/population/crowding_limit.h"
-#include "core/simulation/estimate.h"
+#include "core/simulation/driver.h"
 #include "core/sparse/sparse.h"
 
 /* A host on R's transient memory and interrupts. `settings` is NULL, or a list
@@ -87,7 +87,7 @@ void glue_same_shape(const fp_cycle *a, const fp_cycle *b);
  * `entry_rate`. */
 fp_chain glue_chain(SEXP chain);
 
-/* From a list with `steps`, `tol`, `max_steps`, `seed` and `plain`. */
+/* From a list with the fields of an fp_request. */
 fp_request glue_request(SEXP settings);
 uint64_t glue_seed(SEXP settings);
 
@@ -101,6 +101,7 @@ void glue_add_flags(SEXP result, const char *name, const bool *x, R_xlen_t n);
 void glue_add_indices(SEXP result, const char *name, const int *x, R_xlen_t n);
 void glue_add_caveats(SEXP result, int caveats); /* as words */
 void glue_add_estimate(SEXP result, const fp_estimate *estimate);
+void glue_add_answer(SEXP result, const fp_answer *answer);
 
 /* Adds n doubles, copied from x or zero if x is NULL, and returns them. */
 double *glue_add_reals(SEXP result, const char *name, const double *x,

@@ -3,7 +3,6 @@
 #include "core/base/rng.h"
 #include "core/random/follow_generations.h"
 #include "core/random/random_growth.h"
-#include "core/random/random_r0.h"
 #include "core/random/small_noise.h"
 #include "core/simd/kernel.h"
 #include "glue.h"
@@ -14,13 +13,13 @@ SEXP C_random_growth(SEXP projection, SEXP environments, SEXP settings) {
   const fp_cycle *years = glue_cycles(&host, projection, chain.count);
   const fp_request request = glue_request(settings);
   fp_random model;
-  fp_estimate growth = {.value = 0};
+  fp_driver driver = fp_driver_new(&host, &request, years->size[0]);
   fp_status status =
       fp_random_from_years(&host, &chain, 1, years, NULL, &model);
   if (status == FP_OK)
-    status = fp_random_growth(&host, &model, &request, &growth);
+    status = fp_random_growth(&driver, &model);
   SEXP out = glue_result();
-  glue_add_estimate(out, &growth);
+  glue_add_answer(out, &driver.answer);
   return glue_finish(out, status);
 }
 
@@ -62,20 +61,15 @@ SEXP C_follow_generations(SEXP model, SEXP generations, SEXP replicates,
   return glue_finish(out, status);
 }
 
-SEXP C_random_r0(SEXP model, SEXP bisect, SEXP settings) {
+SEXP C_random_r0(SEXP model, SEXP settings) {
   fp_host host = glue_host(settings);
   const fp_chain chain = glue_chain(glue_get(model, "chain"));
   const glue_split x = glue_parts(&host, model, chain.count);
   const fp_request request = glue_request(settings);
-  fp_random_r0_result r0;
-  const fp_status status = fp_random_r0(&host, &chain, x.fertility, x.survival,
-                                        &request, Rf_asLogical(bisect), &r0);
+  fp_driver driver = fp_driver_new(&host, &request, x.survival->size[0]);
+  const fp_status status =
+      fp_random_r0(&driver, &chain, x.fertility, x.survival);
   SEXP out = glue_result();
-  if (status == FP_OK) {
-    glue_add_estimate(out, &r0.estimate);
-    glue_add_flag(out, "doomed", r0.doomed);
-    glue_add_flags(out, "immortal", r0.immortal, x.survival->size[0]);
-    glue_add_flags(out, "self_growing", r0.self_growing, x.survival->size[0]);
-  }
+  glue_add_answer(out, &driver.answer);
   return glue_finish(out, status);
 }

@@ -54,31 +54,27 @@ SEXP C_varying_growth(SEXP compiled, SEXP classes, SEXP birth_weight,
   const fp_rate_model model = glue_rate_model(&host, compiled);
   const fp_request request = glue_request(settings);
   fp_rate_stream *faults = fp_rate_stream_new(&host, &model);
-  fp_varying_result growth;
+  fp_driver driver = fp_driver_new(&host, &request, model.stages);
   const fp_status status = fp_varying_growth(
-      &host, &model, glue_classes(&host, classes, model.stages),
-      Rf_asReal(birth_weight), &request, faults, &growth);
+      &driver, &model, glue_classes(&host, classes, model.stages),
+      Rf_asReal(birth_weight), faults);
   SEXP out = glue_result();
-  glue_add_estimate(out, &growth.estimate);
+  glue_add_answer(out, &driver.answer);
   glue_add_faults(out, &model, &faults, 1);
   return glue_finish(out, status);
 }
 
-SEXP C_varying_r0(SEXP compiled, SEXP classes, SEXP lasting, SEXP bisect,
-                  SEXP settings) {
+SEXP C_varying_r0(SEXP compiled, SEXP classes, SEXP lasting, SEXP settings) {
   fp_host host = glue_host(settings);
   const fp_rate_model model = glue_rate_model(&host, compiled);
   const fp_request request = glue_request(settings);
   fp_rate_stream *faults = fp_rate_stream_new(&host, &model);
-  fp_varying_result r0;
+  fp_driver driver = fp_driver_new(&host, &request, model.stages);
   const fp_status status =
-      fp_varying_r0(&host, &model, glue_classes(&host, classes, model.stages),
-                    glue_classes(&host, lasting, model.stages), &request,
-                    Rf_asLogical(bisect), faults, &r0);
+      fp_varying_r0(&driver, &model, glue_classes(&host, classes, model.stages),
+                    glue_classes(&host, lasting, model.stages), faults);
   SEXP out = glue_result();
-  glue_add_estimate(out, &r0.estimate);
-  glue_add_flags(out, "immortal", r0.immortal, model.stages);
-  glue_add_flags(out, "self_growing", r0.self_growing, model.stages);
+  glue_add_answer(out, &driver.answer);
   glue_add_faults(out, &model, &faults, 1);
   return glue_finish(out, status);
 }

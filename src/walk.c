@@ -39,43 +39,28 @@ static fp_sparse_random glue_sparse_random(const fp_host *host, SEXP model) {
   return walk;
 }
 
-static void add_answer(SEXP out, const fp_sparse_random_answer *answer) {
-  glue_add_estimate(out, &answer->estimate);
-  glue_add_real(out, "leading", answer->leading + 1);
-  glue_add_flag(out, "tied", answer->tied);
-  glue_add_flag(out, "doomed", answer->doomed);
-}
-
 SEXP C_walk_growth(SEXP model, SEXP lasting, SEXP settings) {
   fp_host host = glue_host(settings);
   const fp_sparse_random walk = glue_sparse_random(&host, model);
   const fp_request request = glue_request(settings);
-  const fp_sparse_random_classes classes =
-      fp_find_sparse_random_classes(&host, &walk);
-  fp_sparse_random_answer answer;
-  const fp_status status = fp_sparse_random_growth(
-      &host, &classes, &request, Rf_asLogical(lasting), &answer);
+  fp_driver driver = fp_driver_new(&host, &request, walk.size[0]);
+  const fp_status status =
+      fp_sparse_random_growth(&driver, &walk, Rf_asLogical(lasting));
   SEXP out = glue_result();
-  add_answer(out, &answer);
+  glue_add_answer(out, &driver.answer);
   return glue_finish(out, status);
 }
 
-SEXP C_walk_r0(SEXP model, SEXP bisect, SEXP settings) {
+SEXP C_walk_r0(SEXP model, SEXP settings) {
   fp_host host = glue_host(settings);
   const fp_sparse_random walk = glue_sparse_random(&host, model);
   const fp_request request = glue_request(settings);
-  const fp_sparse_random_classes classes =
-      fp_find_sparse_random_classes(&host, &walk);
-  const int entries = fp_sparse_random_entries(&walk);
-  bool *immortal = FP_NEW(&host, bool, 2 * (size_t)entries);
-  fp_sparse_random_answer answer;
+  fp_driver driver = fp_driver_new(&host, &request, walk.size[0]);
   const fp_status status = fp_sparse_random_r0(
-      &host, &classes, integers(model, "birth", entries), &request,
-      Rf_asLogical(bisect), &answer, immortal, immortal + entries);
+      &driver, &walk,
+      integers(model, "birth", fp_sparse_random_entries(&walk)));
   SEXP out = glue_result();
-  add_answer(out, &answer);
-  glue_add_flags(out, "immortal", immortal, entries);
-  glue_add_flags(out, "self_growing", immortal + entries, entries);
+  glue_add_answer(out, &driver.answer);
   return glue_finish(out, status);
 }
 

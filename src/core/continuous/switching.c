@@ -8,8 +8,7 @@
 #include <math.h>
 
 #include "../base/parallel.h"
-#include "../base/rng.h"
-#include "../base/root.h"
+
 #include "../linear/dense.h"
 #include "../linear/perron.h"
 
@@ -20,7 +19,7 @@ typedef struct {
   fp_process process;
   const double *share, *means;
   const fp_request *request;
-  bool r0;
+  double events_per_spell; /* of the environment that begins least often */
   double *value, *typical; /* by environment */
   fp_switching_path *path[PATHS];
   double sum[PATHS];
@@ -29,8 +28,7 @@ typedef struct {
   uint64_t seed;
   int burn_in;
   bool slow;
-  fp_estimate growth; /* from the last run */
-  fp_root root;
+
 } problem;
 
 /* The eigenvectors of the expected population's mean rates. */
@@ -106,11 +104,15 @@ static void follow_in_thread(void *data, int task, int64_t first,
   follow(NULL, data, task, first, rounds);
 }
 
+static double event_cost(const problem *p) {
+  return fp_path_cost(&p->process, 1 / p->process.event_rate);
+}
+
 /* A thread cannot be interrupted between two events, so events that may take
  * seconds stay out of threads. Stiff rates make the cost cubic in the stages.
  */
-static void run_events(problem *p, int paths, int64_t events, double cost) {
-  const double worst = cost * (1 + p->process.rates->stages / 3.0);
+static void run_events(problem *p, int paths, int64_t events) {
+  const double worst = event_cost(p) * (1 + p->process.rates->stages / 3.0);
   if (worst < 4e9) {
     fp_run_tasks(p->host, paths, events, worst, follow_in_thread, p);
     return;
@@ -131,7 +133,8 @@ static void start_path(const problem *p, int which, uint64_t stream,
 }
 
 /* The events after which twins under the same switches agree to 1e-8. */
-static void fit_burn_in(problem *p, double cost) {
+static void fit_burn_in(problem *p) {
+  const double cost = event_cost(p);
   const int k = p->process.rates->stages;
   double *other = FP_NEW(p->host, double, k), gap = 1;
   uint64_t seed = p->seed;
@@ -145,7 +148,7 @@ static void fit_burn_in(problem *p, double cost) {
        gap > 1e-8 && (p->burn_in < 200 || p->burn_in * cost < 1e9);) {
     const int more = 2 + p->burn_in / 4;
     p->burn_in += more;
-    run_events(p, 2 * TWINS, more, cost);
+    run_events(p, 2 * TWINS, more);
     gap = 0;
     for (int twin = 0; twin < TWINS; twin++) {
       const double *x = p->path[2 * twin]->x, *y = p->path[2 * twin + 1]->x;
@@ -154,98 +157,80 @@ static void fit_burn_in(problem *p, double cost) {
     }
   }
   p->slow = gap > 1e-4;
-  if (p->steps == p->request->steps) /* not for a first guess at R0 */
+}
+
+static void plan_runs(void *data, fp_driver *driver) {
+  problem *p = data;
+  const double first = fmax(16384, fmin(400 * p->events_per_spell, 1e7));
+  p->steps = driver->steps > 0       ? driver->steps
+             : p->request->steps > 0 ? p->request->steps
+                                     : fmin(first, p->request->max_steps);
+  p->seed = fp_substream(p->seed, 2 * PATHS);
+  p->process.weight = driver->birth_weight;
+  choose_weights(p);
+  fit_burn_in(p);
+  if (driver->purpose == FP_PILOT_RUN)
+    p->steps = fmin(p->steps / 16, 1e5);
+  else
     p->burn_in = fp_shared_burn_in(p->request, p->burn_in);
 }
 
-/* Growth with births divided by exp(x). */
-static fp_status simulate(void *data, double x, fp_point *point) {
+static fp_status run_paths(void *data, const fp_driver *driver,
+                           fp_estimate *growth) {
   problem *p = data;
   const fp_rates *rates = p->process.rates;
-  const double cost = fp_path_cost(&p->process, 1 / p->process.event_rate);
-  p->process.weight = exp(-x);
-  choose_weights(p);
-  if (p->burn_in == 0)
-    fit_burn_in(p, cost);
+  if (p->process.weight != driver->birth_weight) {
+    p->process.weight = driver->birth_weight;
+    choose_weights(p);
+  }
   for (int i = 0; i < PATHS; i++) {
     start_path(p, i, i, p->typical);
     p->sum[i] = 0;
   }
   const double each = ceil(p->steps / PATHS);
-  run_events(p, PATHS, p->burn_in + (int64_t)each, cost);
+  run_events(p, PATHS, p->burn_in + (int64_t)each);
   fp_divide(PATHS, each, p->sum);
-  p->growth = fp_estimate_of(PATHS, p->sum, each * PATHS);
-  p->growth.se = fmax(p->growth.se, FP_LEAST_SE);
-  p->growth.cost = cost;
-  p->growth.burn_in = p->burn_in;
-  p->growth.caveats = p->slow ? FP_SLOW_START : 0;
+  *growth = fp_estimate_of(PATHS, p->sum, each * PATHS);
+  growth->cost = event_cost(p);
+  growth->burn_in = p->burn_in;
+  growth->caveats = p->slow ? FP_SLOW_START : 0;
   for (int e = 0; e < rates->environments; e++)
-    p->growth.value += control(p, e, p->means + fp_block_size(rates) * e);
+    growth->value += control(p, e, p->means + fp_block_size(rates) * e);
   for (int i = 0; i < PATHS; i++)
-    p->growth.caveats |= p->path[i]->near_underflow ? FP_UNDERFLOW : 0;
-  *point = (fp_point){p->growth.value, NAN, 0.03 * p->growth.se};
-  return isfinite(point->value) ? FP_OK : FP_RANGE;
+    growth->caveats |= p->path[i]->near_underflow ? FP_UNDERFLOW : 0;
+  return isfinite(growth->value) ? FP_OK : FP_RANGE;
 }
 
-static void plan_run(problem *p, double steps) {
-  p->steps = steps;
-  p->seed = fp_substream(p->seed, 2 * PATHS);
-  p->burn_in = 0;
+static bool too_short(const void *data, const fp_driver *driver,
+                      const fp_estimate *growth) {
+  const problem *p = data;
+  (void)driver;
+  return growth->steps < 10 * p->events_per_spell;
 }
 
-static fp_status estimate_with(void *data, int candidate, double steps,
-                               fp_estimate *estimate) {
-  problem *p = data;
-  (void)candidate;
-  if (!p->r0) {
-    fp_point point;
-    plan_run(p, steps);
-    FP_TRY(simulate(p, 0, &point));
-    *estimate = p->growth;
-    return FP_OK;
-  }
-  if (estimate->steps == 0) {
-    plan_run(p, fmin(steps / 16, 1e5));
-    FP_TRY(fp_find_root(simulate, p, false, &p->root));
-  }
-  plan_run(p, steps);
-  FP_TRY(fp_find_root(simulate, p, false, &p->root));
-  *estimate = p->growth;
-  estimate->value = exp(p->root.x);
-  estimate->se = estimate->value * p->growth.se / -p->root.slope;
-  return FP_OK;
-}
-
-fp_status fp_switching_solve(fp_host *host, const fp_process *process,
+fp_status fp_switching_solve(fp_driver *driver, const fp_process *process,
                              const double *share, const double *means,
-                             const fp_request *request, bool r0,
-                             fp_estimate *estimate) {
+                             bool r0) {
   const fp_rates *rates = process->rates;
   const size_t n = (size_t)rates->stages * rates->environments;
-  problem p = {.host = host,
+  problem p = {.host = driver->host,
                .process = *process,
                .share = share,
                .means = means,
-               .request = request,
-               .r0 = r0,
-               .value = FP_NEW(host, double, n),
-               .typical = FP_NEW(host, double, n),
-               .seed = request->seed,
-               .root = {0, NAN}};
+               .request = driver->request,
+               .events_per_spell = 1,
+               .value = FP_NEW(driver->host, double, n),
+               .typical = FP_NEW(driver->host, double, n),
+               .seed = driver->request->seed};
   for (int i = 0; i < PATHS; i++)
-    p.path[i] = fp_path_new(host, &p.process);
-  double events_per_spell = 1; /* of the environment that begins least often */
-  for (int e = 0; e < rates->environments; e++)
-    events_per_spell =
-        fmax(events_per_spell,
-             process->event_rate /
-                 -fp_switching(rates, means + fp_block_size(rates) * e)[e]);
-  const double first =
-      fmin(fmax(16384, fmin(400 * events_per_spell, 1e7)), request->max_steps);
-  int which;
-  FP_TRY(fp_estimate_largest(host, request,
-                             request->steps > 0 ? request->steps : first, 1,
-                             estimate_with, &p, estimate, &which));
-  estimate->caveats |= estimate->steps < 10 * events_per_spell ? FP_UNSEEN : 0;
-  return FP_OK;
+    p.path[i] = fp_path_new(driver->host, &p.process);
+  for (int e = 0; e < rates->environments; e++) {
+    const double entry_rate =
+        -fp_switching(rates, means + fp_block_size(rates) * e)[e];
+    p.events_per_spell =
+        fmax(p.events_per_spell, process->event_rate / entry_rate);
+  }
+  const fp_simulator simulator = {plan_runs, run_paths, too_short, &p, 1};
+  return r0 ? fp_drive_r0(driver, &simulator)
+            : fp_drive_growth(driver, &simulator, 1);
 }

@@ -4,14 +4,12 @@
 #ifndef FP_SWITCHING_H
 #define FP_SWITCHING_H
 
-#include "../simulation/estimate.h"
+#include "../simulation/driver.h"
 #include "switching_path.h"
 
 /* `share` and `means` are from fp_environment_means(). For R0, the population
- * must die out without births. */
-fp_status fp_switching_solve(fp_host *host, const fp_process *process,
-                             const double *share, const double *means,
-                             const fp_request *request, bool r0,
-                             fp_estimate *estimate);
+ * must die out without births. The result is left in the driver's answer. */
+fp_status fp_switching_solve(fp_driver *driver, const fp_process *process,
+                             const double *share, const double *means, bool r0);
 
 #endif

@@ -1,5 +1,6 @@
 #include "random_classes.h"
 
+#include "../linear/dense.h"
 #include "fatal_run.h"
 
 /* Node (2 s + side) k + i is stage i before (side 0) or after (side 1) a step
@@ -101,4 +102,14 @@ fp_random_classes fp_find_random_classes(fp_host *host,
       host->release(mark);
   }
   return out;
+}
+
+bool fp_has_entries(const fp_host *host, const fp_random *model,
+                    const fp_random_class *part) {
+  const void *mark = host->mark();
+  const fp_random own = fp_random_restrict(host, model, part);
+  const size_t entries = (size_t)own.stages * own.stages * own.chain.count;
+  const bool any = fp_largest(entries, own.matrix) > 0;
+  host->release(mark);
+  return any;
 }

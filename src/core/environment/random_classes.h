@@ -28,4 +28,8 @@ fp_random_classes fp_find_random_classes(fp_host *host, const fp_random *model);
 fp_random fp_random_restrict(const fp_host *host, const fp_random *model,
                              const fp_random_class *part);
 
+/* Whether the model has a positive entry within the class. */
+bool fp_has_entries(const fp_host *host, const fp_random *model,
+                    const fp_random_class *part);
+
 #endif

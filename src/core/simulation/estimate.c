@@ -71,16 +71,6 @@ void fp_blend(int chains, double *value, const double *other) {
   }
 }
 
-void fp_estimate_pool(fp_estimate *estimate, const fp_estimate *more) {
-  const double share = more->steps / (estimate->steps + more->steps);
-  estimate->value += share * (more->value - estimate->value);
-  estimate->se = hypot((1 - share) * estimate->se, share * more->se);
-  estimate->freedom = fmax(estimate->freedom, more->freedom);
-  estimate->steps += more->steps;
-  estimate->cost = more->cost;
-  estimate->caveats |= more->caveats;
-}
-
 double fp_first_steps(const fp_request *request, const fp_chain *chain,
                       int stages) {
   if (request->steps > 0)
@@ -92,33 +82,6 @@ double fp_first_steps(const fp_request *request, const fp_chain *chain,
   return fmin(ceil(steps), request->max_steps);
 }
 
-static double se_sought(const fp_request *request, double value) {
-  const double size = fabs(value);
-  const double enough = fmax(request->tol, request->relative * size);
-  return request->coarsest > 0 ? fmin(enough, request->coarsest * size)
-                               : enough;
-}
-
-/* The total steps that should meet the request, or 0 if no more are due. Sets
- * FP_CAPPED if they are due but not allowed. */
-static double steps_due(const fp_request *request, fp_estimate *estimate) {
-  const double sought = se_sought(request, estimate->value);
-  if (request->steps > 0 || estimate->se <= sought)
-    return 0;
-  const double affordable = request->budget > 0 && estimate->cost > 0
-                                ? request->budget / estimate->cost
-                                : INFINITY;
-  if (affordable < 2 * estimate->steps)
-    return 0;
-  if (estimate->steps >= request->max_steps) {
-    estimate->caveats |= FP_CAPPED;
-    return 0;
-  }
-  const double ratio = estimate->se / sought;
-  const double wanted = 1.4 * estimate->steps * ratio * ratio;
-  return fmin(ceil(fmin(wanted, affordable)), request->max_steps);
-}
-
 double fp_unseen_share(const fp_chain *chain, double steps) {
   double share = 0;
   for (int e = 0; e < chain->count; e++) {
@@ -128,53 +91,4 @@ double fp_unseen_share(const fp_chain *chain, double steps) {
       share += chain->stationary[e];
   }
   return share;
-}
-
-static bool contends(const fp_estimate *one, const fp_estimate *best) {
-  return one == best ||
-         one->value + 4 * hypot(one->se, best->se) >= best->value;
-}
-
-fp_status fp_estimate_largest(const fp_host *host, const fp_request *request,
-                              double first_steps, int count,
-                              fp_estimator *estimator, void *data,
-                              fp_estimate *largest, int *which) {
-  fp_estimate *all = FP_NEW(host, fp_estimate, count);
-  const fp_estimate *best = all;
-  for (int c = 0; c < count; c++)
-    FP_TRY(estimator(data, c, first_steps, &all[c]));
-  for (bool more = true; more;) {
-    more = false;
-    for (int c = 0; c < count; c++)
-      best = all[c].value > best->value ? &all[c] : best;
-    for (int c = 0; c < count; c++) {
-      if (!contends(&all[c], best))
-        continue;
-      const double due = steps_due(request, &all[c]);
-      if (due > 0)
-        FP_TRY(estimator(data, c, due, &all[c]));
-      more = more || due > 0;
-    }
-  }
-  /* The winner of a close contest owes something to luck, so it runs afresh. */
-  fp_estimate winner = *best;
-  bool close = false;
-  for (int c = 0; c < count; c++)
-    close |= &all[c] != best && contends(&all[c], best);
-  if (close && best->steps > 0) {
-    winner = (fp_estimate){.steps = 0};
-    FP_TRY(estimator(data, (int)(best - all), best->steps, &winner));
-  }
-  /* A close can_outgrow's uncertainty is uncertainty about the largest. */
-  *largest = *best;
-  *which = (int)(best - all);
-  for (int c = 0; c < count; c++) {
-    const int caveats = largest->caveats | winner.caveats | all[c].caveats;
-    if (contends(&all[c], best) && all[c].se > largest->se)
-      *largest = all[c];
-    largest->value = winner.value;
-    largest->caveats = caveats;
-  }
-  memcpy(largest->scatter, winner.scatter, sizeof winner.scatter);
-  return FP_OK;
 }

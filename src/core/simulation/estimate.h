@@ -32,7 +32,8 @@ typedef struct {
   double steps; /* the steps to count, or 0 to go by tol */
   double tol, max_steps;
   uint64_t seed;
-  bool plain; /* the plain average, with no variance reduction */
+  bool plain;  /* the plain average, with no variance reduction */
+  bool bisect; /* R0 is found by halving alone */
   /* Each of these is 0 where tol alone decides. */
   double relative; /* a standard error of this share of the value is enough */
   double coarsest; /* but one above this share is not, even if within tol */
@@ -65,9 +66,6 @@ fp_estimate fp_estimate_of(int chains, const double *value, double steps);
  * chain's weight is fitted to the other chains alone, so it brings no bias. */
 void fp_blend(int chains, double *value, const double *other);
 
-/* Adds an independent estimate of the same thing, weighted by its steps. */
-void fp_estimate_pool(fp_estimate *estimate, const fp_estimate *more);
-
 /* The steps of a first run: about a millisecond's work, or more to meet every
  * environment some hundreds of times. */
 double fp_first_steps(const fp_request *request, const fp_chain *chain,
@@ -75,18 +73,5 @@ double fp_first_steps(const fp_request *request, const fp_chain *chain,
 
 /* The long-run share of environments that `steps` steps will seldom meet. */
 double fp_unseen_share(const fp_chain *chain, double steps);
-
-/* Brings the estimate for one candidate up to `steps` steps in all. */
-typedef fp_status fp_estimator(void *data, int candidate, double steps,
-                               fp_estimate *estimate);
-
-/* The largest of several quantities, and which it is. After `first_steps` for
- * each, only those that could be the largest get more. After a close contest
- * the value comes from a new run of the winner, so that a tie brings no bias.
- */
-fp_status fp_estimate_largest(const fp_host *host, const fp_request *request,
-                              double first_steps, int count,
-                              fp_estimator *estimator, void *data,
-                              fp_estimate *largest, int *which);
 
 #endif

@@ -218,37 +218,27 @@ static fp_estimate reduced_average(fp_host *host, run *r, fp_plan *plan,
   return estimate;
 }
 
-fp_plan fp_plan_for(const fp_request *request, double steps, int index) {
-  const bool has_budget = request->budget > 0 && request->steps == 0;
-  return (fp_plan){.steps = steps,
-                   .seed = fp_substream(request->seed, index),
-                   .plain = request->plain,
-                   .budgeted = has_budget ? request : NULL,
-                   .paired = request->paired > 0 ? request : NULL};
-}
-
 /* Chains start from the mean matrix's structure, so what is left of their start
  * is a share of their own noise, and a hundredth is lost in the standard error.
  */
 static void fit_burn_in(fp_host *host, run *r, fp_plan *plan) {
-  r->sampler.slack = plan->budgeted ? 1e-2 : 0;
+  const fp_request *request = plan->request;
+  r->sampler.slack = request->budget > 0 ? 1e-2 : 0;
   plan->burn_in = fp_burn_in(host, &r->sampler, &r->sequences, plan->seed,
                              &plan->slow_start);
-  if (plan->paired)
-    plan->burn_in = fp_shared_burn_in(plan->paired, plan->burn_in);
-  if (!plan->budgeted)
+  plan->burn_in = fp_shared_burn_in(request, plan->burn_in);
+  if (request->budget == 0)
     return;
   const double cost =
       2 * fp_packed_cost(&r->sequences.packed) / r->sequences.length;
-  const double most =
-      fmin(floor(plan->budgeted->budget / cost), plan->budgeted->max_steps);
+  const double most = fmin(floor(request->budget / cost), request->max_steps);
   plan->steps = fmax(plan->steps, fmin(4.0 * FP_CHAINS * plan->burn_in, most));
 }
 
 fp_status fp_simulate(fp_host *host, const fp_random *model, fp_cohorts cohorts,
                       fp_plan *plan, fp_estimate *estimate) {
   const fp_chain *chain = &model->chain;
-  if (model->stages == 1 && !plan->plain) {
+  if (model->stages == 1 && !plan->request->plain) {
     *estimate = (fp_estimate){
         .value = fp_dot(chain->count, chain->stationary, model->log_scale),
         .caveats = model->near_underflow ? FP_UNDERFLOW : 0};
@@ -265,13 +255,14 @@ fp_status fp_simulate(fp_host *host, const fp_random *model, fp_cohorts cohorts,
     fit_burn_in(host, &r, plan);
   r.count = fp_group_count(&r.sequences, plan->steps, plan->burn_in);
   if (r.count < FP_TASK_GROUPS && fp_exceeds_cache(&r.sequences) &&
-      !plan->paired && plan->steps >= 16.0 * FP_TASK_CHAINS * plan->burn_in)
+      plan->request->paired == 0 &&
+      plan->steps >= 16.0 * FP_TASK_CHAINS * plan->burn_in)
     r.count = FP_TASK_GROUPS;
   r.groups = fp_groups_start(host, &r.sampler, &r.sequences, r.count,
                              plan->seed, plan->burn_in);
   r.sum = FP_NEW(host, double, FP_CHAINS *r.count);
-  *estimate = plan->plain ? plain_average(host, &r, plan->steps)
-                          : reduced_average(host, &r, plan, phases);
+  *estimate = plan->request->plain ? plain_average(host, &r, plan->steps)
+                                   : reduced_average(host, &r, plan, phases);
 
   estimate->burn_in = plan->burn_in;
   bool near_underflow = model->near_underflow;

@@ -8,23 +8,18 @@
 /* A run fills in the zero fields. Runs with the same filled-in plan meet the
  * same environments, so their results vary smoothly with the matrices. */
 typedef struct {
+  const fp_request *request;
   double steps;
   uint64_t seed;
-  bool plain;
-  const fp_request
-      *budgeted;            /* if not NULL, whose budget to make the most of */
-  const fp_request *paired; /* if not NULL, whose burn-in to share */
   int sequence_length;
   int burn_in;
   bool slow_start;
   enum { FP_UNDECIDED, FP_BLENDED, FP_LOOKAHEAD_ALONE } average;
 } fp_plan;
 
-/* A plan for `steps` steps towards a request. Under a budget, a slow burn-in is
- * shortened, and the run lengthened to be worth it. */
-fp_plan fp_plan_for(const fp_request *request, double steps, int index);
-
-/* Exact, with no run, for one stage unless the plan is plain. */
+/* The result is exact for one stage, unless the request is plain. Under a
+ * budget, a slow burn-in is shortened, and the run is lengthened to repay it.
+ */
 fp_status fp_simulate(fp_host *host, const fp_random *model, fp_cohorts cohorts,
                       fp_plan *plan, fp_estimate *estimate);
 

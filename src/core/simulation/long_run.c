@@ -19,7 +19,10 @@ static fp_status fastest_class(fp_host *host, const fp_random *model,
       const void *mark = host->mark();
       const fp_random own =
           fp_random_restrict(host, model, &classes->member[c]);
-      fp_plan plan = {.steps = (double)steps, .seed = fp_random_bits(&seed)};
+      const fp_request fixed = {.steps = (double)steps};
+      fp_plan plan = {.request = &fixed,
+                      .steps = (double)steps,
+                      .seed = fp_random_bits(&seed)};
       FP_TRY(fp_simulate(host, &own, classes->member[c].cohorts, &plan,
                          &growth[c]));
       host->release(mark);

@@ -171,8 +171,7 @@ fp_status fp_sparse_random_run(fp_host *host, const fp_sparse_random *part,
     growth->cost = cost / OPERATIONS;
     growth->burn_in = forgetting.burn_in;
     growth->caveats =
-        forgetting.slow * FP_SLOW_START | nears_underflow(&r) * FP_UNDERFLOW |
-        (fp_unseen_share(&part->chain, growth->steps) > 0) * FP_UNSEEN;
+        forgetting.slow * FP_SLOW_START | nears_underflow(&r) * FP_UNDERFLOW;
   }
   host->release(mark);
   return total < INFINITY ? FP_OK : FP_RANGE;

@@ -1,0 +1,57 @@
+# The stages that a warning of immortal or self-growing stages names, among `labels`.
+persistent_stages <- function(x, labels) {
+  warning <- expect_warning(r0(x, steps = 2000), class = "fluxpop_warning_immortal")
+  labels[vapply(labels, grepl, NA, conditionMessage(warning), fixed = TRUE)]
+}
+
+test_that("every kind of model names all the stages that make R0 infinite", {
+  withr::local_seed(1)
+  labels <- c("resting", "spreading", "dying")
+  named <- function(a) structure(a, dimnames = list(labels, labels))
+  survival <- list(named(diag(c(1, 1.1, 0.5))), named(diag(c(1, 1.2, 0.4))))
+  fertility <- named(matrix(0.2, 3, 3))
+  dense <- suppressWarnings(random_model(fertility = list(fertility, fertility), survival = survival))
+  drawn <- suppressWarnings(vital_model(
+    list("resting -> spreading" = 0.2, "spreading -> dying" = 0.2, "dying -> resting" = 0.2),
+    list("resting -> resting" = 1, "spreading -> spreading" = ~s, "dying -> dying" = 0.5),
+    list(s = varying(1.15, 0.05, "gamma"))
+  ))
+  switching <- continuous_model(
+    list(named(diag(3)), named(2 * diag(3))), rep(list(named(diag(c(0, 0, 1)))), 2),
+    switching = mat("-1 1; 1 -1")
+  )
+  for (x in list(dense, kept_sparse(dense), drawn, switching)) {
+    expect_identical(persistent_stages(x, labels), labels[1:2])
+  }
+})
+
+test_that("a stage that only lasts is not said to grow without births", {
+  withr::local_seed(1)
+  labels <- c("resting", "spreading", "breeding")
+  named <- function(a) structure(a, dimnames = list(labels, labels))
+  dense <- suppressWarnings(random_model(
+    fertility = rep(list(named(diag(c(0, 0, 0.3)))), 2),
+    survival = list(named(diag(c(1, 1.1, 0.5))), named(diag(c(1, 1.2, 0.4))))
+  ))
+  for (x in list(dense, kept_sparse(dense))) {
+    expect_identical(persistent_stages(x, labels), "spreading")
+  }
+})
+
+test_that("every kind of model finds R0 by bisection when asked", {
+  two <- example_model("two_environments")
+  for (x in list(two, kept_sparse(two), varying_pair(), wet_and_dry())) {
+    by <- function(method) withr::with_seed(1, r0(x, method = method, steps = 4000))
+    halved <- by("bisection")
+    usual <- by("auto")
+    expect_identical(c(halved$method, usual$method), c("bisection", "monte_carlo"))
+    # The two searches meet the same environments, but stop at different points.
+    expect_false(halved$r0 == usual$r0)
+    expect_lt(abs(halved$r0 - usual$r0), usual$se)
+  }
+  # With one stage, R0 is the mean birth rate over the mean death rate.
+  one <- continuous_model(list(3, 1), list(1, 2), switching = mat("-1 1; 1 -1"))
+  found <- r0(one, method = "bisection", steps = 1000)
+  expect_identical(found$method, "bisection")
+  expect_close(found$r0, 4 / 3, 1e-10)
+})
