@@ -71,7 +71,7 @@ static double *add_batches(SEXP out, const char *name, int rows) {
 }
 
 /* `wanted` has the `leading` class, whether the `structure` is wanted in place
- * of the gradient, and perhaps `cells`, a walk with one environment. */
+ * of the gradient, and perhaps `cells`, a sparse model with one environment. */
 SEXP C_walk_state(SEXP model, SEXP wanted, SEXP settings) {
   fp_host host = glue_host(settings);
   const fp_sparse_random whole = glue_sparse_random(&host, model);

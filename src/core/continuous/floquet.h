@@ -6,6 +6,7 @@
 #include "../base/root.h"
 #include "rates.h"
 
+/* The period, cut into pieces over which the rates are taken to be constant. */
 typedef struct {
   const fp_rates *rates;
   int seasons, count;

@@ -132,8 +132,8 @@ static fp_status log_factor(void *data, double root, fp_point *point) {
   return FP_OK;
 }
 
-/* The same for the mean kernel over the seasons, which is cheap and never
- * overflows within a period. `births` holds its terms by age. */
+/* The renewal equation with the kernel averaged over the seasons. It is cheap,
+ * and never overflows within a period. `births` holds its terms by age. */
 typedef struct {
   const problem *whole;
   const double *births;

@@ -1,8 +1,8 @@
 /* For any positive weights v(e), growth is the long-run mean of the expected
- * rate of change of log v(e) . x, which events sample without bias.
- * Reproductive values as weights make it depend little on the structure x. Its
- * value at a typical x is subtracted, and the known mean of that is added back.
- */
+ * rate of change of log v(e) . x, and the times of events sample that without
+ * bias. With reproductive values as weights, the rate depends little on the
+ * structure x. Its value at a typical x is a control variate: it is subtracted,
+ * and its known mean is added back. */
 #include "switching.h"
 
 #include <math.h>

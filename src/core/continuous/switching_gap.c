@@ -30,7 +30,7 @@ static double try_step(const fp_history *history, fp_segment segment,
   return all - top - log(*kept);
 }
 
-/* Copies x, and says whether that changed nothing to speak of. */
+/* Copies `next` to x, and returns whether the change was negligible. */
 static bool settles(int k, const double *next, double *x) {
   bool same = true;
   for (int i = 0; i < k; i++) {
@@ -40,8 +40,8 @@ static bool settles(int k, const double *next, double *x) {
   return same;
 }
 
-/* Steps are short enough to keep most digits of u. Once both vectors are at
- * rest, so is the rate of fading. */
+/* Steps are short enough to keep most digits of u. Once neither vector changes,
+ * the rate at which u shrinks is constant for the rest of the segment. */
 double fp_segment_fading(const fp_history *history, size_t segment, double *w,
                          double *u, double *work) {
   const int k = history->grid->rates->stages;

@@ -1,6 +1,6 @@
-/* A history of switches that is kept, so that it can be followed backwards too.
- * It is a list of segments: spans of one environment within one piece of a
- * grid, over which the rates are constant. */
+/* A history of switches that is stored, so that it can be followed backwards
+ * too. It is a list of segments. A segment is a span of time in one environment
+ * and within one piece of the time grid, so the rates are constant over it. */
 #ifndef FP_SWITCHING_HISTORY_H
 #define FP_SWITCHING_HISTORY_H
 

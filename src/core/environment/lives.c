@@ -64,7 +64,7 @@ static void change_state(const fp_lives *lives, bool left, const double *x,
 
 /* From places to the boundary between years: onwards from the last season or,
  * with `left`, back from the first. */
-static void reach_turn(const fp_lives *lives, bool left, const double *x) {
+static void reach_boundary(const fp_lives *lives, bool left, const double *x) {
   const size_t k = lives->survival->size[0];
   const int last = lives->survival->seasons - 1;
   double *boundary = lives->work, *spare = boundary + boundary_size(lives);
@@ -103,7 +103,7 @@ static void leave_turn(const fp_lives *lives, bool left, double *y) {
 static void step(const fp_lives *lives, bool left, int t, const double *x,
                  double *y) {
   if (t == lives->survival->seasons - 1) {
-    reach_turn(lives, left, x);
+    reach_boundary(lives, left, x);
     leave_turn(lives, left, y);
     return;
   }
@@ -199,8 +199,9 @@ static void sweep(fp_host *host, const fp_lives *lives, bool left,
   }
 }
 
-/* A sweep from nothing gives what one year brings to the boundary. That is
- * summed over all years, and a second sweep fills in the seasons. */
+/* A first sweep, from an empty boundary, gives what one year brings to the
+ * next. That is summed over all years, and a second sweep fills in the seasons.
+ */
 fp_status fp_life_sums_solve(fp_host *host, const fp_life_sums *sums, bool left,
                              const double *b, double *x) {
   const fp_lives *lives = sums->lives;
@@ -210,7 +211,7 @@ fp_status fp_life_sums_solve(fp_host *host, const fp_life_sums *sums, bool left,
   }
   fp_fill(boundary_size(lives), 0, lives->work);
   sweep(host, lives, left, b, x);
-  reach_turn(lives, left, x);
+  reach_boundary(lives, left, x);
   FP_TRY(fp_switched_solve(host, &sums->yearly, left, lives->work));
   sweep(host, lives, left, b, x);
   return FP_OK;

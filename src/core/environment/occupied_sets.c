@@ -7,7 +7,7 @@ enum { MOST_SETS = 100000, MOST_MOVES = 4000000 };
 /* The operations that either way of merging may spend before it is skipped. */
 static const double budget = 1e9;
 
-/* Distinct rows of words, numbered in order of appearance. */
+/* Distinct rows of 64-bit integers, numbered in order of appearance. */
 typedef struct {
   size_t width, room;
   int count;
@@ -88,8 +88,9 @@ static moves moves_new(fp_host *host, int environments, const fp_cycle *years) {
   return m;
 }
 
-/* Drops from `outlasts`, in season t, each pair whose offspring in environment
- * e do not bear it out. Whether any was dropped. */
+/* Drops from `outlasts`, in season t, each pair of stages for which the
+ * relation fails after a step in environment e. Returns whether any was
+ * dropped. */
 static bool refute(const moves *m, const moves *wide, int e, int t,
                    uint64_t *outlasts) {
   const fp_cycle *shape = m->shape;
@@ -254,7 +255,8 @@ bool fp_can_last(fp_host *host, const fp_chain *chain, const fp_cycle *years) {
   for (int s = 0; s < fp_states(chain); s++)
     for (int i = 0; i < years->size[0]; i++)
       add(now + words * s, i);
-  /* The stages that some run can leave occupied, in each state, only shrink. */
+  /* For each state, find the stages that some run can leave occupied. These
+   * sets can only shrink, so the loop ends. */
   for (;;) {
     bool alive = false;
     memset(next, 0, size * sizeof(uint64_t));

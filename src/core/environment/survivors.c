@@ -42,7 +42,8 @@ static fp_status dense_vectors(fp_host *host, const part *p, double *right,
   return fp_perron(host, p->size, q, &root, right, left);
 }
 
-/* Moves x most of the way to its image. Whether they already agree. */
+/* Moves x most of the way to its image, and returns whether they already
+ * agreed. */
 static bool settle(size_t n, double tol, double *x, double *image) {
   bool same = true;
   fp_normalise(n, image);

@@ -60,8 +60,8 @@ static double by_elimination(fp_host *host, const fp_automaton *a,
 }
 
 /* Follows the survivors until no state's share still rises and the hazard is
- * steady; the rest is a geometric series. A fifth stay put in each round, which
- * damps cycles. NAN if they do not settle. */
+ * steady; the rest is a geometric series. A fifth of them stay in their state
+ * in each round, which damps cycles. Returns NAN if they do not settle. */
 static double by_iteration(fp_host *host, const fp_automaton *a,
                            const double *start, const double *death,
                            const double *lived) {

@@ -4,11 +4,13 @@
 
 #include "../simulation/chain_groups.h"
 
-/* From this many stages, steps wait to be added at the end of their block. */
+/* With this many stages or more, a block's steps are stored, and added together
+ * at its end. */
 enum { FP_WIDE = 48 };
 
-/* Batches that are weighted and summed over the environments as the run goes.
- * Each slot then keeps only its total. Years must have one season. */
+/* Folding saves memory by weighting the batches and summing them over the
+ * environments as the run goes. Each slot then keeps only its total. Years must
+ * have one season. */
 typedef struct {
   int sets;
   const fp_cycle *const *weights;
@@ -19,11 +21,11 @@ typedef struct {
 
 typedef struct {
   const fp_sampler *sampler;
-  int batches, slots; /* chains take turns to join the batches */
+  int batches, slots; /* chain c adds to batch c % batches */
   double *sum;        /* [batch][slot], each width by stages */
   double *visits;     /* [batch][slot] */
   fp_folding folding; /* with no sets if there is none */
-  /* Only where steps wait: */
+  /* These are used only with FP_WIDE stages or more. */
   double *value;       /* for each step of a block, each chain's v / v A w */
   int *last, *earlier; /* for each sum, a linked list of its steps, from 1 */
 } fp_tally;

@@ -2,10 +2,10 @@
  * steps at a time, so memory does not grow with the run. Environments are drawn
  * a burn-in ahead of the block, and v starts there.
  *
- * A rare environment's mean can rest on its coming twice in a short time, which
- * a run may never see. So its own visits are left aside. Instead the rare
- * environments take turns to stand in for the one drawn, weighted by their
- * chance given the steps on either side. */
+ * A rare environment's mean can depend on its coming twice in a short time,
+ * which a run may never see. So its own visits are not used. Instead, at each
+ * step one of the rare environments, in rotation, stands in for the one drawn.
+ * It is weighted by its probability given the steps on either side. */
 #include "random_gradient.h"
 
 #include <math.h>
@@ -272,8 +272,9 @@ static void add_weighted(const fp_gradient_sums *sums, const fp_cycle *year,
   }
 }
 
-/* What a folded batch lacks of environment e, as a multiple of its gradient. It
- * holds its own steps, and needs the overall mean plus their residual. */
+/* The multiple of environment e's gradient that must be added to a folded
+ * batch. The batch holds the sum over its own steps, but should hold the
+ * overall mean plus the residual of those steps. */
 static double folded_lack(const run *r, int e, int batch) {
   const fp_tally *tally = &r->tasks[batch / r->batches].tally;
   return 1 - tally->folding.share *

@@ -1,6 +1,7 @@
 /* The vector kernel: the few operations in which simulations spend their time.
  * Each acts on a group of FP_CHAINS independent chains, whose vectors lie end
- * to end, padded with zeros to a whole number of lanes. */
+ * to end. They are padded with zeros to a multiple of the number of lanes,
+ * which is the number of doubles in a SIMD register. */
 #ifndef FP_KERNEL_H
 #define FP_KERNEL_H
 

@@ -53,7 +53,7 @@ typedef double halves
 
 /* The same for several chains, where the panel may end in a vector that is half
  * padding. Every sum starts from zero and takes its terms in order, so a
- * chain's result does not depend on its company. */
+ * chain's result does not depend on which others share its tile. */
 INLINE void long_tile(const int chains, const int vectors, const bool half,
                       site at, const double *const *x, double *const *y) {
   reals sum[TILE][FP_PANEL];
@@ -109,9 +109,9 @@ INLINE void long_panels(const int chains, int end, site at,
     long_panels(n, end, at, x + c, y + c);                                     \
     break
 
-/* The chains pass over the matrix in even tiles. One that is too large to stay
- * in cache goes a panel at a time, and each tile fetches its share of the next.
- */
+/* The chains pass over the matrix in tiles of nearly equal size. A matrix that
+ * is too large to stay in cache is taken a panel at a time, and each tile
+ * prefetches its share of the next panel. */
 static TARGET void share(const fp_packed *packed, int matrix, int count,
                          const double *const *x, double *const *y) {
   const int tiles = (count + TILE - 1) / TILE;

@@ -5,8 +5,8 @@
 /* Matrices with no more rows or columns than this are always dense. */
 enum { SMALL = 10 };
 
-/* The entries that some matrix uses. There is no list of their columns if they
- * are too many to gain by it. */
+/* The entries that some matrix uses. Their columns are not listed if there are
+ * too many for a sparse layout to be faster. */
 static fp_pattern used_entries(const fp_host *host, int count, int rows,
                                int cols, const double *matrices) {
   const size_t entries = (size_t)rows * cols;

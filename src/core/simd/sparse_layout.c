@@ -12,8 +12,8 @@ static int row_start(const fp_pattern *pattern, int i) {
   return i > 0 ? pattern->end[i - 1] : 0;
 }
 
-/* What a row costs as vectors, or 0 if it is better without. Like the choice of
- * bands, this must not depend on the kernel. */
+/* The cost of a row if it is stored as vectors, or 0 if single entries are
+ * cheaper. Like the choice of bands, this must not depend on the kernel. */
 static double long_row_cost(const fp_pattern *pattern, int i) {
   const int first = row_start(pattern, i), count = pattern->end[i] - first;
   if (count < 8)
@@ -23,7 +23,8 @@ static double long_row_cost(const fp_pattern *pattern, int i) {
   return cost < SINGLE * count ? cost : 0;
 }
 
-/* By column less row: whether a diagonal is full enough to be a band. */
+/* Whether each diagonal is full enough to be a band. Diagonals are indexed by
+ * column minus row. */
 static const bool *find_bands(const fp_host *host, const fp_pattern *pattern,
                               double *cost) {
   const int rows = pattern->rows, diagonals = rows + pattern->cols;

@@ -1,17 +1,14 @@
 #include "blocking.h"
 
-enum {
-  BLOCK_LENGTH =
-      256, /* sequences after which the chains wait for the last of them */
-  MOST_SEQUENCES = 256 /* as many as a byte tells apart */
-};
+/* The most sequences in a block, and the most kinds that a byte can number. */
+enum { BLOCK_LENGTH = 256, MOST_SEQUENCES = 256 };
 
 typedef struct {
   int chains, length;
   uint8_t sequence[BLOCK_LENGTH][FP_TASK_CHAINS];
-  bool seen[BLOCK_LENGTH]; /* whether the visitor comes after this sequence */
-  double
-      *x[2][FP_TASK_CHAINS]; /* after an even and an odd number of sequences */
+  bool seen[BLOCK_LENGTH]; /* whether the visitor is called after it */
+  /* Each chain's vector after an even and an odd number of sequences. */
+  double *x[2][FP_TASK_CHAINS];
 } block;
 
 bool fp_blocking_pays(const fp_multi_step *sequences) {
@@ -72,10 +69,10 @@ static void run_sparse(const fp_kernel *kernel, const fp_multi_step *sequences,
 
 /* For each sequence, a list of the chains that wait for it. */
 typedef struct {
-  int backlog[MOST_SEQUENCES]; /* the sequences that those chains have left to
-                                  do */
-  int first[MOST_SEQUENCES],
-      next[FP_TASK_CHAINS]; /* a chain plus 1, or 0 for none */
+  /* The number of products that those chains have left to do. */
+  int backlog[MOST_SEQUENCES];
+  /* Links hold a chain plus 1, or 0 at the end of a list. */
+  int first[MOST_SEQUENCES], next[FP_TASK_CHAINS];
   int done[FP_TASK_CHAINS];
 } queues;
 
@@ -88,7 +85,8 @@ static void enqueue(queues *q, const block *b, int c) {
   q->first[sequence] = c + 1;
 }
 
-/* The subset goes to the largest backlog. */
+/* Each pass applies the matrix whose waiting chains have the most left to do.
+ */
 static void run_dense(const fp_kernel *kernel, const fp_multi_step *sequences,
                       const block *b, const fp_visitor *visitor) {
   queues q = {.backlog = {0}};

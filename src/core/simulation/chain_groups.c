@@ -90,7 +90,7 @@ void fp_group_rescale(const fp_sampler *sampler, fp_group *group, bool tally) {
   for (int c = 0; tally && c < FP_CHAINS; c++)
     group->growth[c] += log(total[c]);
   group->unscaled = 0;
-  /* One chain in the group is watch enough: all follow the same law. */
+  /* It is enough to watch one chain, since all have the same distribution. */
   for (int i = 0; i < sampler->model->stages; i++)
     group->near_underflow |= group->x[i] > 0 && group->x[i] < 1e-190;
 }
@@ -173,7 +173,7 @@ int fp_burn_in(fp_host *host, const fp_sampler *sampler,
                const fp_multi_step *sequences, uint64_t seed, bool *slow) {
   const void *mark = host->mark();
   uint64_t own = fp_substream(seed, 0);
-  /* The second half of the group shadows the first. */
+  /* The second half of the group meets the same environments as the first. */
   fp_group *twins = group_new(host, sampler, own);
   const size_t half = (size_t)TWINS * sampler->width;
   for (int c = 0; c < TWINS; c++) {

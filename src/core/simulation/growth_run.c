@@ -22,10 +22,10 @@ typedef struct {
   int task_groups; /* groups in a task */
 } run;
 
-/* Groups that wait for dense matrices join up. Their batches are longer, since
- * the last blocked of each serve few chains. A chain's company can change its
- * rounding, so the task_groups never depends on threads, even if that idles
- * one. */
+/* With dense blocking, a task advances several groups together, and for longer
+ * at a time, since the last passes of a block serve few chains. Which chains
+ * share a pass can change their rounding, so the grouping never depends on the
+ * number of threads, even if that leaves one idle. */
 static void run_groups(fp_host *host, run *r, bool blocked, int64_t rounds,
                        double cost, fp_task *work) {
   const bool wait = blocked && !r->sequences.packed.sparse;
@@ -150,11 +150,11 @@ static double *tallied_growth(const fp_host *host, const run *r,
   return plain;
 }
 
-/* Whether the plain average could matter by the end of the run, to judge by a
- * pilot. At best its error falls as 1 / steps, and that of the samples as the
- * root of this. */
-static bool plain_contends(const fp_host *host, const run *r, double pilot,
-                           double samples) {
+/* Whether the plain average could be worth keeping by the end of the run, to
+ * judge by a pilot. At best its error falls as 1 / steps, while that of the
+ * samples falls as 1 / sqrt(steps). */
+static bool plain_could_help(const fp_host *host, const run *r, double pilot,
+                             double samples) {
   const int chains = FP_CHAINS * r->count;
   const double plain =
       fp_estimate_of(chains, tallied_growth(host, r, pilot), 0).se;
@@ -163,8 +163,9 @@ static bool plain_contends(const fp_host *host, const run *r, double pilot,
 }
 
 /* Neighbouring samples are alike, so they are spaced to cost less than the
- * steps between them. A sparse life cycle remembers each year for long. Taking
- * out those use_lags leaves so little noise that samples can be rarer still. */
+ * steps between them. In a sparse life cycle each year affects the samples for
+ * long afterwards. Subtracting those lagged effects leaves so little noise that
+ * samples can be rarer still. */
 static void space_samples(fp_host *host, run *r, double sequences,
                           bool phases) {
   const int lags = (int)fmin(sequences / 16, 256);
@@ -180,10 +181,9 @@ static void space_samples(fp_host *host, run *r, double sequences,
                                    lags, r->stride);
 }
 
-/* Waves in the structure, which cancel in the plain
- * average, do not cancel in spaced samples, so the two are blended. That needs
- * every environment to be met often: a plain average that missed one looks
- * precise. */
+/* Oscillations of the structure cancel in the plain average, but not in spaced
+ * samples, so the two estimates are blended. That needs every environment to be
+ * met often, since a plain average that missed one looks precise. */
 static fp_estimate reduced_average(fp_host *host, run *r, fp_plan *plan,
                                    bool phases) {
   const double steps = plan->steps;
@@ -205,7 +205,7 @@ static fp_estimate reduced_average(fp_host *host, run *r, fp_plan *plan,
       plan->average == FP_UNDECIDED ? fmin(ceil(samples / 4), 128) : 0;
   if (pilot > 0) {
     run_samples(host, r, pilot, cost);
-    r->tally = plain_contends(host, r, pilot, samples);
+    r->tally = plain_could_help(host, r, pilot, samples);
     plan->average = r->tally ? FP_BLENDED : FP_LOOKAHEAD_ALONE;
   }
   run_samples(host, r, samples - pilot, cost);

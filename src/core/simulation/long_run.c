@@ -108,8 +108,8 @@ static double log_column_sum(const fp_random *model, int e,
   return log(extreme);
 }
 
-static void find_faster_spells(fp_host *host, const fp_random *model,
-                               int member, fp_long_run *long_run) {
+static void compare_other_classes(fp_host *host, const fp_random *model,
+                                  int member, fp_long_run *long_run) {
   const void *mark = host->mark();
   const fp_cycle pattern = fp_random_pattern(host, model);
   const fp_classes classes = fp_cycle_classes(host, &pattern);
@@ -149,7 +149,7 @@ fp_status fp_long_run_new(fp_host *host, const fp_random *model,
                                 linked_stages(host, model, part, true), 0},
                     .sequences = fp_multi_step_new(host, kernel, model, 1),
                     .transpose = transposed(host, model)};
-  find_faster_spells(host, model, part->stage[0], long_run);
+  compare_other_classes(host, model, part->stage[0], long_run);
   if (request->budget > 0)
     long_run->sampler.slack = 1e-4;
   bool slow = false, slow_back = false;

@@ -15,7 +15,7 @@ static void look_back(const fp_random *model, const double *v, double *ahead) {
 
 /* Moves each state's weights from the mean matrix's reproductive values towards
  * their expectation one step on. Each term is scaled to a typical population,
- * since r averages logarithms and a boom should not outvote the rest. */
+ * since r averages logarithms and one very good year should not dominate. */
 static void refine_weights(fp_host *host, const fp_sampler *sampler, double *v,
                            double *ahead) {
   const fp_chain *chain = &sampler->model->chain;
@@ -111,14 +111,16 @@ fp_lookahead fp_lookahead_new(fp_host *host, const fp_sampler *sampler,
       look.weight[height * s + e] = fp_chance(chain, s, e);
     look.weight[height * s + chain->count + s] = -1;
   }
-  /* A typical population holds all cohorts, so says little about one. */
+  /* A typical population holds all cohorts, so it is a poor control for a chain
+   * that follows only one. */
   if (sampler->cohorts.count == 1)
     fill_control(host, sampler, sequences, &look);
   return look;
 }
 
 /* Follows a typical population through a sequence and then through mean years.
- * The taper keeps a wave that outlasts the lags from being cut at its crest. */
+ * The later lags are tapered, so that an oscillation that outlasts them is not
+ * cut off at its peak. */
 static void add_lagged_effects(fp_host *host, const fp_lookahead *look,
                                const fp_sampler *sampler,
                                const fp_multi_step *sequences,

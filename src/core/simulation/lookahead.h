@@ -35,8 +35,8 @@ double *fp_lagged_controls(fp_host *host, const fp_lookahead *look,
 void fp_lookahead_sample(const fp_lookahead *look, const fp_sampler *sampler,
                          const fp_group *group, double *work, double *sum);
 
-/* The same for the chains of a subset, if the forms are dense. `work` holds a
- * task_groups's vectors. */
+/* The same for some of a task's chains, if the forms are dense. `work` holds a
+ * vector for each of the task's chains. */
 void fp_lookahead_sample_subset(const fp_lookahead *look,
                                 const fp_sampler *sampler,
                                 const fp_chain_subset *subset, double *work,

@@ -1,5 +1,6 @@
-/* A random model kept as its nonzero entries, and populations that model
- * through its years. A step costs one pass over a matrix's entries. */
+/* A random model kept as its nonzero entries, and chains, each a population
+ * that is projected through its own run of years. A step costs one pass over a
+ * matrix's entries. */
 #ifndef FP_SPARSE_RANDOM_H
 #define FP_SPARSE_RANDOM_H
 
@@ -14,9 +15,10 @@ typedef struct {
   const int *size; /* by season, and the first again */
   const int *first, *from, *to;
   const double *value;
-  const int *origin; /* each entry's place in the whole model; NULL in that */
-  /* In a class: the years in which its cohorts come round, and by entry of the
-   * whole model, the cohort that it leads from. */
+  const int *origin; /* each entry's place in the whole model, or NULL */
+  /* These are set only in a class. `period` is the number of years after which
+   * its cohorts repeat. `phase` gives, for each entry of the whole model, the
+   * cohort that it leads from. */
   int period;
   const int *phase;
 } fp_sparse_random;
@@ -59,7 +61,7 @@ fp_sparse_chain fp_sparse_chain_new(const fp_host *host,
                                     const fp_sparse_random *part,
                                     uint64_t seed);
 
-/* Draws the year after the coming one, which is returned. */
+/* Returns the coming year's environment, and draws the one after it. */
 static inline int fp_sparse_chain_draw(const fp_sparse_random *model,
                                        fp_sparse_chain *population) {
   const int e = population->coming;
@@ -69,7 +71,7 @@ static inline int fp_sparse_chain_draw(const fp_sparse_random *model,
   return e;
 }
 
-/* Lives a year, and returns its log growth: -Inf if all die. */
+/* Advances by a year, and returns its log growth, which is -Inf if all die. */
 double fp_sparse_chain_year(const fp_sparse_random *model,
                             fp_sparse_chain *population);
 

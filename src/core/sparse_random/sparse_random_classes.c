@@ -221,7 +221,9 @@ static int occupy(const fp_sparse_random *part, int e, const bool *now,
 
 enum { WORST = -1, ANY = -2 };
 
-/* Follows a `rule`, which may be an environment, while the set shrinks. */
+/* Whether a run of environments that is chosen by `rule` empties every stage.
+ * The rule is an environment to repeat, or WORST or ANY. The run ends when the
+ * set of occupied stages has stopped shrinking. */
 static bool kills(fp_host *host, const fp_sparse_random *part, int rule,
                   bool *work, double *budget) {
   const fp_chain *chain = &part->chain;
@@ -232,7 +234,7 @@ static bool kills(fp_host *host, const fp_sparse_random *part, int rule,
   uint64_t bits = 0;
   memset(now, true, k);
   for (int last = -1, least = (int)k + 1, quiet = 0;
-       quiet++<patience && * budget> 0;) {
+       *budget > 0 && quiet++ < patience;) {
     const int start = rule >= 0 ? rule : fp_random_index(&bits, chain->count);
     int fewest = -1, chosen = 0;
     for (int i = 0; i < chain->count && (fewest < 0 || rule == WORST); i++) {

@@ -1,5 +1,6 @@
-/* The classes of a model. As in environment/random_classes.h, a node is a stage
- * in a season and an environment, and each class is simulated alone. */
+/* The classes of a sparse random model. As in environment/random_classes.h, a
+ * node is a stage in a season and an environment, and each class is simulated
+ * alone. */
 #ifndef FP_SPARSE_RANDOM_CLASSES_H
 #define FP_SPARSE_RANDOM_CLASSES_H
 
@@ -18,8 +19,9 @@ typedef struct {
 fp_sparse_random_classes
 fp_find_sparse_random_classes(fp_host *host, const fp_sparse_random *whole);
 
-/* A model of some entries, given in order. `number` is NULL to keep the stages,
- * or else zeroed workspace by node, to keep only those in use. */
+/* The model that has only some entries, given in order. If `number` is NULL,
+ * the stages keep their numbers. Otherwise it is zeroed workspace by node, and
+ * only the stages in use are kept. */
 fp_sparse_random fp_sparse_random_subset(const fp_host *host,
                                          const fp_sparse_random *whole,
                                          int count, const int *entry,

@@ -10,8 +10,9 @@
 
 enum { FP_SPARSE_CHAINS = 4, FP_BATCHES_PER_CHAIN = 8 };
 
-/* The years of a first run of one of some `classes`: `batches` that are long
- * enough, and more to meet rare environments, as far as that is affordable. */
+/* The years for a first run of one of `classes` classes. They are enough for
+ * `batches` independent batches and to meet rare environments, as far as that
+ * is affordable. */
 double fp_sparse_random_first_years(const fp_sparse_random *part,
                                     fp_forgetting forgetting,
                                     const fp_request *request, int batches,

@@ -100,8 +100,8 @@ static void weigh_environments(const path *p) {
   }
 }
 
-static fp_status live(fp_host *host, const fp_sparse_random *model,
-                      fp_sparse_chain *population, int years) {
+static fp_status advance_years(fp_host *host, const fp_sparse_random *model,
+                               fp_sparse_chain *population, int years) {
   for (; years > 0; years--) {
     const double growth = fp_sparse_chain_year(model, population);
     if (!isfinite(growth))
@@ -132,14 +132,15 @@ fp_status fp_sparse_random_state(fp_host *host, const fp_sparse_random *model,
             .growth = FP_NEW(host, double, (size_t)model->seasons *stretch)};
   fp_sparse_chain population = fp_sparse_chain_new(host, part, seed);
   fp_sparse_chain *kept = FP_NEW(host, fp_sparse_chain, stretches);
-  FP_TRY(live(host, model, &population, burn_in));
+  FP_TRY(advance_years(host, model, &population, burn_in));
   for (int s = 0; s < stretches; s++) {
     kept[s] = population;
     kept[s].x =
         memcpy(FP_NEW(host, double, k), population.x, k * sizeof(double));
-    FP_TRY(live(host, model, &population, stretch));
+    FP_TRY(advance_years(host, model, &population, stretch));
   }
-  /* Other cohorts get no value, lest they drown this one's. */
+  /* Other cohorts get no reproductive value, since theirs could swamp this
+   * one's. */
   for (size_t i = 0; i < k; i++)
     p.v[i] = population.x[i] > 0;
   for (int s = stretches - 1; s >= 0; s--) {

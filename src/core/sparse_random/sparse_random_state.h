@@ -1,7 +1,7 @@
-/* Long-run means along one path, in consecutive batches. The path is walked
+/* Long-run means along one path, in consecutive batches. The path is followed
  * forwards for the structure w, and backwards for the reproductive values v.
- * Only checkpoints are kept, from which each stretch is walked again, so memory
- * goes as the square root of the years. */
+ * Only checkpoints are kept, from which each stretch is simulated again, so
+ * memory goes as the square root of the years. */
 #ifndef FP_SPARSE_RANDOM_STATE_H
 #define FP_SPARSE_RANDOM_STATE_H
 

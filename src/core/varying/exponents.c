@@ -7,8 +7,9 @@
 #include "../base/rng.h"
 #include "../linear/dense.h"
 
-/* If only rounding is left of y, the matrices may just have removed a wave that
- * had SWAMPED all others. Departures are ERASED if fresh ones vanish too. */
+/* What has become of the departure y. If only rounding error is left of it, the
+ * matrices may merely have removed one component that had SWAMPED all the
+ * others. Departures are ERASED if newly drawn ones vanish too. */
 typedef enum { LASTS, SWAMPED, ERASED } fate;
 
 /* One class in one group of chains. */
@@ -107,8 +108,8 @@ static void advance(const group *g, fp_stage_class part, int t,
   }
 }
 
-/* Each chain starts to count at its own cycle. Otherwise a wave would be in the
- * same phase in all, and their spread would hide its effect. */
+/* Each chain starts to count at its own cycle. Otherwise an oscillation would
+ * be in the same phase in all, and their spread would hide its effect. */
 static void run_cycles(void *data, int task, int64_t first, int64_t rounds) {
   const run *r = data;
   const int stages = r->model->stages;

@@ -107,7 +107,8 @@ fp_populations *fp_populations_new(const fp_host *host, const fp_setup *setup,
   return group;
 }
 
-/* A line from one stage can end by chance, and is then founded again. */
+/* A chain that started from one stage can die out by chance during the burn-in,
+ * and is then started again. */
 static void advance_or_restart(const fp_setup *setup, fp_populations *group) {
   fp_advance(setup, group);
   if (!group->lost || !setup->part.cohorts)

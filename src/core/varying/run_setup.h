@@ -1,5 +1,5 @@
-/* The setup of a run with varying rates: who is followed, from what start, and
- * for how long. */
+/* The setup of a run with varying rates: which stages are followed, from what
+ * starting structure, and for how long. */
 #ifndef FP_RUN_SETUP_H
 #define FP_RUN_SETUP_H
 
@@ -41,7 +41,7 @@ double fp_cycles_to_meet(const fp_rate_model *model, double times);
 /* The cycles of a first run. */
 double fp_first_cycles(const fp_rate_model *model, const fp_request *request);
 
-/* The caveats of `steps` cycles on a setup. */
+/* The caveats of a run of `steps` cycles. */
 int fp_setup_caveats(const fp_setup *setup, double steps);
 
 #endif
