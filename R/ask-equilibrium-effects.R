@@ -26,10 +26,7 @@ equilibrium_sensitivities <- function(x, by, initial, effort) {
   }
   if (by == "entry") {
     gradient <- equilibrium_gradient(x, found$numbers, effects$before)
-    return(new_result(
-      c(columns, scaled(columns$value, gradient)), "sensitivities", x,
-      of = "equilibrium", main = "sensitivity"
-    ))
+    return(sensitivity_result(x, "equilibrium", columns, scaled(columns$value, gradient)))
   }
   system <- rate_system(x)
   if (has_crowded_formulas(x)) {

@@ -150,16 +150,9 @@ structure_of_age <- function(x, effort) {
     c(numbers / total, each * total / by_season(worth))
   }
   found <- matrix(pmax(refine_ages(x, solve, effort, by_part(2))$value, 0), ncol = 2)
-  new_result(
-    c(
-      columns[1:2],
-      list(
-        proportion = found[, 1] / by_season(found[, 1]), abundance = found[, 1],
-        reproductive_value = found[, 2] / by_season(found[, 1] * found[, 2])
-      ),
-      columns[3:4]
-    ),
-    "structure", x
+  structure_result(
+    x, found[, 1] / by_season(found[, 1]), found[, 2] / by_season(found[, 1] * found[, 2]),
+    abundance = found[, 1], labels = columns[c("time", "age")]
   )
 }
 

@@ -22,11 +22,8 @@ structure_of_continuous <- function(x, effort) {
   }
   found <- matrix(refine_rates(x, solve, effort$tol, by_part(3))$value, ncol = 3)
   found[, 1:2] <- pmax(found[, 1:2], 0)
-  new_result(c(columns, list(
-    proportion = found[, 1], abundance = scale_by_log(found[, 1], found[, 3] - 1, "abundance"),
-    reproductive_value = scale_by_log(found[, 2], 1 - found[, 3], "reproductive_value"),
-    time = x$times[columns$season]
-  )), "structure", x)
+  time <- x$times[columns$season]
+  structure_result(x, found[, 1], found[, 2], found[, 3] - 1, labels = list(time = time))
 }
 
 sensitivities_of_continuous <- function(x, of, effort) {
@@ -54,23 +51,29 @@ sensitivities_of_continuous <- function(x, of, effort) {
   refined_sensitivities(x, columns, found, measure, of)
 }
 
-# Stages that neither breed nor die would outgrow the rest, so they are given deaths. What then
-# depends on how many is infinite.
-r0_rate_gradient <- function(x, r0, effort) {
+# The model with its births divided by R0. Its `immortal` stages would outgrow the rest, so they are
+# given a death rate that is some `times` any rate of growth.
+critical_rates <- function(x, r0, immortal, times = 2) {
   critical <- scale_births(x, 1 / r0)
+  own <- cell_rows(x, "loss")[diag(immortal, length(immortal)) > 0]
+  deaths <- times * length(immortal) * rate_scale(critical)
+  change_cells(critical, function(series) replace(series, own, series[own] + deaths))
+}
+
+# A sensitivity of R0 is infinite if it depends on the death rate that immortal stages are given.
+r0_rate_gradient <- function(x, r0, effort) {
   immortal <- x$labels %in% immortal_stages(x)
-  with_deaths <- function(rate) {
-    own <- cell_rows(x, "loss")[diag(immortal, length(immortal)) > 0]
-    model <- change_cells(critical, function(series) replace(series, own, series[own] + rate))
+  with_deaths <- function(times) {
+    model <- critical_rates(x, r0, immortal, times)
     refine_rates(x, function(level) {
       state <- floquet_state(model, level)
       flows <- c(state$birth_flows, state$loss_flows)
       c(state$gradient / r0, -state$gradient, flows) / sum(state$birth_flows)
     }, effort$tol, by_part(2))
   }
-  found <- with_deaths(2 * length(immortal) * rate_scale(critical))
+  found <- with_deaths(2)
   if (any(immortal)) {
-    other <- with_deaths(4 * length(immortal) * rate_scale(critical))$value
+    other <- with_deaths(4)$value
     endless <- abs(other - found$value) > 1e-3 * abs(found$value)
     endless[seq_len(length(other) / 4)] <- endless[seq_len(length(other) / 4)] |
       c(outer(immortal, immortal, `&`))
@@ -79,25 +82,16 @@ r0_rate_gradient <- function(x, r0, effort) {
   found
 }
 
-finite_size <- function(value) {
-  replace(abs(value), !is.finite(value), 0)
-}
-
 # `found` holds the sensitivities relative to the `measure`, then the elasticities.
 refined_sensitivities <- function(x, columns, found, measure, of) {
   rows <- seq_along(columns$value)
-  value <- measure$value
   # Those of R0 are found at the R0 that was computed, so its error enters twice.
   found$error <- found$error + 2 * measure$error * finite_size(found$value)
-  new_result(
-    c(columns, list(
-      sensitivity = ifelse(found$value[rows] == 0, 0, value * found$value[rows]),
-      elasticity = found$value[-rows],
-      se = ifelse(found$error[rows] == 0, 0, value * found$error[rows])
-    )), "sensitivities", x,
-    notes = if (Inf %in% found$value) "Inf marks rates that would let an immortal stage breed.",
-    of = of, main = "sensitivity"
+  absolute <- function(relative) ifelse(relative[rows] == 0, 0, measure$value * relative[rows])
+  effects <- list(
+    sensitivity = absolute(found$value), elasticity = found$value[-rows], se = absolute(found$error)
   )
+  sensitivity_result(x, of, columns, effects, immortal_note(found$value, "rates"))
 }
 
 # The model with `change(series)` in place of the pieces of some seasons.

@@ -20,7 +20,5 @@ genealogy_from_flows <- function(x, effort) {
     backward = function(flows) flows / through(flows, nodes$to),
     weight = function(flows) season_count(x) * through(flows, nodes$from)
   ), jackknife, batches = found$projection)
-  errors <- stats::setNames(lapply(figures, `[[`, "se"), paste0(names(figures), "_se"))
-  year <- average_year(at_mean_rates(x))
-  genealogy_result(x, entry_columns(year), c(lapply(figures, `[[`, "value"), errors))
+  genealogy_result(x, entry_columns(average_year(at_mean_rates(x))), estimate_columns(figures))
 }

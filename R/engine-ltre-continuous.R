@@ -68,11 +68,7 @@ continuous_leg <- function(side, from, to, chain, weight, of, effort, frame, pan
 
 switching_slope <- function(x, of, effort, sums) {
   both <- function(rows) rbind(sums(rows), sums(rows, "error"))
-  found <- if (of == "r0") {
-    switching_r0_gradient(x, effort, both)
-  } else {
-    switching_growth_gradient(x, sub("log_", "", of), effort, both)
-  }
+  found <- switching_gradient(x, sub("log_", "", of), effort, both)
   value <- matrix(found$sums$value, ncol = 2)
   se <- found$sums$se[seq_len(nrow(value))]
   scale <- if (of == "log_lambda") 1 else found$value

@@ -146,12 +146,11 @@ path_result <- function(columns, found, models, of, method, effort, sources = NU
       i = "Growth changes too abruptly somewhere between the two models."
     ))
   }
-  new_result(
-    c(columns, list(
-      difference = columns$value - columns$reference, contribution = found$value, se = found$se
-    )), "ltre", models[[1]],
+  columns$difference <- columns$value - columns$reference
+  ltre_result(
+    models[[1]], of, c(columns, list(contribution = found$value, se = found$se)),
     notes = c(notes, if (anyNA(found$value)) "NA marks rows whose sensitivity has no estimate."),
-    of = of, main = "contribution", what = "difference", total = total$value, total_se = total$se,
-    sum_se = sum$se, sources = if (!is.null(sources)) c(list(name = sources), parts)
+    total = total$value, total_se = total$se, sum_se = sum$se,
+    sources = if (!is.null(sources)) c(list(name = sources), parts)
   )
 }

@@ -217,8 +217,7 @@ random_leg <- function(side, from, to, chain, weight, of, effort) {
     }
     warn_if_erratic(is_erratic(found) & found$se > se_sought(effort, derived_tol), "contributions")
     power <- if (of == "log_lambda") 0 else max(measure$power)
-    se <- sqrt(found$se^2 + (power * measure$relative_se * found$value)^2)
-    list(value = in_place(found$value), se = in_place(se))
+    list(value = in_place(found$value), se = in_place(total_se(found, power * measure$relative_se)))
   }
   list(model = function(share) side$model(values(share), chain), slope = slope, weight = weight)
 }

@@ -18,24 +18,17 @@ ltre_of_periodic <- function(x, reference, of, method, by, effort) {
   } else {
     c(weigh(cbind(gradient_at(x, of, rowMeans(entries))), difference))
   }
-  new_result(
-    c(
-      columns,
-      list(reference = entries[, 2], difference = difference, contribution = contribution)
-    ), "ltre", x,
-    of = of, main = "contribution", what = "difference",
-    total = -diff(measure_each(x, of, entries))
-  )
+  figures <- list(reference = entries[, 2], difference = difference, contribution = contribution)
+  ltre_result(x, of, c(columns, figures), total = -diff(measure_each(x, of, entries)))
 }
 
 # What is left of the answer for random models, if neither is.
 means_alone <- function(found, x) {
   kept <- setdiff(names(found), c("source", if (is_periodic(x)) "se"))
   known <- about(found)
-  new_result(
-    lapply(found[kept], `[`, found$source == "mean"), "ltre", x,
-    of = known$of, main = "contribution", what = "difference", total = known$total,
-    total_se = known$total_se, sum_se = known$sum_se
+  ltre_result(
+    x, known$of, lapply(found[kept], `[`, found$source == "mean"),
+    total = known$total, total_se = known$total_se, sum_se = known$sum_se
   )
 }
 

@@ -11,11 +11,7 @@ elasticities_of_matrix <- function(x, effort) {
     parts <- lapply(unname(sums), jackknife)
     lapply(c(value = "value", se = "se"), function(name) unlist(lapply(parts, `[[`, name)))
   })
-  batches <- found$batches
-  elasticity_result(
-    x, year, lapply(batches, jackknife), TRUE, jackknife(batches$elasticity_variability, colSums),
-    if (anyNA(batches, recursive = TRUE)) found$notes, columns
-  )
+  elasticities_from_batches(x, columns, found$batches, found$notes)
 }
 
 # Batches of the elasticity to each entry of a year, in all environments at once, for each of the
@@ -23,22 +19,6 @@ elasticities_of_matrix <- function(x, effort) {
 flows_of_matrix <- function(x, effort) {
   found <- summed_gradient(x, effort, model_parts(x), function(sums) jackknife(sums$projection)$se)
   c(found$batches, list(steps = found$steps))
-}
-
-# `parts` has each column's `value` and `se`, for the entries of a `year` at the positions `used`.
-elasticity_result <- function(x, year, parts, used, variation, notes,
-                              columns = entry_columns(year)) {
-  in_place <- function(figures) replace(numeric(length(columns$to)), used, figures)
-  parts <- lapply(parts, lapply, in_place)
-  if (season_count(x) == 1) {
-    columns$season <- NULL
-  }
-  errors <- lapply(parts, `[[`, "se")
-  new_result(
-    c(columns, lapply(parts, `[[`, "value"), stats::setNames(errors, paste0(names(parts), "_se"))),
-    "stochastic_elasticities", x,
-    notes = notes, variation = variation, of = "lambda", main = "elasticity"
-  )
 }
 
 # Moves between classes of stages have no elasticity. Without them, a simulation need not wait for a

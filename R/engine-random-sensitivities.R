@@ -1,31 +1,20 @@
 # Sensitivities of random models.
 
-# What `of` is, and how its gradient follows from that of log growth in `model`:
-# `convert` maps the batches of the one to the other, relative to the `value`.
-# `power` is how each row scales with an error in the value.
+# The measure, with the `model` whose gradient of log growth is needed, and a function to `convert`
+# batches of that gradient into those of the measure's log.
 random_measure <- function(x, of, effort) {
   check_gradient_size(x)
   if (of != "r0") {
-    steps <- if (of == "lambda") 1 else season_count(x)
     growth <- growth_of(x, effort)
-    return(list(
-      model = x, value = growth[[of]], relative_se = steps * growth$se, power = 1,
-      convert = function(batches) steps * batches
-    ))
+    measure <- growth_measure(x, of, growth$log_lambda, growth$se)
+    return(c(measure, list(model = x, convert = function(batches) measure$span * batches)))
   }
-  # The gradient is taken at the estimated root, so that must be the more precise.
-  effort <- tighter(effort, 1 / 4)
-  r0 <- quietly(r0_of(x, effort), c("immortal", "tolerance"))
-  check_r0_is_finite(r0$r0, "sensitivities", x)
   fertility <- entry_values(fertility_of(x))
-  list(
-    model = divide_fertility(x, r0$r0), value = r0$r0, relative_se = r0$se / r0$r0,
-    power = rep(1:2, each = length(fertility)),
-    convert = function(batches) {
-      relative <- batches / rep(colSums(weigh(batches, fertility)), each = nrow(batches))
-      rbind(relative, relative * r0$r0)
-    }
-  )
+  measure <- r0_measure(r0_of(x, tighter(effort, 1 / 4)), rep(1:2, each = length(fertility)), x)
+  c(measure, list(model = divide_fertility(x, measure$value), convert = function(batches) {
+    relative <- batches / rep(colSums(weigh(batches, fertility)), each = nrow(batches))
+    rbind(relative, relative * measure$value)
+  }))
 }
 
 # The measure with its gradient's `batches`, once elasticities are within tolerance.
@@ -52,24 +41,17 @@ sensitivities_of_random <- function(x, of, effort) {
     warn_if_unpaired(x, found$steps, "zero entries")
   }
   relative <- jackknife(found$batches, found$convert)
-  with_value <- function(power) sqrt(relative$se^2 + (power * found$relative_se * relative$value)^2)
   warn_if_erratic(is_erratic(relative) & columns$value != 0, "sensitivities")
   # The effect of a new transition can have an infinite mean.
   wild <- which(columns$value == 0 & (is_erratic(relative) | relative$se > 0.3 * relative$value))
   relative$value[wild] <- NA
   relative$value[found$infinite] <- Inf
-  elastic <- function(x) replace(columns$value * x * (found$elastic %||% 1), columns$value == 0, 0)
-  new_result(
-    c(columns, list(
-      sensitivity = found$value * relative$value, elasticity = elastic(relative$value),
-      se = replace(found$value * with_value(found$power), found$infinite, 0),
-      elasticity_se = elastic(with_value(found$power - 1))
-    )), "sensitivities", x,
-    notes = c(found$notes, found$remarks, new_path_note(relative$value), if (length(wild) > 0) {
-      "NA marks zero entries whose effect is too erratic to estimate from this run."
-    }),
-    of = of, main = "sensitivity"
-  )
+  relative$se[found$infinite] <- 0
+  effects <- simulated_effects(found, relative, lapply(relative, `*`, columns$value))
+  sensitivity_result(x, of, columns, effects, c(
+    found$notes, found$remarks, new_path_note(relative$value),
+    if (length(wild) > 0) "NA marks zero entries whose effect is too erratic to estimate from this run."
+  ))
 }
 
 linearise_random <- function(x, of, effort) {

@@ -4,49 +4,13 @@ structure_of_random <- function(x, effort) {
   check_gradient_size(x)
   found <- structure_batches(drop_impossible(x), effort)
   growth <- growth_of(x, effort)
-  structure_result(x, found, growth, mean_value(x, effort))
+  structure_from_batches(x, found, growth, mean_value(x, effort))
 }
 
-# From batches as structure_batches() gives, and the mean reproductive `value` with its error.
-structure_result <- function(x, found, growth, value, notes = NULL) {
-  columns <- stage_columns(x)
-  mean <- jackknife(named_rows(found, "proportion"))
-  elapsed <- as.integer(columns$season) - 1
-  # The log of each node's season total, for each batch.
-  so_far <- apply(rbind(0, named_rows(found, "log_growth")), 2, cumsum)
-  log_totals <- so_far[elapsed + 1, , drop = FALSE] - elapsed * growth$log_lambda
-  log_total <- rowMeans(log_totals)
-  # Proportions and totals come from one run, and growth and values each from another.
-  moved <- jackknife(named_rows(found, "proportion") + mean$value * (log_totals - log_total))$se
-  trend_se <- elapsed * growth$se
-  abundance_se <- sqrt(moved^2 + (mean$value * trend_se)^2)
-  value_se <- sqrt(value$se^2 + value$value^2 * (jackknife(log_totals)$se^2 + trend_se^2))
-  new_result(c(columns, list(
-    proportion = mean$value, abundance = scale_by_log(mean$value, log_total, "abundance"),
-    reproductive_value = scale_by_log(value$value, -log_total, "reproductive_value"),
-    sd = sqrt(pmax(rowMeans(named_rows(found, "square")) - mean$value^2, 0)), se = mean$se,
-    reproductive_value_se = scale_by_log(value_se, -log_total, "reproductive_value"),
-    abundance_se = scale_by_log(abundance_se, log_total, "abundance")
-  )), "structure", x, notes)
-}
-
-refuse_cohorts <- function(x, problem) {
+refuse_cohorts <- function(x, ...) {
   if (any(checked(.Call(C_random_classes, projection_of(x), chain_of(x)))$cohorts > 1)) {
-    refuse_unmixed(problem)
+    refuse_unmixed(...)
   }
-}
-
-refuse_unmixed <- function(problem) {
-  abort("not_ergodic", c(
-    "{problem}",
-    x = "It has cohorts that never mix, like the odd and even years of a strict
-         biennial, and their ratio wanders without limit.",
-    i = "{.fn growth_rate}, {.fn r0} and {.fn stochastic_elasticities} still work."
-  ))
-}
-
-named_rows <- function(batches, name) {
-  unname(batches[rownames(batches) == name, , drop = FALSE])
 }
 
 # Rows named "proportion" and "square" for each node, and "log_growth" for each season.
@@ -60,7 +24,7 @@ structure_batches <- function(x, effort) {
     parts <- rep(c("proportion", "square", "log_growth"), c(nodes, nodes, nrow(growth)))
     return(matrix(rowMeans(rbind(years, years^2, growth)), dimnames = list(parts, NULL)))
   }
-  refuse_cohorts(x, "The population never forgets its starting structure.")
+  refuse_cohorts(x)
   error <- function(batches) jackknife(named_rows(batches, "proportion"))$se
   run <- function(x, settings) {
     .Call(C_random_batches, projection_of(x), chain_of(x), NULL, settings)
@@ -85,11 +49,7 @@ mean_value <- function(x, effort) {
   entries <- entry_values(matrices)
   found <- gradient_batches(x, effort, function(batches) jackknife(batches)$se * entries)
   value <- values(found$batches)
-  if (isTRUE(found$rivals$rival_before)) {
-    warn_of_tails("The reproductive values of stages that lead into the fastest group")
-  } else {
-    warn_if_erratic(is_erratic(value), "reproductive values")
-  }
+  warn_of_values(value, found$rivals$rival_before)
   value
 }
 

@@ -38,30 +38,13 @@ rate_effects_of_random <- function(x, of, effort) {
   }
   warn_if_erratic(is_erratic(added) | is_erratic(scaled), "sensitivities")
   # An error in R0 itself counts once more, through survival.
-  error <- function(part, power) {
-    sqrt(part$se^2 + ((max(found$power) + power) * found$relative_se * part$value)^2)
-  }
-  rate_effects(x, system, of, list(
-    sensitivity = found$value * added$value,
-    elasticity = scaled$value * (found$elastic %||% 1),
-    se = found$value * error(added, 0),
-    elasticity_se = error(scaled, -1) * (found$elastic %||% 1)
-  ), c(found$remarks, if (anyNA(added$value)) found$notes))
+  effects <- simulated_effects(found, added, scaled, max(found$power))
+  rate_effects(x, system, of, effects, c(found$remarks, if (anyNA(added$value)) found$notes))
 }
 
 rate_effects <- function(x, system, of, effects, notes = NULL) {
   rows <- c(rate_columns(x, system), list(value = mean_rates(x, system)))
   effects_by_rate(x, rows, of, effects, notes)
-}
-
-effects_by_rate <- function(x, rows, of, effects, notes) {
-  effects <- lapply(effects, function(values) replace(values, is.nan(values), NA))
-  new_result(
-    c(rows, effects), "rate_sensitivities", x,
-    notes = c(notes, if (!all(is.finite(effects$sensitivity))) {
-      "NA or Inf marks a rate in which there is no finite derivative."
-    }), of = of
-  )
 }
 
 # The integral of each rate's effect along the straight line from the reference's rates to x's.
@@ -91,10 +74,7 @@ rate_ltre <- function(x, reference, of, method) {
   if (missed) {
     warn("smooth", "A formula jumps between the two models, so the contributions do not add up.")
   }
-  new_result(
-    lapply(columns, `[`, system$free), "ltre", x,
-    of = of, main = "contribution", what = "difference", total = diff(ends)
-  )
+  ltre_result(x, of, lapply(columns, `[`, system$free), total = diff(ends))
 }
 
 valid_entries <- function(entries) {

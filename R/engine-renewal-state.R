@@ -80,12 +80,10 @@ structure_of_renewal <- function(x, effort) {
   total <- stats::ave(share, columns$season, FUN = sum)
   first <- (top + log(total))[total > 0][1]
   worth <- log(sum(state$flow) / season_count(x))
-  from_logs <- function(logs, what) scale_by_log(as.double(logs > -Inf), logs, what)
-  new_result(
-    c(columns, list(
-      proportion = share / pmax(total, 1), abundance = from_logs(state$births - first, "abundance"),
-      reproductive_value = from_logs(state$value + first - worth, "reproductive_value")
-    )), "structure", x,
+  structure_result(
+    x, share / pmax(total, 1),
+    abundance = as.double(state$births > -Inf), log_total = state$births - first,
+    value = as.double(state$value > -Inf), log_value = state$value + first - worth,
     notes = "These are births in each season, and the value of a newborn.", births = TRUE
   )
 }
@@ -94,12 +92,7 @@ sensitivities_of_renewal <- function(x, of, effort) {
   columns <- entries_of_renewal(x)
   names(columns)[names(columns) == "offspring"] <- "value"
   found <- if (of == "entropy") kernel_entropy_gradient(x) else kernel_gradient(x, of)
-  new_result(
-    c(columns, list(
-      sensitivity = found$gradient, elasticity = replace(found$elasticity, columns$value == 0, 0)
-    )), "sensitivities", x,
-    notes = found$notes, of = of, main = "sensitivity"
-  )
+  sensitivity_result(x, of, columns, found[c("sensitivity", "elasticity")], found$notes)
 }
 
 kernel_gradient <- function(x, of) {
@@ -108,7 +101,7 @@ kernel_gradient <- function(x, of) {
   share <- if (of == "r0") 1 / sum(state$flow) else steps / season_count(x)
   logs <- state$effect + log(share) + log(state$r0) + steps * state$log_lambda
   list(
-    gradient = scale_by_log(as.double(logs > -Inf), logs, "sensitivity"),
+    sensitivity = scale_by_log(as.double(logs > -Inf), logs, "sensitivity"),
     elasticity = share * state$flow
   )
 }
@@ -121,7 +114,7 @@ kernel_entropy_gradient <- function(x) {
   births <- unlist(Map(function(a, born) row(a) <= born, projection_of(model), lengths(x$stages)))
   relative <- rep_len(found$relative, length(births))[births]
   list(
-    gradient = found$gradient[births], elasticity = entry_values(x$kernel) * relative,
+    sensitivity = found$gradient[births], elasticity = entry_values(x$kernel) * relative,
     notes = found$notes
   )
 }
@@ -143,18 +136,11 @@ genealogy_of_renewal <- function(x, effort) {
   chain <- function(logs, given, other) {
     replace(exp(step + logs[other] - logs[given]), logs[given] == -Inf, NA)
   }
-  chains <- list(
+  genealogy_result(x, columns[names(columns) != "offspring"], nodes = "births", list(
     forward = chain(state$value, state$from, state$to),
-    backward = chain(state$births, state$to, state$from)
-  )
-  weight <- exp(state$births + state$value)[state$from]
-  new_result(
-    c(columns[names(columns) != "offspring"], chains, list(weight = weight)), "genealogy", x,
-    notes = if (anyNA(chains, recursive = TRUE)) {
-      "NA marks births that no lasting line of descent leaves (forward) or enters (backward)."
-    },
-    main = "forward"
-  )
+    backward = chain(state$births, state$to, state$from),
+    weight = exp(state$births + state$value)[state$from]
+  ))
 }
 
 solve_renewal <- function(kernel, r0) {

@@ -5,13 +5,8 @@ sensitivities_of_periodic <- function(x, of, effort) {
     entropy = entropy_gradient(x),
     growth_gradient(x, of)
   )
-  elasticity <- columns$value * found$relative
-  elasticity[columns$value == 0] <- 0
-  new_result(
-    c(columns, list(sensitivity = found$gradient, elasticity = elasticity)),
-    "sensitivities", x,
-    notes = found$notes, of = of, main = "sensitivity"
-  )
+  effects <- list(sensitivity = found$gradient, elasticity = columns$value * found$relative)
+  sensitivity_result(x, of, columns, effects, found$notes)
 }
 
 # Each of these gives the `gradient` in every entry, and the same `relative` to
@@ -32,16 +27,8 @@ r0_gradient <- function(x) {
   found <- checked(found)
   list(
     gradient = found$gradient, relative = found$gradient / found$value,
-    notes = if (max(found$gradient) == Inf) {
-      "Inf marks entries that would let an immortal stage breed."
-    }
+    notes = immortal_note(max(found$gradient), "entries")
   )
-}
-
-new_path_note <- function(gradient) {
-  if (Inf %in% gradient) {
-    "Inf marks zero entries: a new path adds entropy at an infinite rate at first."
-  }
 }
 
 entropy_gradient <- function(x) {

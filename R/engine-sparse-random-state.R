@@ -11,16 +11,6 @@ steady_growth <- function(x, walk, effort) {
   growth
 }
 
-# As jackknife(), a block of rows at a time, with a flag for those that are `erratic`.
-batch_means <- function(batches) {
-  starts <- seq(0, nrow(batches) - 1, by = 2^14)
-  blocks <- lapply(starts, function(at) {
-    found <- jackknife(batches[seq(at + 1, min(at + 2^14, nrow(batches))), , drop = FALSE])
-    c(found, list(erratic = is_erratic(found)))
-  })
-  do.call(Map, c(list(c), blocks))
-}
-
 # The batches of C_walk_state(), which `convert` may combine linearly. Times their `weights`, the
 # rows are shares that sum to 1. Those of a large model are all small, so by default their errors
 # are also held to 1% of the largest.
@@ -30,7 +20,7 @@ walk_batches <- function(x, walk, wanted, effort, weights, convert = function(ru
   run <- function(settings) {
     found <- checked(.Call(C_walk_state, walk, wanted, settings))
     if (wanted$structure && found$cohorts > 1) {
-      refuse_unmixed("The population never forgets its starting structure.")
+      refuse_unmixed()
     }
     last <<- found[c("memory", "cost")]
     list(
@@ -77,48 +67,37 @@ structure_of_walk <- function(x, effort) {
   wanted <- list(leading = as.integer(growth$leading), structure = TRUE)
   batches <- walk_batches(x, walk, wanted, effort, rows == "proportion")
   rownames(batches) <- rows
-  value <- batch_means(named_rows(batches, "value"))
-  warn_if_erratic(mean(value$erratic, na.rm = TRUE) > 0.01, "reproductive values")
-  structure_result(x, batches, list(log_lambda = growth$value, se = growth$se), value)
+  value <- jackknife(named_rows(batches, "value"))
+  warn_if_erratic(mean(is_erratic(value), na.rm = TRUE) > 0.01, "reproductive values")
+  structure_from_batches(x, batches, list(log_lambda = growth$value, se = growth$se), value)
 }
 
-# Batches of the gradient `relative` to the `value` of `of`, whose relative error is `se`.
-# `order` puts the rows as in measured_columns().
+# The measure, with `batches` of the gradient of its log. `order` sorts their rows as in
+# measured_columns().
 walk_gradient <- function(x, of, effort) {
   walk <- walk_of(x, split = of == "r0")
-  seasons <- season_count(x)
+  gradient <- function(growth, weights, convert) {
+    wanted <- list(leading = as.integer(growth$leading), structure = FALSE)
+    walk_batches(x, walk, wanted, effort, weights, convert)
+  }
   if (of != "r0") {
     growth <- steady_growth(x, walk, effort)
-    steps <- if (of == "lambda") 1 else seasons
-    wanted <- list(leading = as.integer(growth$leading), structure = FALSE)
-    batches <- walk_batches(x, walk, wanted, effort, walk$value / steps, function(run) {
-      run$batches * (steps / seasons)
-    })
-    return(list(
-      relative = batches, value = exp(steps * growth$value), se = steps * growth$se, power = 1,
-      order = TRUE
-    ))
+    measure <- growth_measure(x, of, growth$value, growth$se)
+    per_span <- function(run) run$batches * (measure$span / season_count(x))
+    batches <- gradient(growth, walk$value / measure$span, per_span)
+    return(c(measure, list(batches = batches, order = TRUE)))
   }
-  r0 <- quietly(r0_of(x, tighter(effort, 1 / 4)), c("immortal", "tolerance"))
-  check_r0_is_finite(r0$r0, "sensitivities")
+  measure <- r0_measure(r0_of(x, tighter(effort, 1 / 4)), 2 - walk$birth)
   births <- walk$value * walk$birth
-  divisor <- ifelse(walk$birth, r0$r0, 1)
+  divisor <- ifelse(walk$birth, measure$value, 1)
   walk$value <- walk$value / divisor
-  wanted <- list(leading = as.integer(steady_growth(x, walk, effort)$leading), structure = FALSE)
-  batches <- walk_batches(x, walk, wanted, effort, births, function(run) {
+  batches <- gradient(steady_growth(x, walk, effort), births, function(run) {
     total <- colSums(run$batches * births, na.rm = TRUE)
     check_r0_is_regular(if (sum(total) == 0) "diverges" else "ok", "sensitivities")
     linear <- run$batches - outer(rowMeans(run$batches), total / mean(total) - 1)
-    linear * (r0$r0 / divisor / mean(total))
+    linear * (measure$value / divisor / mean(total))
   })
-  list(
-    relative = batches, value = r0$r0, se = r0$se / r0$r0, power = 2 - walk$birth,
-    order = order(!walk$birth)
-  )
-}
-
-unmet_note <- function(values) {
-  if (anyNA(values)) "NA marks what depends on an environment that the run never met."
+  c(measure, list(batches = batches, order = order(!walk$birth)))
 }
 
 sensitivities_of_walk <- function(x, of, effort) {
@@ -127,22 +106,16 @@ sensitivities_of_walk <- function(x, of, effort) {
   }
   columns <- measured_columns(x, of)
   found <- walk_gradient(drop_impossible(x), of, effort)
-  relative <- batch_means(found$relative)
-  with_value <- function(power) sqrt(relative$se^2 + (power * found$se * relative$value)^2)
   possible <- as.integer(columns$environment) %in% occurring(x)
   in_place <- function(figures) replace(numeric(length(possible)), possible, figures[found$order])
-  elasticity <- columns$value * in_place(relative$value)
-  doubtful <- sum(elasticity * in_place(relative$erratic), na.rm = TRUE)
-  warn_if_erratic(doubtful > 0.01 * sum(elasticity, na.rm = TRUE), "sensitivities")
-  columns <- c(columns, list(
-    sensitivity = in_place(found$value * relative$value), elasticity = elasticity,
-    se = in_place(found$value * with_value(found$power)),
-    elasticity_se = columns$value * in_place(with_value(found$power - 1))
-  ))
-  new_result(
-    columns, "sensitivities", x,
-    notes = unmet_note(elasticity), of = of, main = "sensitivity"
-  )
+  estimate <- jackknife(found$batches)
+  added <- lapply(estimate, in_place)
+  scaled <- lapply(added, `*`, columns$value)
+  # Among so many entries a few are always erratic, so they must matter to draw a warning.
+  erratic <- sum(scaled$value * in_place(is_erratic(estimate)), na.rm = TRUE)
+  warn_if_erratic(erratic > 0.01 * sum(scaled$value, na.rm = TRUE), "sensitivities")
+  effects <- simulated_effects(found, added, scaled, in_place(found$power))
+  sensitivity_result(x, of, columns, effects, unmet_note(anyNA(scaled$value)))
 }
 
 elasticities_of_walk <- function(x, effort) {
@@ -168,9 +141,5 @@ elasticities_of_walk <- function(x, effort) {
   parts <- list(elasticity = batches[whole, , drop = FALSE])
   parts$elasticity_mean <- batches[!whole, , drop = FALSE]
   parts$elasticity_variability <- parts$elasticity - parts$elasticity_mean
-  elasticity_result(
-    x, year, lapply(parts, function(part) batch_means(part)[1:2]), seq_along(cells$value),
-    jackknife(rbind(colSums(parts$elasticity_variability))), unmet_note(batches),
-    columns[names(columns) != "value"]
-  )
+  elasticities_from_batches(x, columns[names(columns) != "value"], parts, unmet_note(TRUE))
 }

@@ -60,15 +60,12 @@ sensitivities_of_sparse <- function(x, of, effort) {
     relative <- steps * found$gradient
     log_value <- steps * found$log_cycle / season_count(x)
   }
-  new_result(
-    c(columns, list(
-      sensitivity = scale_by_log(relative, log_value, "sensitivity"),
-      elasticity = columns$value * relative
-    )),
-    "sensitivities", x,
-    notes = "The model is sparse, so only its nonzero entries are listed.", of = of,
-    main = "sensitivity"
+  effects <- list(
+    sensitivity = scale_by_log(relative, log_value, "sensitivity"),
+    elasticity = columns$value * relative
   )
+  note <- "The model is sparse, so only its nonzero entries are listed."
+  sensitivity_result(x, of, columns, effects, note)
 }
 
 # Whether a sparse periodic model is irreducible, and whether it is primitive.

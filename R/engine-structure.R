@@ -35,11 +35,5 @@ log_season_totals <- function(x, found) {
 }
 
 structure_of_periodic <- function(x, effort, found = periodic_eigen(x)) {
-  log_total <- log_season_totals(x, found)
-  new_result(c(stage_columns(x), list(
-    proportion = found$right,
-    abundance = scale_by_log(found$right, log_total, "abundance"),
-    reproductive_value =
-      scale_by_log(found$left, -log_total, "reproductive_value")
-  )), "structure", x)
+  structure_result(x, found$right, found$left, log_season_totals(x, found))
 }

@@ -120,9 +120,8 @@ switching_figures <- function(x, kind, effort, summarise, error,
     warn_of_caveats("unseen")
   }
   # What the grid and the starting vectors may leave is an error too.
-  blur <- plan$error + found$memory + 1e-12
   figures <- lapply(summarise(found$batches, plan), function(figure) {
-    figure$se <- sqrt(figure$se^2 + (blur * figure$value)^2)
+    figure$se <- total_se(figure, plan$error + found$memory + 1e-12)
     figure
   })
   c(figures, list(

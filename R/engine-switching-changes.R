@@ -18,7 +18,7 @@ elasticities_of_switching <- function(x, effort) {
   entries <- ask(x, "as.data.frame")[c("season", "from", "to")]
   columns <- lapply(entries, utils::head, length(x$labels)^2 * season_count(x))
   used <- which(columns$from %in% lead$labels & columns$to %in% lead$labels)
-  elasticity_result(x, NULL, found[1:3], used, found$variation, NULL, columns)
+  elasticity_result(x, columns, found[1:3], found$variation, used)
 }
 
 # An environment's odds rise by one factor: it begins sooner, and ends later.

@@ -1,25 +1,17 @@
 # Structure, sensitivities and generation time under random switching.
 
 structure_of_switching <- function(x, effort) {
-  columns <- stage_columns(x)
   found <- switching_figures(
     x, "structure", effort, function(batches, plan) structure_figures(x, batches, plan),
     function(figures) figures$proportion$se
   )
-  if (found$rival_before) {
-    warn_of_tails("The reproductive values of stages that lead into the fastest group")
-  } else {
-    warn_if_erratic(is_erratic(found$value), "reproductive values")
-  }
-  log_total <- found$log_total$value
-  abundance <- function(figure) scale_by_log(figure, log_total, "abundance")
-  value <- function(figure) scale_by_log(figure, -log_total, "reproductive_value")
-  new_result(c(columns, list(
-    proportion = found$proportion$value, abundance = abundance(found$proportion$value),
-    reproductive_value = value(found$value$value), time = x$times[columns$season],
-    sd = sqrt(pmax(found$square$value - found$proportion$value^2, 0)), se = found$proportion$se,
-    reproductive_value_se = value(found$value$se), abundance_se = abundance(found$abundance$se)
-  )), "structure", x)
+  warn_of_values(found$value, found$rival_before)
+  errors <- lapply(found[c("proportion", "value", "abundance")], `[[`, "se")
+  structure_result(
+    x, found$proportion$value, found$value$value, found$log_total$value,
+    labels = list(time = x$times[stage_columns(x)$season]),
+    errors = c(errors, list(square = found$square$value))
+  )
 }
 
 # The errors of `abundance` and `value` allow for that of the season's total, but leave it out as
@@ -84,43 +76,36 @@ share_of_flows <- function(elasticity, se) {
   se / max(sum(abs(elasticity), na.rm = TRUE) / 2, 1e-300)
 }
 
-# The gradient with the `value` of the measure, its `relative_se`, and the `power` by which each
-# row of the sensitivities scales with an error in that value.
-switching_growth_gradient <- function(x, of, effort, sums = NULL) {
-  span <- if (of == "lambda") 1 else cycle_length(x)
-  found <- rate_gradient(x, effort, sums = sums)
-  for (name in c("relative", "elasticity", if (!is.null(sums)) "sums")) {
-    found[[name]][] <- lapply(found[[name]], `*`, span)
+# The measure, with the estimates that rate_gradient_figures() describes.
+switching_gradient <- function(x, of, effort, sums = NULL) {
+  if (of == "r0") {
+    return(switching_r0_gradient(x, effort, sums))
   }
+  found <- rate_gradient(x, effort, sums = sums)
   growth <- continuous_growth(x, effort)
-  c(found, list(value = exp(span * growth$value), relative_se = span * growth$se, power = 1))
+  measure <- growth_measure(x, of, growth$value, growth$se)
+  for (name in c("relative", "elasticity", if (!is.null(sums)) "sums")) {
+    found[[name]][] <- lapply(found[[name]], `*`, measure$span)
+  }
+  c(found, measure)
 }
 
-# Stages that neither breed nor die would outgrow the rest, so they are given deaths. What would
-# let them breed is infinite.
-switching_r0_gradient <- function(x, effort, sums = NULL) {
-  r0 <- quietly(continuous_r0(x, tighter(effort, 1 / 2)), c("immortal", "tolerance"))
-  check_r0_is_finite(r0$value, "sensitivities")
-  critical <- scale_births(x, 1 / r0$value)
+# R0 is infinitely sensitive to the rates that would let an immortal stage breed.
+switching_r0_gradient <- function(x, effort, sums) {
+  entries <- length(x$labels)^2 * season_count(x) * year_count(x)
+  measure <- r0_measure(r0_of(x, tighter(effort, 1 / 2)), rep(1:2, each = entries))
   immortal <- x$labels %in% immortal_stages(x)
-  own <- cell_rows(x, "loss")[diag(immortal, length(immortal)) > 0]
-  deaths <- 2 * length(immortal) * rate_scale(critical)
-  found <- rate_gradient(
-    change_cells(critical, function(series) replace(series, own, series[own] + deaths)),
-    effort, r0$value, sums
-  )
+  found <- rate_gradient(critical_rates(x, measure$value, immortal), effort, measure$value, sums)
   gradient <- found$relative$value
   if (any(immortal)) {
     linked <- rowSums(matrix(abs(gradient), length(immortal)^2), na.rm = TRUE) > 0
     endless <- endless_entries(x, immortal, matrix(linked, length(immortal)))
     births <- endless | outer(immortal, immortal, `&`)
-    found$relative$value[rep_len(births, length(gradient) / 2)] <- Inf
-    losses <- length(gradient) / 2 + seq_len(length(gradient) / 2)
+    found$relative$value[rep_len(births, entries)] <- Inf
+    losses <- entries + seq_len(entries)
     found$relative$value[losses] <- replace(gradient[losses], c(endless), -Inf)
   }
-  c(found, list(
-    value = r0$value, relative_se = r0$se / r0$value, power = rep(1:2, each = length(gradient) / 2)
-  ))
+  c(found, measure)
 }
 
 # The entries that would put an immortal stage on a loop of births. Those `linked` lead from a
@@ -139,11 +124,7 @@ sensitivities_of_switching <- function(x, of, effort) {
     unsupported(x, "`of = \"entropy\"`")
   }
   columns <- ask(x, "as.data.frame")
-  found <- if (of == "r0") {
-    switching_r0_gradient(x, effort)
-  } else {
-    switching_growth_gradient(x, of, effort)
-  }
+  found <- switching_gradient(x, of, effort)
   if (found$rival_before || found$rival_after) {
     warn_of_tails("The sensitivities of zero rates that would link groups of stages")
   }
@@ -154,24 +135,12 @@ sensitivities_of_switching <- function(x, of, effort) {
   # The effect of a new transition can have an infinite mean.
   wild <- which(zero & is.finite(relative$value) & is_erratic(relative))
   relative$value[wild] <- NA
-  with_value <- function(figure, power) {
-    se <- sqrt(figure$se^2 + (power * found$relative_se * finite_size(figure$value))^2)
-    replace(se, is.na(figure$value), NA)
-  }
-  new_result(
-    c(columns, list(
-      sensitivity = ifelse(relative$value == 0, 0, found$value * relative$value),
-      elasticity = replace(found$elasticity$value, zero, 0),
-      se = found$value * with_value(relative, found$power),
-      elasticity_se = replace(with_value(found$elasticity, of == "r0"), zero, 0)
-    )), "sensitivities", x,
-    notes = c(
-      if (unmet) "NA marks what depends on an environment that the run hardly met in that season.",
-      if (length(wild) > 0) "NA marks zero rates whose effect is too erratic to estimate.",
-      if (Inf %in% relative$value) "Inf marks rates that would let an immortal stage breed."
-    ),
-    of = of, main = "sensitivity"
-  )
+  effects <- simulated_effects(found, relative, found$elasticity, scaled_power = of == "r0")
+  sensitivity_result(x, of, columns, effects, c(
+    if (unmet) "NA marks what depends on an environment that the run hardly met in that season.",
+    if (length(wild) > 0) "NA marks zero rates whose effect is too erratic to estimate.",
+    immortal_note(relative$value, "rates")
+  ))
 }
 
 # The summed elasticity of lambda to births in the fastest class that breeds, and its error.

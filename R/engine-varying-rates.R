@@ -21,20 +21,15 @@ varying_measure <- function(setup, of, effort) {
   }
   if (of != "r0") {
     course <- varying_course(setup, effort)
-    steps <- if (of == "lambda") 1 else season_count(x)
     growth <- class_growth(setup, course$classes, 1, effort)
-    return(list(
-      course = course, value = growth[[of]], relative_se = steps * growth$se, power = 1,
-      per = function(means) season_count(x) / steps
-    ))
+    measure <- growth_measure(x, of, growth$log_lambda, growth$se)
+    return(c(measure, list(course = course, per = function(means) season_count(x) / measure$span)))
   }
-  # The gradient is taken at the estimated root, so that must be the more precise.
-  r0 <- quietly(r0_of_varying(x, "auto", tighter(effort, 1 / 4), setup), c("immortal", "tolerance"))
-  check_r0_is_finite(r0$r0, "sensitivities")
-  list(
-    course = varying_course(setup, effort, 1 / r0$r0, breeders = TRUE), value = r0$r0,
-    relative_se = r0$se / r0$r0, power = 2, per = function(means) c(named_rows(means, "births"))
-  )
+  measure <- r0_measure(r0_of_varying(x, "auto", tighter(effort, 1 / 4), setup), 2)
+  c(measure, list(
+    course = varying_course(setup, effort, 1 / measure$value, breeders = TRUE),
+    per = function(means) c(named_rows(means, "births"))
+  ))
 }
 
 rate_effects_of_varying <- function(x, of, effort) {
@@ -58,15 +53,8 @@ rate_effects_of_varying <- function(x, of, effort) {
   added <- through(found$batches, FALSE)
   scaled <- through(found$batches, TRUE)
   warn_if_erratic(is_erratic(scaled), "sensitivities")
-  scaled <- lapply(scaled, `*`, measure$elastic %||% 1)
-  error <- function(part, power) {
-    sqrt(part$se^2 + ((power * measure$relative_se + table_error(setup)) * part$value)^2)
-  }
-  effects_by_rate(x, rows, of, list(
-    sensitivity = measure$value * added$value, elasticity = scaled$value,
-    se = measure$value * error(added, measure$power),
-    elasticity_se = error(scaled, measure$power - 1)
-  ), c(found$notes, measure$remarks, if (any(unknown)) {
+  effects <- simulated_effects(measure, added, scaled, bias = table_error(setup))
+  effects_by_rate(x, rows, of, effects, c(found$notes, measure$remarks, if (any(unknown)) {
     "Where a formula jumps as a rate varies, compare models from update() for the rates behind it."
   }))
 }

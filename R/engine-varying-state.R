@@ -61,15 +61,15 @@ structure_of_varying <- function(x, effort) {
   setup <- varying_setup(x)
   course <- varying_course(setup, effort)
   if (!course$whole) {
-    refuse_unmixed("The population never forgets its starting structure.")
+    refuse_unmixed()
   }
   found <- varying_batches(setup, course, list(structure = TRUE), effort, function(batches) {
     jackknife(named_rows(batches, "proportion"))$se
   })
   value <- jackknife(named_rows(found$batches, "value"))
-  warn_if_erratic(is_erratic(value), "reproductive values")
+  warn_of_values(value)
   growth <- class_growth(setup, course$classes, 1, effort)
-  structure_result(x, found$batches, growth, value, found$notes)
+  structure_from_batches(x, found$batches, growth, value, found$notes)
 }
 
 generation_time_of_varying <- function(x, definition, effort) {
@@ -130,10 +130,9 @@ elasticities_of_varying <- function(x, effort) {
   figures <- lapply(rlang::set_names(names(parts(batches))), function(name) {
     jackknife(batches, function(means) parts(means)[[name]])
   })
-  elasticity_result(
-    x, average_year(at_mean_rates(x)), figures, sort(unique(entry)),
-    jackknife(batches, function(means) colSums(parts(means)$elasticity_variability)), found$notes
-  )
+  variation <- jackknife(batches, function(means) colSums(parts(means)$elasticity_variability))
+  rows <- entry_columns(average_year(at_mean_rates(x)))
+  elasticity_result(x, rows, figures, variation, sort(unique(entry)), found$notes)
 }
 
 # The mean and sd of each rate's normal, given all the others: see fp_conditional, which is

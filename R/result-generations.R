@@ -35,12 +35,14 @@ entropy_result <- function(x, entropy, potential, log_lambda, se = c(0, 0, 0)) {
   )
 }
 
-genealogy_result <- function(x, columns, figures) {
+genealogy_result <- function(x, columns, figures, nodes = "stages") {
   figures <- lapply(figures, function(p) replace(p, is.nan(p), NA))
   new_result(
     c(columns, figures), "genealogy", x,
     notes = if (anyNA(figures, recursive = TRUE)) {
-      "NA marks stages that no lasting line of descent leaves (forward) or enters (backward)."
+      paste(
+        "NA marks", nodes, "that no lasting line of descent leaves (forward) or enters (backward)."
+      )
     },
     main = "forward"
   )

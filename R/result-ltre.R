@@ -1,3 +1,10 @@
+# The data frame and sentence of ltre().
+
+# `...` are the `total` difference between the models, and what is known of its errors and sources.
+ltre_result <- function(x, of, columns, ...) {
+  new_result(columns, "ltre", x, of = of, main = "contribution", what = "difference", ...)
+}
+
 path_measures <- c("lambda", "lambda_cycle", "r0")
 
 #' @export

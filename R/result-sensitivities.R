@@ -1,3 +1,62 @@
+# The data frames and sentences of sensitivities, elasticities and second derivatives.
+
+# `rows` are the columns that name each entry and give its `value`. `effects` are the columns
+# `sensitivity` and `elasticity`, and any standard errors. A zero entry has no elasticity, even if
+# its sensitivity is infinite or unknown.
+sensitivity_result <- function(x, of, rows, effects, notes = NULL) {
+  zero <- rows$value == 0
+  effects$elasticity[zero] <- 0
+  if (!is.null(effects$elasticity_se)) {
+    effects$elasticity_se[zero] <- 0
+  }
+  new_result(c(rows, effects), "sensitivities", x, notes = notes, of = of, main = "sensitivity")
+}
+
+# The same for rows that are named rates.
+effects_by_rate <- function(x, rows, of, effects, notes) {
+  effects <- lapply(effects, function(values) replace(values, is.nan(values), NA))
+  new_result(
+    c(rows, effects), "rate_sensitivities", x,
+    notes = c(notes, if (!all(is.finite(effects$sensitivity))) {
+      "NA or Inf marks a rate in which there is no finite derivative."
+    }), of = of
+  )
+}
+
+# `parts` has the `value` and `se` of each kind of elasticity, for those `rows` that are `used`. The
+# other rows are 0. `variation` is the estimated sum of the elasticities to variability.
+elasticity_result <- function(x, rows, parts, variation, used = TRUE, notes = NULL) {
+  in_place <- function(figures) replace(numeric(length(rows$to)), used, figures)
+  parts <- lapply(parts, lapply, in_place)
+  if (season_count(x) == 1) {
+    rows$season <- NULL
+  }
+  new_result(
+    c(rows, estimate_columns(parts)), "stochastic_elasticities", x,
+    notes = notes, variation = variation, of = "lambda", main = "elasticity"
+  )
+}
+
+# The values of some named estimates as columns, and then their standard errors.
+estimate_columns <- function(estimates) {
+  errors <- stats::setNames(lapply(estimates, `[[`, "se"), paste0(names(estimates), "_se"))
+  c(lapply(estimates, `[[`, "value"), errors)
+}
+
+immortal_note <- function(gradient, what) {
+  if (Inf %in% gradient) sprintf("Inf marks %s that would let an immortal stage breed.", what)
+}
+
+unmet_note <- function(unmet) {
+  if (unmet) "NA marks what depends on an environment that the run never met."
+}
+
+new_path_note <- function(gradient) {
+  if (Inf %in% gradient) {
+    "Inf marks zero entries: a new path adds entropy at an infinite rate at first."
+  }
+}
+
 #' @export
 headline.fluxpop_rate_sensitivities <- function(x) {
   top <- x[which.max(abs(x$elasticity)), ]
