@@ -18,9 +18,35 @@ is_in_template <- function(lint, file) {
 is_false_alarm <- function(lint, file) {
   naming <- lint$linter %in% c("object_name_linter", "object_length_linter")
   (naming && any(startsWith(lint$line, methods))) ||
-    (lint$linter == "object_usage_linter" &&
-      (!startsWith(file, "R/") || is_in_template(lint, file)))
+    (lint$linter == "object_usage_linter" && is_in_template(lint, file))
 }
+
+# The code with each part that has no branch replaced by one name. Its complexity is the same,
+# and takes far less time to measure.
+branches_of <- function(code) {
+  if (!is.recursive(code)) {
+    return(quote(x))
+  }
+  parts <- lapply(as.list(code), branches_of)
+  plain <- vapply(parts, identical, NA, quote(x))
+  words <- c("if", "for", "while", "repeat", "break", "next", "return", "&&", "||")
+  name <- if (is.call(code) && is.name(code[[1]])) as.character(code[[1]]) else ""
+  if (all(plain) && !name %in% words) {
+    return(quote(x))
+  }
+  if (name %in% c(words, "function")) {
+    return(as.call(c(code[[1]], parts[-1])))
+  }
+  as.call(c(quote(x), parts[!plain | !c(TRUE, utils::head(plain, -1))]))
+}
+
+linters <- eval(str2lang(read.dcf(".lintr", "linters")), asNamespace("lintr"))
+complexity_linter <- lintr::cyclocomp_linter(15)
+linters$cyclocomp_linter <- lintr::Linter(function(expression) {
+  code <- tryCatch(parse(text = expression$content, keep.source = FALSE), error = function(e) NULL)
+  branches <- if (lintr::is_lint_level(expression, "expression")) branches_of(code)
+  if (is.call(branches) && cyclocomp::cyclocomp(branches) > 15) complexity_linter(expression)
+}, "cyclocomp_linter")
 
 files <- list.files(
   c("R", "tests", "tools", "inst", "vignettes"), "[.](R|Rmd)$",
@@ -28,7 +54,8 @@ files <- list.files(
 )
 chosen <- commandArgs(trailingOnly = TRUE)
 found <- parallel::mclapply(if (length(chosen) > 0) chosen else files, function(file) {
-  Filter(function(lint) !is_false_alarm(lint, file), unclass(lintr::lint(file)))
+  used <- linters[startsWith(file, "R/") | names(linters) != "object_usage_linter"]
+  Filter(function(lint) !is_false_alarm(lint, file), unclass(lintr::lint(file, used)))
 }, mc.cores = if (.Platform$OS.type == "unix") 2 else 1)
 found <- unlist(found, recursive = FALSE)
 for (lint in found) {
