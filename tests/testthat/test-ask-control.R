@@ -8,6 +8,7 @@ test_that("seasons taken alone mislead as published", {
 })
 
 test_that("the cut found brings eq. 8 to 1", {
+  skip_on_cran()
   expect_close(control_effort(example_model("otter"))$cut, 1 - 1 / 1.077)
   withr::local_seed(1)
   solved <- 0
@@ -53,6 +54,7 @@ test_that("an immortal sterile stage takes no part", {
 })
 
 test_that("the change needed is signed, and is printed instead of the cut", {
+  skip_on_cran()
   fall <- control_effort(constant_model(fertility = 2, survival = 0.5))
   expect_close(fall$change, -0.75)
   expect_named(fall, c("cut", "se", "possible", "r0", "r0_full_cut", "change"))

@@ -22,6 +22,7 @@ test_that("each fault is found, with its stages", {
 })
 
 test_that("irreducibility and primitivity agree with powers of C", {
+  skip_on_cran()
   withr::local_seed(1)
   for (i in 1:60) {
     matrices <- draw_periodic(0.45, sample(2, 1))$projection

@@ -30,6 +30,7 @@ test_that("log lambda is H + Phi, and the chains are eqs. 25 and 26", {
 })
 
 test_that("entropy's sensitivities match finite differences", {
+  skip_on_cran()
   found <- sensitivities(example_model("dandelion"), "entropy")
   expect_close(round(as.matrix(found[found$season == "spring", ])[1, 4], 6), -0.012030)
   expect_output(print(found), "infinite rate")

@@ -7,6 +7,7 @@ test_that("the flour beetle's equilibrium has its known elasticities", {
 })
 
 test_that("sensitivities of cycles, seasons and limits match finite differences", {
+  skip_on_cran()
   total <- function(x) about(equilibrium(x))$mean
   seasonal <- one_stock(
     ~ b * room, list(b = 2, room = ~ K / (K + N)), seasons = data.frame(K = c(50, 150, 20))

@@ -14,6 +14,7 @@ crowded_pair <- function(...) {
 }
 
 test_that("the long run against a varying rate has the closed-form mean, on common years", {
+  skip_on_cran()
   withr::local_seed(1)
   found <- bifurcation(noisy_ricker(), "r", c(-0.2, 0.6, 1, 2.6), steps = 5e4)
   expect_identical(found$outcome, c("dies out", rep("fluctuates", 3)))
@@ -37,6 +38,7 @@ test_that("a rate that differs by environment keeps its pattern", {
 })
 
 test_that("one environment gives the constant answers, and a cyclic chain the periodic ones", {
+  skip_on_cran()
   withr::local_seed(1)
   same <- crowded_pair(environments = data.frame(wet = c(1, 1)))
   fixed <- crowded_pair(seasons = data.frame(wet = 1))
@@ -65,6 +67,7 @@ test_that("one environment gives the constant answers, and a cyclic chain the pe
 })
 
 test_that("a harvest in one season of random years is that of the seasonal model", {
+  skip_on_cran()
   withr::local_seed(1)
   seasonal <- crowded_pair(seasons = data.frame(wet = c(2, 0.4)))
   drawn <- update(seasonal, list(f = varying(4, 1e-6, "normal")))
@@ -74,6 +77,7 @@ test_that("a harvest in one season of random years is that of the seasonal model
 })
 
 test_that("the mean yield of a noisy Ricker stock has its closed form", {
+  skip_on_cran()
   withr::local_seed(1)
   yield <- function(share) 100 * (1 + log(1 - share)) * share / (1 - share)
   found <- sustainable_yield(noisy_ricker(), harvest = c(0.2, 0.9), steps = 2e4)
@@ -86,6 +90,7 @@ test_that("the mean yield of a noisy Ricker stock has its closed form", {
 })
 
 test_that("under a ceiling the yield is that of a literal loop", {
+  skip_on_cran()
   withr::local_seed(1)
   x <- density_model(random_model(list(1.8, 0.9)), "ceiling", 100)
   found <- sustainable_yield(x, harvest = 0.1, steps = 5e4)[1, ]

@@ -32,6 +32,7 @@ test_that("the plain average has the spread of a plain average", {
 })
 
 test_that("published random models are reproduced", {
+  skip_on_cran()
   withr::local_seed(1)
   result <- growth_rate(example_model("hudsonia"), tol = 2e-7)
   expect_lte(result$se, 2e-7)
@@ -83,6 +84,7 @@ test_that("certain extinction is found, however rare", {
 })
 
 test_that("the chain decides which runs, and so which classes, can occur", {
+  skip_on_cran()
   withr::local_seed(1)
   # Two bad years would kill everyone, but one is always followed by a good one.
   years <- mats("1 2; .5 0", "0 0; .5 0")
@@ -98,6 +100,7 @@ test_that("the chain decides which runs, and so which classes, can occur", {
 })
 
 test_that("every kernel and layout agrees with a sum over all runs", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   for (stages in c(2:9, 13, 27, 30, 53)) {
     model <- draw_random(stages, 2, markov = stages %% 2 == 1)
@@ -160,6 +163,7 @@ test_that("taking out the echoes of past years leaves the growth rate and cuts i
 })
 
 test_that("chains that take turns meet the same years whatever their company", {
+  skip_on_cran()
   withr::local_seed(1)
   # With shared reproductive values, each year multiplies their total by a known factor.
   stages <- 75
@@ -181,6 +185,7 @@ test_that("chains that take turns meet the same years whatever their company", {
 })
 
 test_that("sparse random models agree with a literal simulation", {
+  skip_on_cran()
   withr::local_seed(2)
   for (i in 1:24) {
     model <- draw_random(sample(2:4, 1), 2, 0.35, markov = i %% 2 == 0)
@@ -195,6 +200,7 @@ test_that("sparse random models agree with a literal simulation", {
 })
 
 test_that("95% intervals cover at about that rate", {
+  skip_on_cran()
   withr::local_seed(1)
   covers <- function(result, truth) result$lower <= truth && truth <= result$upper
   for (i in 1:3) {

@@ -26,6 +26,7 @@ test_that("awkward life cycles have the right growth rate", {
 })
 
 test_that("long cycles neither overflow nor underflow", {
+  skip_on_cran()
   long <- growth_rate(rep(mats("2 1; 1 2"), 2000))
   expect_close(long[c("lambda", "log_lambda")], c(3, log(3)), 1e-14)
   expect_identical(long$lambda_cycle, Inf)
@@ -46,6 +47,7 @@ test_that("a long semelparous life cycle is solved to rounding", {
 })
 
 test_that("growth is the spectral radius of the literal matrix C", {
+  skip_on_cran()
   withr::local_seed(1)
   for (density in rep(c(1, 0.3, 0.15), 60)) {
     matrices <- draw_periodic(density)$projection

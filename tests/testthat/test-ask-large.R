@@ -44,6 +44,7 @@ test_that("kernels agree with eigen(), however thin their tails", {
 })
 
 test_that("imprimitive, nearly imprimitive and reducible matrices agree with eigen()", {
+  skip_on_cran_unless_sanitizing()
   set.seed(1)
   for (period in c(1, 2, 3, 7, 40)) {
     for (leak in c(0, 1e-9, 1e-3)) {

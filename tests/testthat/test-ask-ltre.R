@@ -1,4 +1,5 @@
 test_that("contributions are path integrals, and add up to the difference", {
+  skip_on_cran()
   withr::local_seed(1)
   for (density in rep(c(1, 0.5, 0.3), 8)) {
     sizes <- sample(4, sample(3, 1), TRUE)

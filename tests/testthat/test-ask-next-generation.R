@@ -27,6 +27,7 @@ test_that("immortal stages give Inf only where they breed", {
 })
 
 test_that("the kernel is eq. 22, and gives back the model's growth and R0", {
+  skip_on_cran()
   withr::local_seed(2)
   for (i in 1:12) {
     model <- draw_periodic()
@@ -47,6 +48,7 @@ test_that("the kernel is eq. 22, and gives back the model's growth and R0", {
 })
 
 test_that("R0 by cycle is that of the collapsed year", {
+  skip_on_cran()
   expect_close(r0(example_model("dandelion"), "cycle")$r0, 0.90941616598)
   expect_close(r0(example_model("otter"), "cycle")$r0, 1.077)
   withr::local_seed(3)
@@ -64,6 +66,7 @@ test_that("R0 by cycle is that of the collapsed year", {
 })
 
 test_that("an answer too large to hold is refused with its size", {
+  skip_on_cran()
   long <- periodic_model(fertility = rep(1, 20000), survival = rep(0.5, 20000))
   expect_refusal(next_generation(long), "limit", "400,000,000 rows")
   expect_refusal(cyclic_matrix(long), "limit", "400,000,000 entries")

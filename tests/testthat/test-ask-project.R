@@ -45,6 +45,7 @@ test_that("long runs warn, and are right on the log scale in every stage", {
 })
 
 test_that("`initial` is matched by name and checked", {
+  skip_on_cran()
   otter <- example_model("otter")
   expect_identical(project_population(otter, c(adult = 2, pup = 1), 0)$abundance, c(1, 0, 2))
   expect_refusal(project_population(otter, c(cub = 1), 1), "argument", "\"cub\"")

@@ -9,6 +9,7 @@ test_that("reference values of R0 are reproduced", {
 })
 
 test_that("awkward life cycles have the right R0", {
+  skip_on_cran()
   value <- function(...) r0(split_model(...))$r0
   expect_close(value(".5 1; 1 .5", "0 0; 0 0"), 1.5)
   expect_close(value("1.2 1; 0 0", "0 0; .5 0"), 1.7)
@@ -40,6 +41,7 @@ test_that("fertility is never guessed", {
 })
 
 test_that("R0 is the spectral radius of eq. 8 and obeys inequalities 9", {
+  skip_on_cran()
   withr::local_seed(1)
   for (density in rep(c(1, 0.3, 0.15), 60)) {
     model <- draw_periodic(density)

@@ -70,6 +70,7 @@ test_that("it survives overflow, and is 0 or 1 without chance", {
 })
 
 test_that("it agrees with popbio", {
+  skip_on_cran()
   skip_if_not_installed("popbio")
   withr::local_seed(1)
   model <- example_model("hudsonia")

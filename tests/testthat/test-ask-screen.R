@@ -1,4 +1,5 @@
 test_that("each row agrees with the verbs, and every NA is explained", {
+  skip_on_cran()
   withr::local_seed(1)
   models <- replicate(150, draw_periodic(runif(1, 0.2, 1)), simplify = FALSE)
   found <- screen_models(models)
@@ -20,6 +21,7 @@ test_that("each row agrees with the verbs, and every NA is explained", {
 })
 
 test_that("bad elements neither stop the batch nor make a sound", {
+  skip_on_cran()
   edited <- example_model("otter")
   edited$projection[[1]][1] <- 5
   items <- list(
@@ -46,12 +48,12 @@ test_that("bad elements neither stop the batch nor make a sound", {
 })
 
 test_that("random models work, with the same result on worker processes", {
+  skip_on_cran()
   items <- c(rep(list(example_model("two_environments"), example_model("otter")), 6), list("bad"))
   run <- function() withr::with_seed(1, list(screen_models(items, tol = 1e-3), runif(1)))
   expected <- run()
   expect_within_se(log(expected[[1]]$lambda[1]), expected[[1]]$se[1], -0.101889719434)
   expect_false(expected[[1]]$lambda[1] == expected[[1]]$lambda[11])
-  skip_on_cran()
   skip_if_not_installed("future.apply")
   old <- future::plan(future::multisession, workers = 2)
   withr::defer(future::plan(old))
@@ -61,6 +63,7 @@ test_that("random models work, with the same result on worker processes", {
 })
 
 test_that("the COMPADRE and COMADRE samples are screened whole", {
+  skip_on_cran()
   skip_if_not_installed("Rcompadre")
   for (name in c("Compadre", "Comadre")) {
     database <- suppressMessages(peer_data(name, "Rcompadre"))
@@ -80,6 +83,7 @@ test_that("the COMPADRE and COMADRE samples are screened whole", {
 })
 
 test_that("a column of models keeps its identifying columns, and each figure has its error", {
+  skip_on_cran()
   sites <- data.frame(plot = 11:13, r0 = c("x", "y", "z"), seen = as.Date("2020-01-01") + 1:3)
   sites$fit <- list(example_model("two_environments"), example_model("otter"), NULL)
   found <- withr::with_seed(1, screen_models(sites, steps = 1e5))

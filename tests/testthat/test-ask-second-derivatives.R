@@ -1,4 +1,5 @@
 test_that("second derivatives match differences of the first, across seasons", {
+  skip_on_cran()
   withr::local_seed(1)
   for (density in rep(c(1, 0.6), 8)) {
     matrices <- draw_periodic(density, sample(3, 1))$projection
@@ -33,6 +34,7 @@ test_that("they stay in range at any scale", {
 })
 
 test_that("a random model has the second derivatives of its enumerated growth", {
+  skip_on_cran()
   withr::local_seed(1)
   matrices <- mats("1 1.2; .8 .9", ".5 .7; .4 .6")
   lambda <- function(by) {

@@ -7,6 +7,7 @@ test_that("reference sensitivities are reproduced", {
 })
 
 test_that("sensitivities match eqs. 2 and 4 and finite differences", {
+  skip_on_cran()
   withr::local_seed(1)
   for (density in rep(c(1, 0.35), 25)) {
     matrices <- draw_periodic(density)$projection
@@ -33,6 +34,7 @@ test_that("a post-reproductive life cycle has finite sensitivities", {
 })
 
 test_that("only lambda_cycle's sensitivities overflow on a long cycle", {
+  skip_on_cran()
   long <- rep(mats("2 1; 1 2"), 2000)
   expect_close(sensitivities(long)$sensitivity, rep(0.5 / 2000, 8000))
   expect_caution(found <- sensitivities(long, "lambda_cycle"), "range")
@@ -40,6 +42,7 @@ test_that("only lambda_cycle's sensitivities overflow on a long cycle", {
 })
 
 test_that("R0's sensitivities match finite differences of eq. 8", {
+  skip_on_cran()
   found <- sensitivities(example_model("dandelion"), "r0")
   spring <- found[found$season == "spring" & found$component == "fertility", ]
   expect_close(round(as.matrix(spring)[1, 4], 6), 0.081454)

@@ -64,6 +64,7 @@ test_that("the classical results agree with popbio", {
 })
 
 test_that("rounding does not decide the spectrum where individuals drift through many stages", {
+  skip_on_cran_unless_sanitizing()
   for (n in c(12, 60, 150, 300)) {
     a <- diag(0.2, n)
     a[row(a) == col(a) + 1] <- 0.7

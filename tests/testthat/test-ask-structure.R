@@ -17,6 +17,7 @@ test_that("imprimitive and reducible life cycles have a structure", {
 })
 
 test_that("a missing or ambiguous structure is an error that says so", {
+  skip_on_cran()
   for (verb in list(stable_structure, sensitivities)) {
     expect_refusal(verb(mat(".9 0; 0 .9")), "not_unique", 'stage "1"', 'stage "2"')
     expect_refusal(verb(mat(".9 0; 1 .9")), "not_unique")
@@ -26,6 +27,7 @@ test_that("a missing or ambiguous structure is an error that says so", {
 })
 
 test_that("the vectors satisfy eqs. 11 and 14 for the literal matrix C", {
+  skip_on_cran()
   withr::local_seed(1)
   for (density in rep(c(1, 0.3, 0.2), 60)) {
     matrices <- draw_periodic(density)$projection

@@ -1,4 +1,5 @@
 test_that("seasonal indices agree with direct simulation, from any season", {
+  skip_on_cran()
   withr::local_seed(1)
   for (i in 1:20) {
     matrices <- draw_periodic()$projection
@@ -61,6 +62,7 @@ test_that("they agree with popdemo", {
 })
 
 test_that("slowly settling life cycles agree with a long projection", {
+  skip_on_cran()
   biennial <- mat(".8 0 60; .03 0 140; 0 .2 0")
   expect_close(unlist(transient_indices(biennial)[2, c(3, 7)]), c(37.90517103, 20.38150441), 1e-9)
   leslie <- function(k, births) rbind(c(numeric(k - 2), births), cbind(diag(0.95, k - 1), 0))

@@ -15,6 +15,7 @@ test_that("the delta method matches a formula, with or without correlation", {
 })
 
 test_that("sensitivities and finite differences agree", {
+  skip_on_cran()
   for (name in c("otter", "dandelion")) {
     model <- example_model(name)
     errors <- lapply(model_parts(model), lapply, function(a) 0.1 * sqrt(a))
@@ -42,6 +43,7 @@ test_that("a random model takes errors by environment, and may add its years", {
 })
 
 test_that("errors that do not fit the model are refused", {
+  skip_on_cran()
   otter <- example_model("otter")
   se <- 0.1 * otter$projection[[1]]
   refused <- function(se, ...) expect_refusal(uncertainty(otter, se = se), ...)

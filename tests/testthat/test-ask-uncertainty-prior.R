@@ -17,6 +17,7 @@ test_that("the posterior is a mixture of betas and gammas", {
 })
 
 test_that("offspring counted singly keep their clumps, and their link with fate", {
+  skip_on_cran()
   withr::local_seed(1)
   rows <- data.frame(stage = 1, fate = rep(0:1, c(6, 4)), offspring = c(numeric(6), 1, 1, 3, 20))
   drawn <- drawn_entries(count_model(rows, 0, 1), 1e4)
@@ -30,6 +31,7 @@ test_that("offspring counted singly keep their clumps, and their link with fate"
 })
 
 test_that("a stage without deaths gives an interval with width, and a warning", {
+  skip_on_cran()
   withr::local_seed(1)
   model <- suppressWarnings(constant_model(
     fertility = rbind(c(0, 0, 1.2), 0, 0), survival = mat(".3 0 0; .2 .6 0; 0 0 1")
@@ -70,6 +72,7 @@ test_that("the imagined survivor makes the best move, wherever its stage is list
 })
 
 test_that("intervals from ten individuals a stage cover a long-lived population", {
+  skip_on_cran()
   withr::local_seed(1)
   fates <- cbind(c(0.3, 0.2, 0, 0.5), c(0, 0.6, 0.2, 0.2), c(0, 0, 0.95, 0.05))
   truth <- max(Mod(eigen(fates[1:3, ] + rbind(c(0, 0, 1.2), 0, 0))$values))

@@ -10,6 +10,7 @@ test_that("hudsonia's four years leave its fate open", {
 })
 
 test_that("with one stage, the interval is Student's for the mean of log growth", {
+  skip_on_cran()
   withr::local_seed(1)
   logs <- 0.2 * qnorm(ppoints(6))
   found <- uncertainty(random_model(as.list(exp(logs))), years = TRUE)

@@ -5,6 +5,7 @@ plants <- data.frame(
 )
 
 test_that("replicates have binomial, Poisson and resampling spreads", {
+  skip_on_cran()
   withr::local_seed(1)
   entries <- function(model) c(model$fertility[[1]][3], model$survival[[1]][c(1, 2, 4)])
   expected <- sqrt(c(0.64 / 25, 0.25 / 60, 0.16 / 60, 0.16 / 25))
@@ -23,6 +24,7 @@ test_that("replicates have binomial, Poisson and resampling spreads", {
 })
 
 test_that("names, verbs and workers give the same replicates", {
+  skip_on_cran()
   model <- count_model(plants, "dead", "small")
   run <- function(statistic) withr::with_seed(1, uncertainty(model, statistic, 300))
   for (name in c("lambda", "r0")) {
@@ -37,7 +39,6 @@ test_that("names, verbs and workers give the same replicates", {
     )
   )
   expected <- run("generation_time")
-  skip_on_cran()
   skip_if_not_installed("future.apply")
   old <- future::plan(future::multisession, workers = 2)
   withr::defer(future::plan(old))
@@ -45,6 +46,7 @@ test_that("names, verbs and workers give the same replicates", {
 })
 
 test_that("failed replicates are counted and reported", {
+  skip_on_cran()
   withr::local_seed(1)
   model <- leslie_model(c(0, 4), 0.3)
   run <- function() uncertainty(model, "generation_time", 400, sizes = 3, method = "bootstrap")

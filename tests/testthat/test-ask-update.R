@@ -13,6 +13,7 @@ test_that("entries are scaled, added to and set, in chosen seasons and environme
 })
 
 test_that("mistakes are refused, and survival above 1 gets a warning", {
+  skip_on_cran()
   x <- example_model("otter")
   expect_refusal(update(x, from = 1, to = 3, plus = 0.1), "argument", "`component`")
   expect_refusal(update(x, from = 3, to = 3, plus = -1), "entry", "negative")

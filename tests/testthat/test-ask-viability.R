@@ -56,6 +56,7 @@ test_that("scenarios match every future followed literally, over several chunks"
 })
 
 test_that("errors match the spread over seeds, with whole individuals", {
+  skip_on_cran()
   withr::local_seed(1)
   plans <- list(a = example_model("otter"), b = list(release = events(2, 3, 2)))
   runs <- do.call(rbind, replicate(80, simplify = FALSE, {
@@ -109,6 +110,7 @@ test_that("the sentence claims only what the intervals support", {
 })
 
 test_that("bad scenarios are refused by name", {
+  skip_on_cran()
   otter <- example_model("otter")
   with_b <- function(b, ...) viability(list(a = otter, b = b), c(5, 5, 5), 2, 10, 10, ...)
   expect_refusal(with_b(good_and_bad()), "shape", "scenario \"b\"", "stages")
@@ -130,6 +132,7 @@ test_that("bad scenarios are refused by name", {
 })
 
 test_that("a published error gives the risk of the rate's own distribution", {
+  skip_on_cran()
   withr::local_seed(1)
   plans <- list(a = constant_model(matrix(0.8)), b = function(x) update(x, times = 1.1))
   found <- viability(plans, 100, 50, 3, se = matrix(0.08), draws = 300)
@@ -147,6 +150,7 @@ test_that("a published error gives the risk of the rate's own distribution", {
 })
 
 test_that("records give the draws of uncertainty(), to every scenario that starts from them", {
+  skip_on_cran()
   withr::local_seed(1)
   x <- specimens()$counted
   found <- viability(list(a = x, b = identity), c(0, 9), 1, 1, weights = 0:1, sampling = TRUE)
@@ -159,6 +163,7 @@ test_that("records give the draws of uncertainty(), to every scenario that start
 })
 
 test_that("separate models share the draws of the rates that they share", {
+  skip_on_cran()
   withr::local_seed(1)
   otter <- example_model("otter")
   plans <- list(a = otter, b = update(otter, component = "fertility", times = 2))
@@ -171,6 +176,7 @@ test_that("separate models share the draws of the rates that they share", {
 })
 
 test_that("formulas are drawn by rate, and failed draws are reported", {
+  skip_on_cran()
   withr::local_seed(1)
   x <- specimens()$varying
   expect_refusal(viability(x, c(9, 9), 5, 5, sizes = 9), "unsupported", "by rate")

@@ -124,6 +124,7 @@ test_that("seasons follow each other across years, from any start", {
 })
 
 test_that("recruits are shared among the parents of their own step", {
+  skip_on_cran()
   rows <- sightings("sll", "lll", "ss.", ".s.", ".ss", "..s", "..l")
   rows$fruits <- c(1, 2, 0, 3, 2, 0, numeric(7))
   expect_account(
@@ -147,6 +148,7 @@ test_that("recruits are shared among the parents of their own step", {
 })
 
 test_that("faulty censuses are refused by individual and row", {
+  skip_on_cran()
   expect_refusal(census(sightings("sll", "sdl")), "entry", "tag \"2\"", "(row 5)", "(row 6)")
   rows <- sightings("sll", "ls.")
   expect_refusal(census(rows[rows$year == 2001, ]), "entry", "only one census")

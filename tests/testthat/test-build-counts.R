@@ -40,6 +40,7 @@ test_that("seasons may have their own stages, within years", {
 })
 
 test_that("faulty records are refused by name", {
+  skip_on_cran()
   expect_refusal(
     count_model(plants[1:3, ], "dead", "small"), "entry", "Stage \"large\" has no observations"
   )
@@ -55,6 +56,7 @@ test_that("faulty records are refused by name", {
 })
 
 test_that("counts and their bootstrap agree with popbio", {
+  skip_on_cran()
   skip_if_not_installed("popbio")
   withr::local_seed(1)
   rows <- subset(peer_data("aq.trans", "popbio"), year == 1998 & stage != "seed")

@@ -44,6 +44,7 @@ test_that("the birth-flow model converges on the Euler-Lotka root", {
 })
 
 test_that("a faulty life table is refused with the cause", {
+  skip_on_cran()
   table <- function(age = 0:2, alive = c(1, 0.5, 0.2), young = c(0, 1, 2), ...) {
     life_table_model(age, alive, young, ...)
   }

@@ -1,6 +1,7 @@
 # The coverage study, inst/bench/coverage.R, and its hardest cases.
 
 test_that("the coverage study accounts for every standard error of every verb", {
+  skip_on_cran()
   withr::local_seed(1)
   study <- new.env()
   sys.source(system.file("bench", "coverage", "verbs.R", package = "fluxpop"), study)
@@ -38,6 +39,7 @@ test_that("a sensitivity that rests on two disasters in a row is found", {
 })
 
 test_that("rare environments of a Markov chain have the sensitivities of enumerated growth", {
+  skip_on_cran()
   withr::local_seed(1)
   matrices <- mats("1 1.2; .8 .9", ".5 .2; .1 .6", ".3 2; 1 .9")
   transition <- mat(".98 .02 0; .5 .1 .4; .7 0 .3")
@@ -49,6 +51,7 @@ test_that("rare environments of a Markov chain have the sensitivities of enumera
 })
 
 test_that("a run that meets few disasters warns, and a longer one covers", {
+  skip_on_cran()
   withr::local_seed(1)
   x <- hard_models()$rare_disaster
   expect_caution(r0(x, steps = 2e4), "rare")
@@ -60,6 +63,7 @@ test_that("a run that meets few disasters warns, and a longer one covers", {
 })
 
 test_that("skewed chains widen the interval of growth", {
+  skip_on_cran()
   withr::local_seed(1)
   x <- example_model("two_environments")
   ends <- replicate(200, unlist(growth_rate(x, steps = 2e4)[c("lower", "upper")]))

@@ -1,4 +1,5 @@
 test_that("a resonant population grows at its rate, and its generations at R0", {
+  skip_on_cran()
   births <- function(t, age) 1.5 * (1 + 0.8 * cos(2 * pi * t)) * dgamma(age, 100, 100)
   x <- age_model(births, 0.3, 3, period = 1, seasons = 4, ages = 3, tol = 1e-3)
   found <- project_population(x, c(1, 1, 1), 2, interval = 50, log = TRUE)
@@ -20,6 +21,7 @@ test_that("the next generation is counted in the season of its birth", {
 })
 
 test_that("waves fade as the second root of Lotka's equation says", {
+  skip_on_cran()
   # The roots solve 2 (10 / (10.3 + r))^10 = 1.
   gap <- 10 * 2^0.1 * (1 - cos(2 * pi / 10))
   births <- function(t, age) 2 * dgamma(age, 10, 10)

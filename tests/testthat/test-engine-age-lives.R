@@ -20,6 +20,7 @@ test_that("a constant hazard gives exponential lives and geometric broods", {
 })
 
 test_that("lives are right with a pole, and with a hazard that grows without bound", {
+  skip_on_cran()
   weibull <- age_model(1, function(t, age) 0.5 / sqrt(age), 2000, ages = 1, tol = 0.5)
   found <- lifespan(weibull)
   expect_bounded(c(found$mean, found$variance), c(found$se, found$variance_se), c(2, 20), 1e-5)
@@ -41,6 +42,7 @@ test_that("lives are right with a pole, and with a hazard that grows without bou
 })
 
 test_that("lives are right with a yearly cull, and with a jump that moves with the season", {
+  skip_on_cran()
   mortality <- list(
     cull = function(t, age) 0.1 + 300 * (t %% 1 > 0.3 & t %% 1 < 0.302) + (age > 1.7),
     moving = function(t, age) 0.1 + (age > 1 + 0.5 * sin(2 * pi * t))

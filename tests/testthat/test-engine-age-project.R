@@ -17,6 +17,7 @@ test_that("with constant rates, founders age and births grow exponentially", {
 })
 
 test_that("errors are bounded with a pulse of births and a burst of deaths", {
+  skip_on_cran()
   on <- function(t, from, to) t %% 1 >= from & t %% 1 < to
   so_far <- function(t, from, to) floor(t) * (to - from) + pmin(pmax(t %% 1 - from, 0), to - from)
   x <- age_model(

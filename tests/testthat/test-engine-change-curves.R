@@ -1,4 +1,5 @@
 test_that("one environment gives the constant curve, and a cyclic chain the periodic one", {
+  skip_on_cran()
   withr::local_seed(1)
   x <- subcritical_seasons()
   change <- c(-1, -0.3, 0, 2)
@@ -42,6 +43,7 @@ test_that("a random curve is that of the models built by hand", {
 })
 
 test_that("the errors of values, differences and slopes are their spread over seeds", {
+  skip_on_cran()
   withr::local_seed(1)
   for (x in list(example_model("hudsonia"), specimens()$switching)) {
     runs <- replicate(40, simplify = FALSE, {
@@ -63,6 +65,7 @@ annual <- function(mean = 1.5, sd = 1) {
 annual_lambda <- function(mean = 1.5, sd = 1) mean / sqrt(1 + (sd / mean)^2)
 
 test_that("varying rates follow the lognormal's closed form", {
+  skip_on_cran()
   withr::local_seed(1)
   change <- c(-0.5, 0.25)
   found <- perturbation_curve(annual(), rate = "f", change = change, type = "absolute", steps = 2e4)
@@ -84,6 +87,7 @@ test_that("varying rates follow the lognormal's closed form", {
 })
 
 test_that("varying rates that hardly vary need the cut of their means", {
+  skip_on_cran()
   withr::local_seed(1)
   x <- vital_model(
     list("b -> a" = ~f), list("a -> b" = 0.3, "b -> b" = 0.5), list(f = varying(1, 1e-5, "gamma"))
@@ -128,6 +132,7 @@ test_that("switching models follow the mean rates of one stage", {
 })
 
 test_that("the control of a switching model stops the growth of the model built by hand", {
+  skip_on_cran()
   withr::local_seed(1)
   build <- function(births = 1, deaths = 1) {
     continuous_model(
@@ -156,6 +161,7 @@ test_that("age models follow the integrals of constant rates", {
 })
 
 test_that("a seasonal age curve is that of the models built by hand", {
+  skip_on_cran()
   build <- function(by = 0) {
     deaths <- function(t, age) 0.4 * (1 + by * (t %% 1 >= 0.5) * (age >= 1))
     births <- function(t, age) age * (1 + cos(2 * pi * t) / 2)

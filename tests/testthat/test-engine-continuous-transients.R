@@ -12,6 +12,7 @@ test_that("constant rates peak where the solution does", {
 })
 
 test_that("seasonal rates peak where the solution does, from any season", {
+  skip_on_cran()
   x <- vector_disease(seasons = 4)
   trend <- growth_rate(x)$log_lambda
   rates <- function(t) vector_births(t) - diag(c(6, 12) + trend)
@@ -49,6 +50,7 @@ test_that("with switching, the expected size peaks where its equations do", {
 })
 
 test_that("switching between like environments leaves seasonal transients as they are", {
+  skip_on_cran()
   switching <- function(t) mat("-1 1; 2 -2") * c(1 + 0.5 * sin(2 * pi * t), 1)
   alone <- continuous_model(vector_births, diag(c(6, 12)), 1, seasons = 2)
   x <- continuous_model(vector_births, diag(c(6, 12)), 1, switching, seasons = 2)

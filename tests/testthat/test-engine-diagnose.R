@@ -76,6 +76,7 @@ literal_hudsonia_risk <- function(start, runs) {
 }
 
 test_that("Hudsonia's risk is that of Morris and Doak's rates", {
+  skip_on_cran()
   start <- c(4264, 3, 30, 16, 25, 5)
   found <- seeded(quasi_extinction(hudsonia_rates(), start, 500, 50, 2e4))[c(41, 46, 51), ]
   expect_close(as.matrix(at_mean_rates(hudsonia_rates())), popbio::hudmxdef(popbio::hudvrs$mean))

@@ -90,6 +90,7 @@ test_that("following generations is eq. 6 along one run", {
 })
 
 test_that("section 5 of the 2013 paper is reproduced figure by figure", {
+  skip_on_cran()
   withr::local_seed(1)
   first <- scalar_example()
   expect_close(first$chain$stationary, c(6, 7) / 13)

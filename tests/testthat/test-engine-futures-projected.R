@@ -37,6 +37,7 @@ test_that("weights, releases and harvests act in continuous time", {
 })
 
 test_that("switching gives the risk and minimum of a literal simulation", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   looks <- 0:12 / 2
   least <- replicate(4000, {
@@ -50,6 +51,7 @@ test_that("switching gives the risk and minimum of a literal simulation", {
 })
 
 test_that("frequent looks approach the chance of ever falling", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   # With slopes 1 and -1, left at rates 1 and 3, a falling log drops by d with chance exp(-2 d).
   x <- spells(list(2, 0), "-1 1; 3 -3")
@@ -89,6 +91,7 @@ test_that("an age model whose rates ignore age falls as one stage does", {
 })
 
 test_that("options that a projection cannot honour are refused", {
+  skip_on_cran_unless_sanitizing()
   x <- renewal_model(c(0.3, 0.4))
   plan <- list(model = x, release = data.frame(time = 1, stage = 1, number = 1))
   expect_refusal(viability(plan, 5, 1, 3), "unsupported", "initial")

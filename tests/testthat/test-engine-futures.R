@@ -231,6 +231,7 @@ test_that("one seed gives the same years to every scenario, on any number of thr
 })
 
 test_that("what individuals cannot do is refused with the cause", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   whole <- function(x, initial = 5, ...) project_population(x, initial, 50, individuals = TRUE, ...)
   x <- suppressWarnings(
@@ -263,6 +264,7 @@ test_that("a cohort's schedule is that of a rare population", {
 })
 
 test_that("a report's futures say that they are crowded, or why there are none", {
+  skip_on_cran_unless_sanitizing()
   skip_if_not_installed("knitr")
   withr::local_seed(1)
   shown <- function(x) paste(report_futures(x, list(log_lambda = 0.1), NULL), collapse = " ")

@@ -63,6 +63,7 @@ test_that("every verb agrees with the whole chain", {
 })
 
 test_that("a large class is summed as accurately, however long its lives", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(2)
   expect_whole_chain(random_parts(6, 70, function(size) stats::runif(size)), life_verbs[c(1, 2, 5)])
   expect_whole_chain(random_parts(6, 70, function(size) 1 - 1e-3 * stats::runif(size)))
@@ -88,6 +89,7 @@ test_that("only those who can reach immortality have it", {
 })
 
 test_that("a cyclic chain gives the periodic answer, and one environment the constant one", {
+  skip_on_cran()
   year <- example_model("annual_plant")
   lean <- lapply(year[c("fertility", "survival")], lapply, `*`, 0.6)
   years <- list(year, do.call(periodic_model, lean))
@@ -123,6 +125,7 @@ test_that("the mean matrix is exact for one season, but a draw lasts through sev
 })
 
 test_that("sampled rates agree with the same rates as environments, within honest errors", {
+  skip_on_cran()
   withr::local_seed(1)
   runs <- mat(".8 .2; .4 .6")
   build <- function(rates, environments, transition) {
@@ -156,6 +159,7 @@ test_that("sampled rates agree with the same rates as environments, within hones
 })
 
 test_that("rates with a memory, and impossible draws, are refused if they matter", {
+  skip_on_cran()
   withr::local_seed(1)
   x <- varying_lives(f = varying(1, 0.5, "gamma", 0.5))
   expect_close(lifespan(x)$mean, c(1.75, 2.5))

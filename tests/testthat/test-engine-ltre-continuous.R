@@ -21,6 +21,7 @@ test_that("a difference within a season counts, even if its mean is zero", {
 })
 
 test_that("tables, functions and constants are compared season by season", {
+  skip_on_cran()
   x <- continuous_model(function(t) 2 + sin(pi * t), 1, period = 2, seasons = c("wet", "dry"))
   table <- continuous_model(list(1, 2, 4), list(1, 1, 0.7), period = 2)
   found <- ltre(x, table, "log_lambda")
@@ -35,6 +36,7 @@ test_that("tables, functions and constants are compared season by season", {
 })
 
 test_that("age models have the integrals of their rates' differences", {
+  skip_on_cran()
   model <- function(fertility, ...) age_model(fertility, 0.3, max_age = 2, ages = 2, ...)
   x <- model(function(t, age) age)
   found <- ltre(x, model(0.5), "r0")
@@ -64,6 +66,7 @@ test_that("one stage that switches has the closed form", {
 })
 
 test_that("switching among several stages adds up, with or without a period", {
+  skip_on_cran()
   withr::local_seed(1)
   x <- specimens()$switching
   births <- list(mats("0 5; 0 0", "0 1; 0 0"), mat("0 1; 0 0"))

@@ -8,6 +8,7 @@ expect_adds_up <- function(found, expected, known_to = 1e-9) {
 }
 
 test_that("one stage has the closed forms", {
+  skip_on_cran()
   a <- c(wet = 2, dry = 1e-4)
   b <- c(wet = 1.5, dry = 0.8)
   x <- random_model(as.list(a), prob = c(0.7, 0.3))
@@ -38,6 +39,7 @@ test_that("years that scale one matrix have the closed form", {
 })
 
 test_that("the same mean in other years has no contribution of means", {
+  skip_on_cran()
   withr::local_seed(1)
   a <- mat(".6 1.1; .4 .8")
   x <- random_model(list(a + mat(".2 .5; 0 -.3"), a - mat(".2 .5; 0 -.3")))
@@ -64,6 +66,7 @@ test_that("the same matrices at other frequencies differ by frequency alone", {
 })
 
 test_that("one environment and a fixed cycle give the constant and periodic answers", {
+  skip_on_cran()
   fertility <- mats("0 2; 0 0", ".1 .5; 0 0")
   survival <- mats("0 0; .5 .6", ".1 0; .3 .8")
   other <- list(fertility = mats("0 1; 0 0", ".4 .9; 0 0"), survival = rev(survival))
@@ -104,6 +107,7 @@ test_that("a small change contributes its finite difference", {
 })
 
 test_that("the plots of calathea add up, with errors that match the spread", {
+  skip_on_cran()
   skip_if_not_installed("popbio")
   withr::local_seed(1)
   calathea <- NULL

@@ -17,6 +17,7 @@ test_that("a lognormal rate has the closed form, by mean and sd", {
 })
 
 test_that("another distribution with the same mean and sd counts as other", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   found <- ltre(
     annual(varying(2, 1, "gamma"), 0.4), annual(varying(2, 1, "lognormal"), 0.5), "log_lambda",
@@ -27,6 +28,7 @@ test_that("another distribution with the same mean and sd counts as other", {
 })
 
 test_that("seasonal rates and R0 add up, from either side", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   model <- function(f, s, wet) {
     vital_model(

@@ -33,6 +33,7 @@ test_that("two errors from few batches cover as often as from many", {
 })
 
 test_that("wide models have the elasticities of the small ones that they split", {
+  skip_on_cran_unless_sanitizing()
   set.seed(3)
   years <- wide_years(3, 12)
   small <- stochastic_elasticities(random_model(years), steps = 1e6)
@@ -51,6 +52,7 @@ test_that("wide models have the elasticities of the small ones that they split",
 })
 
 test_that("sums over environments are those of the whole gradient", {
+  skip_on_cran_unless_sanitizing()
   set.seed(4)
   for (prob in list(rep(1 / 12, 12), c(1e-4, 0, rep(0.09999, 10)))) {
     x <- random_model(wide_years(120, 12), prob = prob)
@@ -85,6 +87,7 @@ test_that("a gradient too large to simulate is refused before any run", {
 })
 
 test_that("years whose products would not fit are refused", {
+  skip_on_cran_unless_sanitizing()
   year <- periodic_model(list(matrix(1, 1, 5000), matrix(1, 5000, 1)))
   x <- random_model(rep(list(year), 11))
   for (verb in list(growth_rate, stochastic_elasticities, diagnose)) {
@@ -93,6 +96,7 @@ test_that("years whose products would not fit are refused", {
 })
 
 test_that("threads do not change large sums under a Markov chain", {
+  skip_on_cran_unless_sanitizing()
   set.seed(6)
   x <- random_model(wide_years(150, 6), transition = 0.1 + diag(0.4, 6))
   runs <- lapply(1:2, function(threads) {

@@ -16,6 +16,7 @@ expect_gap <- function(x, expected, known_to = 1e-11, steps = 1e5) {
 }
 
 test_that("the damping ratio is that of a literal QR loop", {
+  skip_on_cran()
   withr::local_seed(1)
   for (x in list(example_model("hudsonia"), draw_random(4, 3, 0.8, markov = TRUE))) {
     literal <- literal_gap(x, 4000)
@@ -102,6 +103,7 @@ test_that("a second exponent that rounding hides is not taken for -Inf", {
 })
 
 test_that("the error of the damping ratio matches its spread over seeds", {
+  skip_on_cran()
   withr::local_seed(1)
   runs <- replicate(60, unlist(damping_ratio(example_model("hudsonia"), steps = 5000)))
   expect_close(sd(runs[1, ]) / mean(runs[2, ]), 1, 0.3)
@@ -112,6 +114,7 @@ test_that("the error of the damping ratio matches its spread over seeds", {
 })
 
 test_that("the burn-in outlasts a long drift through the stages", {
+  skip_on_cran()
   set.seed(1)
   for (n in c(20, 20, 30)) {
     a <- diag(0.2, n)

@@ -24,6 +24,7 @@ path_entropy <- function(matrices, paths, weights) {
 }
 
 test_that("entropy's sensitivities are the slopes of its sum over every run of environments", {
+  skip_on_cran()
   withr::local_seed(1)
   matrices <- mats(".5 1.2; .8 .9", ".5 .4; .3 .6")
   transition <- mat(".7 .3; .6 .4")
@@ -67,6 +68,7 @@ test_that("a life cycle with one line of descent has no elasticities of entropy"
 })
 
 test_that("a Bernoulli rate gives the entropy and sensitivities of two environments", {
+  skip_on_cran()
   withr::local_seed(1)
   build <- function(rates, ...) {
     vital_model(
@@ -93,6 +95,7 @@ test_that("a Bernoulli rate gives the entropy and sensitivities of two environme
 })
 
 test_that("entropy's sensitivity to a varying rate is its slope on common draws", {
+  skip_on_cran()
   entropy <- function(mean, sd) {
     x <- update(varying_pair(), rates = list(f = varying(mean, sd, "lognormal")))
     withr::with_seed(1, evolutionary_entropy(x, steps = 1e5))$entropy

@@ -1,4 +1,5 @@
 test_that("the reference stochastic elasticities are reproduced, with their sum", {
+  skip_on_cran()
   withr::local_seed(1)
   found <- stochastic_elasticities(example_model("two_environments"), tol = 1e-4)
   known <- list(
@@ -16,6 +17,7 @@ test_that("the reference stochastic elasticities are reproduced, with their sum"
 })
 
 test_that("their intervals cover", {
+  skip_on_cran()
   withr::local_seed(1)
   model <- example_model("two_environments")
   z <- replicate(150, {
@@ -27,6 +29,7 @@ test_that("their intervals cover", {
 })
 
 test_that("sensitivities match differences of enumerated growth, down to the season", {
+  skip_on_cran()
   withr::local_seed(2)
   models <- list(draw_random(2, 2, markov = TRUE), draw_years(sizes = c(2, 3)), draw_years())
   for (model in models) {
@@ -77,6 +80,7 @@ test_that("scalar models and fixed orders are exact", {
 })
 
 test_that("threads and kernels do not change the result", {
+  skip_on_cran_unless_sanitizing()
   run <- function(kernel, threads, model) {
     withr::local_options(fluxpop.kernel = kernel)
     withr::local_seed(1)
@@ -113,6 +117,7 @@ test_that("non-ergodic models get the right answer or a named cause", {
 })
 
 test_that("stages before and after the fastest class are included", {
+  skip_on_cran()
   withr::local_seed(3)
   model <- random_model(mats(".2 0 0; .3 2 0; 0 .5 .1", ".1 0 0; .4 1 0; 0 .2 .2"))
   found <- sensitivities(model, steps = 1e6)
@@ -132,6 +137,7 @@ test_that("a long run stays finite, and a rare environment is reported", {
 })
 
 test_that("frequency sensitivities match differences of enumerated growth", {
+  skip_on_cran()
   withr::local_seed(4)
   expect_close(frequency_sensitivities(scalar_example())$sensitivity, c(1, -1) * log(1.5 / 0.68))
   for (markov in c(FALSE, TRUE)) {

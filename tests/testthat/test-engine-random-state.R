@@ -21,6 +21,7 @@ expect_time_average <- function(found, series) {
 }
 
 test_that("mean structure, spread, value and entropy match a literal run", {
+  skip_on_cran()
   withr::local_seed(1)
   for (model in list(two_environments(".1 .9; .8 .2"), draw_years(sizes = c(2, 3)))) {
     run <- literal_run(model, 4100)

@@ -19,6 +19,7 @@ by_differences <- function(x, rows, measure, h = 1e-6) {
 }
 
 test_that("the turtle's published and reference values are reproduced", {
+  skip_on_cran()
   turtle <- example_model("turtle")
   expect_close(growth_rate(turtle)$lambda, 0.9451450426)
   found <- sensitivities(turtle, by = "rate")
@@ -48,6 +49,7 @@ test_that("stage durations hold at and near a survival of 1", {
 })
 
 test_that("sensitivities by rate match differences, for formulas and for plain matrices", {
+  skip_on_cran()
   set.seed(1)
   models <- list(seasonal_rates(), example_model("otter"), draw_periodic(1, 3, c(2, 3, 1)))
   for (x in models) {
@@ -74,6 +76,7 @@ test_that("a plain stage's survival and fertility carry the elasticities of thei
 })
 
 test_that("the change that control finds brings R0 to 1, in either direction", {
+  skip_on_cran()
   x <- seasonal_rates()
   for (rate in c("litter", "s", "g", "heat")) {
     found <- control_effort(x, rate = rate, seasons = if (rate == "s") "a")
@@ -86,6 +89,7 @@ test_that("the change that control finds brings R0 to 1, in either direction", {
 })
 
 test_that("a curve by rate is exact, and marks what cannot be", {
+  skip_on_cran()
   x <- seasonal_rates()
   found <- perturbation_curve(x, rate = "g", change = c(-0.5, 1e-6, 2), of = "r0")
   expect_close(found$exact[1], r0(seasonal_rates(list(g = 0.2)))$r0)
@@ -97,6 +101,7 @@ test_that("a curve by rate is exact, and marks what cannot be", {
 })
 
 test_that("contributions by rate add up, and go only to rates that differ", {
+  skip_on_cran()
   set.seed(1)
   x <- seasonal_rates()
   other <- update(seasonal_rates(list(heat = -1)), "litter", seasons = "b", times = 3)
@@ -115,6 +120,7 @@ test_that("contributions by rate add up, and go only to rates that differ", {
 })
 
 test_that("in a random model a rate changes in every environment", {
+  skip_on_cran()
   set.seed(1)
   build <- function(f, s) {
     vital_model(
@@ -145,12 +151,14 @@ test_that("published errors of rates go through the delta method", {
 })
 
 test_that("the turtle's report points at large juveniles", {
+  skip_on_cran_unless_sanitizing()
   skip_if_not_installed("knitr")
   text <- report_part(example_model("turtle"), "sensitivities")
   expect_match(text, "matters more than the rate &#34;survival&#95;large&#95;juvenile")
 })
 
 test_that("control moves a rate from zero, changes a sign, and passes over overflow", {
+  skip_on_cran()
   x <- vital_model(
     list("a -> a" = ~ exp(slope * heat)), list("a -> a" = ~ 0.5 * (1 - hunt)),
     c(slope = -0.1, heat = -1, hunt = 0)

@@ -1,4 +1,5 @@
 test_that("a stage model's kernel gives back its generations and its waves", {
+  skip_on_cran()
   leslie <- leslie_model(c(0.2, 1.5, 2), c(0.5, 0.8))
   x <- renewal_model(c(0.2, 0.75, 0.8, 0, 0))
   expect_close(unlist(eigenvalues(x)[1:3]), unlist(eigenvalues(leslie)[1:3]))

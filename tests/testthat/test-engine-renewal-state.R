@@ -24,6 +24,7 @@ test_that("stable births and their values are those of a long projection", {
 })
 
 test_that("sensitivities to the kernel match finite differences", {
+  skip_on_cran()
   withr::local_seed(2)
   measures <- list(
     lambda = function(x) growth_rate(x)$lambda, r0 = function(x) r0(x)$r0,

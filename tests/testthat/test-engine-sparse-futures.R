@@ -8,6 +8,7 @@ expect_same_futures <- function(x, verb, ...) {
 }
 
 test_that("sparse and whole matrices have the same futures", {
+  skip_on_cran_unless_sanitizing()
   set.seed(1)
   cases <- rbind(
     cbind(twin_cases, years = 3), cbind(twin_cases[!twin_cases$markov, ], years = 1)

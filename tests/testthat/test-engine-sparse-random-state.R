@@ -1,4 +1,5 @@
 test_that("sparse and whole matrices give the same sensitivities of nonzero entries", {
+  skip_on_cran_unless_sanitizing()
   set.seed(1)
   for (i in seq_len(nrow(twin_cases))) {
     x <- do.call(twin_models, twin_cases[i, ])
@@ -16,6 +17,7 @@ test_that("sparse and whole matrices give the same sensitivities of nonzero entr
 })
 
 test_that("they give the same stochastic elasticities", {
+  skip_on_cran_unless_sanitizing()
   set.seed(2)
   for (i in seq_len(nrow(twin_cases))) {
     x <- do.call(twin_models, twin_cases[i, ])
@@ -31,6 +33,7 @@ test_that("they give the same stochastic elasticities", {
 })
 
 test_that("they give the same structure, or the same refusal", {
+  skip_on_cran_unless_sanitizing()
   set.seed(3)
   for (i in seq_len(nrow(twin_cases))) {
     x <- do.call(twin_models, twin_cases[i, ])

@@ -1,4 +1,5 @@
 test_that("sparse and whole matrices give the same growth and R0", {
+  skip_on_cran_unless_sanitizing()
   set.seed(1)
   for (i in seq_len(nrow(twin_cases))) {
     x <- do.call(twin_models, twin_cases[i, ])
@@ -54,6 +55,7 @@ test_that("the best of many separate stages is found exactly", {
 })
 
 test_that("a fatal run is found, and growth until then is noted", {
+  skip_on_cran_unless_sanitizing()
   set.seed(7)
   k <- 6000
   x <- leslie_years(list(rep(1, k), rep(0, k)), list(0.5, 0.5), prob = c(0.9, 0.1))

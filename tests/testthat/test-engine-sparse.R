@@ -30,6 +30,7 @@ draw_life <- function(sizes, density, period = 1, immortal = FALSE) {
 }
 
 test_that("sparse and dense answers agree, for reducible and imprimitive life cycles too", {
+  skip_on_cran_unless_sanitizing()
   set.seed(1)
   cases <- expand.grid(density = c(0.15, 0.3, 0.9), period = 1:2, seasons = 1:3)
   kinds <- vapply(seq_len(nrow(cases)), function(i) {
@@ -60,6 +61,7 @@ test_that("they agree where elimination leaves a core to iterate on", {
 })
 
 test_that("100,000 ages solve the Euler-Lotka equation", {
+  skip_on_cran_unless_sanitizing()
   age <- 1:1e5
   births <- 4e-4 * (age > 2e4)
   x <- leslie_model(births, rep(0.99995, 1e5 - 1))
@@ -86,6 +88,7 @@ test_that("numbers beyond the range of a double do no harm", {
 })
 
 test_that("a long row of patches has the growth and structure of a standing wave", {
+  skip_on_cran_unless_sanitizing()
   x <- constant_model(ladder(2e4, 0.5, 0.25, 0.25))
   expect_close(growth_rate(x)$lambda, 0.5 + 0.5 * cos(pi / 20001), 1e-14)
   expect_close(stable_structure(x)$proportion, proportions(sin(1:2e4 * pi / 20001)), 1e-6)

@@ -58,6 +58,7 @@ test_that("waits keep their digits, however long", {
 })
 
 test_that("waits agree with a linear system over all sets of stages", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   sparse <- function(rows, cols) matrix(stats::rbinom(rows * cols, 1, 0.35), rows)
   waits <- replicate(60, {
@@ -154,6 +155,7 @@ test_that("the group that lasts longest sets the rate, and a lost one is named",
 })
 
 test_that("refusals point to the definition that has an answer", {
+  skip_on_cran_unless_sanitizing()
   x <- barren_years(3)
   for (verb in list(stable_structure, sensitivities, stochastic_elasticities, generation_time)) {
     expect_refusal(verb(x), "dies_out", "surviving")
@@ -184,6 +186,7 @@ literal_deaths <- function(x, runs) {
 }
 
 test_that("large automata give the wait of a literal simulation, or say that it is rough", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   for (young in c(11, 22)) {
     x <- late_breeders(young + 2, young, 0.6)
@@ -201,6 +204,7 @@ test_that("large automata give the wait of a literal simulation, or say that it 
 })
 
 test_that("restarts and a cut chain agree with the whole chain, to the error that they state", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   x <- late_breeders(7, 3, 0.2)
   whole <- surviving(x)

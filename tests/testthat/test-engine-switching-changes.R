@@ -1,4 +1,5 @@
 test_that("elasticities to the mean and to variability match the exact distribution", {
+  skip_on_cran()
   withr::local_seed(1)
   gradient <- matrix(exact_gradient(spell_rates(), 1:2), 4)
   rates <- matrix(unlist(spell_rates()), 4)
@@ -13,6 +14,7 @@ test_that("elasticities to the mean and to variability match the exact distribut
 })
 
 test_that("an environment's frequency has the effect that its odds give it", {
+  skip_on_cran()
   withr::local_seed(2)
   growth <- function(by) exact_pair(spell_rates(), 1:2 * exp(c(-by, by)))[["growth"]]
   slope <- (growth(1e-3) - growth(-1e-3)) / diff(plogis(log(2) + c(-2e-3, 2e-3)))

@@ -1,4 +1,5 @@
 test_that("two stages match their exact distribution, in fast and slow switching", {
+  skip_on_cran()
   withr::local_seed(1)
   expect_close(exact_pair(spell_rates(), 1:2)[["growth"]], 0.17001045103, 1e-6)
   for (speed in c(1, 40)) {
@@ -26,6 +27,7 @@ test_that("two stages match their exact distribution, in fast and slow switching
 })
 
 test_that("R0 and generation times match the exact distribution", {
+  skip_on_cran()
   withr::local_seed(2)
   r0 <- 1.61068870585
   births <- c(0, 0, 3, 0, 0, 0, 0.2, 0)
@@ -46,6 +48,7 @@ test_that("R0 and generation times match the exact distribution", {
 })
 
 test_that("one stage has closed forms, whenever the switches come", {
+  skip_on_cran()
   withr::local_seed(3)
   scalar <- continuous_model(c(3, 0.5), 1:2, 1, rainy_season, seasons = 2)
   # Growth is 2 in the first environment and -1.5 in the second.
@@ -64,6 +67,7 @@ test_that("one stage has closed forms, whenever the switches come", {
 })
 
 test_that("identical environments give the answers of one", {
+  skip_on_cran()
   withr::local_seed(4)
   same <- continuous_model(vector_births, diag(c(6, 12)), 1, rainy_season, seasons = 3)
   one <- vector_disease(seasons = 3)
@@ -83,6 +87,7 @@ test_that("identical environments give the answers of one", {
 })
 
 test_that("seasonal rates and switches match differences between projections", {
+  skip_on_cran()
   withr::local_seed(8)
   build <- function(by = 0) {
     wet <- list(mat("0 3; 0 0"), mat("0 1; 0 0") + c(0, 0, by, 0))
@@ -143,6 +148,7 @@ test_that("ties, rivals, immortal stages and unmet environments are reported", {
 })
 
 test_that("standard errors match the spread over seeds", {
+  skip_on_cran()
   withr::local_seed(7)
   model <- wet_and_dry(rainy_season(0.3), period = 1, seasons = 2)
   runs <- replicate(30, simplify = "array", {

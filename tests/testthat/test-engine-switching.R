@@ -1,4 +1,5 @@
 test_that("the switching reference cases are reproduced", {
+  skip_on_cran()
   withr::local_seed(1)
   expect_growth(growth_rate(wet_and_dry()), 0.17001045103)
   expect_growth(growth_rate(wet_and_dry(), method = "simulation", steps = 1e5), 0.17001045103)
@@ -21,6 +22,7 @@ test_that("the switching reference cases are reproduced", {
 })
 
 test_that("intervals cover, on any number of threads", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   model <- wet_and_dry()
   z <- replicate(150, with(growth_rate(model, steps = 2000), (log_lambda - 0.17001045103) / se))

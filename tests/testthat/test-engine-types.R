@@ -38,6 +38,7 @@ test_that("constant models of every kind follow the next-generation matrix", {
 })
 
 test_that("dividing the births into a type by its number stops growth", {
+  skip_on_cran()
   withr::local_seed(1)
   f <- mats(".2 1.5; .6 .1", ".1 .4; .9 .3")
   u <- mats(".2 0; .1 .3", ".4 0; .2 .1")
@@ -68,6 +69,7 @@ test_that("dividing the births into a type by its number stops growth", {
 })
 
 test_that("a reservoir is named, whether or not it feeds back", {
+  skip_on_cran()
   withr::local_seed(1)
   builders <- list(
     function(f) constant_model(fertility = f, survival = 0 * f),

@@ -19,6 +19,7 @@ test_that("derivatives in each mean and sd are those found by quadrature", {
 })
 
 test_that("derivatives through formulas, cuts and autocorrelation match finite differences", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   build <- function(rates) {
     vital_model(
@@ -38,6 +39,7 @@ test_that("derivatives through formulas, cuts and autocorrelation match finite d
 })
 
 test_that("a Bernoulli rate's mean has its derivative, alone or correlated", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   for (link in c(0, 0.7)) {
     build <- function(p) {
@@ -72,6 +74,7 @@ test_that("separate groups that grow alike have no sensitivities", {
 })
 
 test_that("the error of a rate's mean, and the change that brings R0 to 1, are found", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   x <- varying_pair()
   expect_equal(uncertainty(x, se = c(s = 0.05))$se, 0.05 * 0.922698 * 0.957666, tolerance = 5e-3)

@@ -27,6 +27,7 @@ test_that("growth and R0 are those found by quadrature", {
 })
 
 test_that("Hudsonia grows as a literal loop over its matrices does", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   x <- hudsonia_rates()
   found <- growth_rate(x)
@@ -54,6 +55,7 @@ test_that("Hudsonia grows as a literal loop over its matrices does", {
 })
 
 test_that("rates that hardly vary give the constant answers", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   x <- vital_model(
     list("b -> a" = ~ f * light), list("a -> b" = ~s, "b -> b" = 0.6),
@@ -106,6 +108,7 @@ test_that("a Bernoulli rate, with seasons and Markov years, is a random model", 
 })
 
 test_that("threads change nothing", {
+  skip_on_cran_unless_sanitizing()
   run <- function(verb, threads) {
     withr::with_seed(1, verb(varying_pair(0.5), steps = 7e5, threads = threads))
   }
@@ -114,6 +117,7 @@ test_that("threads change nothing", {
 })
 
 test_that("a catastrophe that kills everyone counts however rare it is", {
+  skip_on_cran_unless_sanitizing()
   withr::local_seed(1)
   x <- with_fire(1e-12, 1)
   expect_identical(growth_rate(x)$log_lambda, -Inf)

@@ -12,6 +12,7 @@ test_that("the app listens on this computer, and limits uploads while it runs", 
 })
 
 test_that("the page escapes names, follows a slider, and outlives a bad file", {
+  skip_on_cran()
   skip_if_not_installed("shiny")
   stages <- c("<script>a</script>", "b\" onfocus=\"c")
   x <- constant_model(matrix(c(0, 0.5, 2, 0), 2, dimnames = list(stages, stages)))

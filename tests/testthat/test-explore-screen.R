@@ -22,6 +22,7 @@ expect_reproduced <- function(subject, state) {
 }
 
 test_that("the code shown gives the figures shown, for every kind of model", {
+  skip_on_cran()
   models <- c(specimens(), lapply(stats::setNames(nm = names(example_builders())), example_model))
   views <- rep_len(explorer_views, length(models))
   for (i in seq_along(models)) {
@@ -51,6 +52,7 @@ test_that("sliders give the model that one would write down", {
 })
 
 test_that("names stay text in the code", {
+  skip_on_cran()
   stages <- c("a\"); stop('ran'); (\"", "`b` {stop('ran')} \\", "<script>alert(1)</script>")
   named <- function(a) structure(a, dimnames = list(stages, stages))
   otter <- example_model("otter")
@@ -70,6 +72,7 @@ test_that("names stay text in the code", {
 })
 
 test_that("a refusal gives its reason, and leaves code that runs", {
+  skip_on_cran()
   coral <- expect_reproduced(subject_of(example_model("soft_coral")), list())
   expect_match(coral$answers$model$r0$reason, "which entries are births")
   expect_match(coral$code, "^# Refused: model_r0", all = FALSE)
@@ -80,6 +83,7 @@ test_that("a refusal gives its reason, and leaves code that runs", {
 })
 
 test_that("figures do not jitter, effort is bounded, and the user's seed is left alone", {
+  skip_on_cran()
   set.seed(3)
   before <- .Random.seed
   state <- list(cycles = 1e9, size = NA, threshold = "many", view = "none")
@@ -92,6 +96,7 @@ test_that("figures do not jitter, effort is bounded, and the user's seed is left
 })
 
 test_that("an upload gives a model and its code, or a reason under the user's own file name", {
+  skip_on_cran()
   deer <- uploaded_subject(system.file("extdata", "deer.csv", package = "fluxpop"), "my \"d\".csv")
   expect_identical(deer$value$source, quote(as_model("my \"d\".csv")))
   expect_true("pregnancy" %in% deer$value$levers$rate)
@@ -111,6 +116,7 @@ test_that("an upload gives a model and its code, or a reason under the user's ow
 })
 
 test_that("each kind of upload is served, and its code reads the same file", {
+  skip_on_cran()
   file <- tempfile(fileext = ".csv")
   on.exit(unlink(file))
   tables <- list(

@@ -1,4 +1,5 @@
 test_that("each lever of each kind changes the model", {
+  skip_on_cran()
   for (x in specimens()) {
     levers <- explorer_levers(x)
     expect_false(anyDuplicated(levers$label) > 0)

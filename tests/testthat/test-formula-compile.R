@@ -17,6 +17,7 @@ by_r <- function(formula, rates) {
 }
 
 test_that("programs agree with R's own arithmetic, from calls and from their text", {
+  skip_on_cran_unless_sanitizing()
   set.seed(1)
   formulas <- replicate(400, draw_formula(5), simplify = FALSE)
   inputs <- rbind(matrix(stats::rnorm(102), 34), c(0, 1, 1), c(2, 2, 0))
@@ -63,6 +64,7 @@ test_that("a derived rate can change alone, and a branch not taken does no harm"
 })
 
 test_that("nothing is evaluated, and anything else is refused by name", {
+  skip_on_cran_unless_sanitizing()
   file <- withr::local_tempfile()
   expect_refusal(as_expression(sprintf("file.create(%s)", deparse(file)), "It"), "formula", "file.")
   expect_false(file.exists(file))
@@ -89,6 +91,7 @@ test_that("a formula past the limits is refused at once", {
 })
 
 test_that("random text is refused or run, and damaged programs never leave their slots", {
+  skip_on_cran_unless_sanitizing()
   set.seed(3)
   pieces <- c(
     names(formula_functions), "a", "a", "b", "1", "1e308", ".5", ")", ")", "(", ",", " ", "`", "\"",

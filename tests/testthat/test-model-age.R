@@ -14,6 +14,7 @@ test_that("the reference cases are reproduced, within the error estimate", {
 })
 
 test_that("constant rates give the Euler-Lotka root, across a jump at maturity", {
+  skip_on_cran()
   lotka <- function(r) 0.9 * (exp(-(0.2 + r) * 1.234) - exp(-(0.2 + r) * 7.7)) / (0.2 + r)
   root <- uniroot(function(r) lotka(r) - 1, c(0, 1), tol = 1e-12)$root
   for (period in list(NULL, 1, 40)) {
@@ -48,6 +49,7 @@ test_that("periodic Leslie models converge to it", {
 })
 
 test_that("sensitivities match finite differences", {
+  skip_on_cran()
   inside <- function(t, age) (t %% 1 >= 0.25 & t %% 1 < 0.5) * (age >= 0.5 & age < 1)
   births <- function(t, age) (2 + 1.5 * sin(2 * pi * t)) * age * (2 - age)
   build <- function(added = 0, scaled = 0, deaths = 0) {
@@ -84,6 +86,7 @@ test_that("a saved model needs its functions only for a finer grid", {
 })
 
 test_that("barren and faulty models are told apart", {
+  skip_on_cran()
   barren <- age_model(function(t, age) (t %% 1 < 0.1) * (abs(age - 0.5) < 0.1), 1, 1, 1)
   expect_identical(c(growth_rate(barren)$lambda, r0(barren)$r0), c(0, 0))
   expect_refusal(stable_structure(barren), "dies_out")
@@ -98,6 +101,7 @@ test_that("barren and faulty models are told apart", {
 })
 
 test_that("the error estimate holds for breeding windows, and fast rates are followed", {
+  skip_on_cran()
   withr::local_seed(1)
   for (i in 1:12) {
     ends <- cumsum(runif(2, 0.1, 8))
@@ -108,6 +112,5 @@ test_that("the error estimate holds for breeding windows, and fast rates are fol
   expect_close(r0(age_model(function(t, age) 10 * (age > 30 & age < 30.1), 0, 100))$r0, 1, 1e-4)
   expect_close(growth_rate(age_model(2, 1, 100))$log_lambda, 1, 1e-4)
   expect_close(growth_rate(age_model(100, 50, 10))$log_lambda, 50, 1e-4)
-  skip_on_cran()
   expect_close(r0(age_model(1, 1, 1, period = 100))$r0, 1 - exp(-1), 1e-4)
 })

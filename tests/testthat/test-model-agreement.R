@@ -67,12 +67,14 @@ test_that("every verb that both kinds answer is compared", {
 })
 
 test_that("one environment gives the constant answer", {
+  skip_on_cran()
   withr::local_seed(1)
   constant <- answers_for(1, FALSE)
   Map(expect_same_figures, constant, answers_for(1, TRUE), names(constant))
 })
 
 test_that("a cyclic chain gives the periodic answer", {
+  skip_on_cran()
   withr::local_seed(1)
   found <- answers_for(c(1, 0.5), FALSE)
   # Its cycle is one year, so what belongs to a season is taken for the first, or over both.

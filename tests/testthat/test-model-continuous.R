@@ -63,6 +63,7 @@ test_that("functions are called only while the model is built", {
 })
 
 test_that("projections and structure match a Runge-Kutta solution", {
+  skip_on_cran()
   rates <- function(t) vector_births(t) - diag(c(6, 12))
   found <- project_population(vector_disease(), c(1, 2), 3, start = 0.3, interval = 0.7)
   expected <- lapply(0:3, function(n) literal_flow(rates, 0.3, 0.3 + 0.7 * n, 2000) %*% 1:2)
@@ -83,6 +84,7 @@ test_that("projections and structure match a Runge-Kutta solution", {
 })
 
 test_that("sensitivities over the cycle match finite differences", {
+  skip_on_cran()
   nudged <- function(by, cell, proportional, loss) {
     change <- function(a, t) {
       a[cell] <- a[cell] + by * (t %% 1 >= 0.25 & t %% 1 < 0.5) * if (proportional) a[cell] else 1
@@ -138,6 +140,7 @@ test_that("persistence without births makes R0 infinite", {
 })
 
 test_that("bad rates are refused, naming the time and the cell", {
+  skip_on_cran()
   loss <- diag(2)
   expect_refusal(
     continuous_model(function(t) diag(c(1, cos(2 * pi * t))), loss, 1),

@@ -10,6 +10,7 @@ outcome <- function(code) {
 }
 
 test_that("each kind answers just the verbs that the help lists for it", {
+  skip_on_cran()
   set.seed(1)
   calls <- verb_calls()
   lines <- strsplit(answer_table(), "\n")[[1]]
@@ -28,6 +29,7 @@ test_that("each kind answers just the verbs that the help lists for it", {
 })
 
 test_that("a new kind needs nothing but its four methods", {
+  skip_on_cran()
   # Annuals with so many offspring each.
   methods <- list(
     is_intact = function(x) is_positive(x$offspring), traits = function(x) new_traits("toy"),
@@ -97,6 +99,7 @@ with_field <- function(x, path, value) {
 }
 
 test_that("a damaged model is refused, or else is safe to ask anything", {
+  skip_on_cran_unless_sanitizing()
   set.seed(1)
   calls <- verb_calls()
   for (x in specimens()) {
@@ -126,6 +129,7 @@ test_that("edited times and labels cannot reach the compiled code", {
 })
 
 test_that("a refusal says why, and names a question that the model does answer", {
+  skip_on_cran()
   calls <- verb_calls()
   for (x in specimens()) {
     for (verb in setdiff(names(calls), names(answers(x)))) {

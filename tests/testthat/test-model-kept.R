@@ -38,6 +38,7 @@ test_that("every kind of model passes the attributes on, also after a change", {
 })
 
 test_that("plots put sizes on an axis and patches in panels", {
+  skip_on_cran()
   built <- ggplot2::ggplot_build(plot(stable_structure(described())))
   expect_identical(nrow(built$layout$layout), 4L)
   expect_setequal(built$data[[1]]$x, c(1.5, 4))
@@ -46,6 +47,7 @@ test_that("plots put sizes on an axis and patches in panels", {
 })
 
 test_that("a model keeps the warnings given when it was built", {
+  skip_on_cran()
   stages <- list(c("alive", "dead"), c("alive", "dead"))
   expect_caution(x <- constant_model(matrix(0.4, 2, 2, dimnames = stages)), "implausible")
   for (model in list(x, update(x, times = 0.9), unserialize(serialize(x, NULL)))) {

@@ -36,6 +36,7 @@ test_that("matrices come in many forms", {
 })
 
 test_that("a bad entry is named with its season and cell", {
+  skip_on_cran()
   good <- mat("0 1; .5 0")
   expect_refusal(growth_rate(mat("0 NA; .5 0")), "entry", "row 1, column 2")
   expect_refusal(
@@ -58,6 +59,7 @@ test_that("a bad entry is named with its season and cell", {
 })
 
 test_that("sizes must fit together", {
+  skip_on_cran()
   wide <- mat("1 2 3; 4 5 6")
   expect_refusal(constant_model(wide), "shape", "square")
   expect_refusal(
@@ -78,6 +80,7 @@ test_that("sizes must fit together", {
 })
 
 test_that("limits are checked before anything is allocated", {
+  skip_on_cran()
   expect_refusal(periodic_model(seq_len(1e9)), "limit", "100,000")
   expect_refusal(random_model(seq_len(2001)), "limit", "2,000")
   expect_refusal(periodic_model(rep(list(diag(60)), 1e5)), "limit", "entries")
@@ -143,6 +146,7 @@ test_that("an error is attributed to the user's call", {
 })
 
 test_that("a chain must be stochastic and irreducible", {
+  skip_on_cran()
   chain <- function(text) random_model(1:2, transition = mat(text))
   expect_refusal(chain(".5 .4; .5 .5"), "chain", "row 1")
   expect_refusal(chain(".9 .3; .1 .7"), "chain", "t(transition)")

@@ -42,6 +42,7 @@ test_that("fields read as plain matrices where those fit, and other questions us
 })
 
 test_that("faults in sparse input are named as in plain input", {
+  skip_on_cran_unless_sanitizing()
   good <- ladder(501, 0.5, 0.2, 0)
   message_of <- function(code) tryCatch(code, condition = function(c) list(class(c), c$message))
   bad <- list(
@@ -76,6 +77,7 @@ test_that("an edited sparse model never reaches the core", {
 })
 
 test_that("entries are listed and changed as in a plain model", {
+  skip_on_cran_unless_sanitizing()
   set.seed(2)
   changes <- list(
     list(times = 0.5), list(from = 1, times = 0), list(to = 2, component = "fertility", plus = 0.1),
@@ -100,6 +102,7 @@ test_that("entries are listed and changed as in a plain model", {
 })
 
 test_that("100,000 stages are printed, summarised, changed and screened", {
+  skip_on_cran()
   x <- leslie_model(rep(2e-5, 1e5), rep(1, 1e5 - 1))
   expect_output(print(x), "199,999 nonzero entries")
   expect_output(print(summary(x)), "R0 is above 1")
@@ -139,6 +142,7 @@ test_that("lefko3's sparse matrices stay sparse", {
 })
 
 test_that("a sparse model's table keeps empty matrices, idle stages and each season's shape", {
+  skip_on_cran_unless_sanitizing()
   n <- 510
   ageing <- sparse_matrix(2:500, 1:499, rep(0.9, 499), c(n, n))
   births <- sparse_matrix(rep(1, 500), 1:500, rep(0.3, 500), c(n, n))

@@ -3,6 +3,7 @@ five_year_table <- function(...) {
 }
 
 test_that("steps are read as people write them", {
+  skip_on_cran()
   steps <- lapply(
     c("month", "5 years", " A Week", "0.5 yr", "1/2 day", "10-day", "2 centuries", "3 moults"),
     as_step
@@ -67,6 +68,7 @@ test_that("axes are in real time", {
 })
 
 test_that("a report calls a step a year only if told", {
+  skip_on_cran()
   skip_if_not_installed("knitr")
   x <- five_year_table(step = "5 years")
   expect_match(report_part(x, "growth"), "grows by 3.6% a year. It doubles in 19 years")

@@ -84,6 +84,7 @@ test_that("normals have the correlations asked for, from the first cycle", {
 })
 
 test_that("an impossible sd gives the nearest valid one", {
+  skip_on_cran_unless_sanitizing()
   expect_refusal(varying(0.9, 0.4, "beta"), "distribution", "nearest valid value is 0.299")
   expect_refusal(varying(0, 1, "gamma"), "distribution", "nearest valid value is 0")
   expect_refusal(varying(0.1, 0.2, "bernoulli"), "distribution", "0.3")
@@ -112,6 +113,7 @@ test_that("impossible correlations give the nearest valid ones", {
 })
 
 test_that("Hudsonia's correlations between years are refused", {
+  skip_on_cran_unless_sanitizing()
   skip_if_not_installed("popbio")
   given <- lapply(list(within = "corrin", between = "corrout"), function(part) {
     own <- popbio::hudcorrs[[part]]

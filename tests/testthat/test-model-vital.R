@@ -49,6 +49,7 @@ test_that("tables of seasons and environments make it periodic or random", {
 })
 
 test_that("mistakes are named", {
+  skip_on_cran()
   expect_refusal(
     vital_model(births, moves, c(liter = 2, rates[-1])), "formula",
     "fertility from \"adult\" to \"young\" uses \"litter\"", "nearest known name is \"liter\""

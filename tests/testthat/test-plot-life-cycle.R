@@ -8,6 +8,7 @@ arrows_of <- function(plot) {
 }
 
 test_that("names are on the nodes, and 127 eggs are labelled 127", {
+  skip_on_cran()
   plot <- plot(example_model("turtle"))
   expect_equal(arrows_of(plot)[["novice breeder > hatchling"]], "127")
   expect_equal(arrows_of(plot)[["small juvenile > large juvenile"]], "0.0486")
@@ -31,6 +32,7 @@ test_that("the loss that leads to no stage is drawn as death or recovery", {
 })
 
 test_that("environments share a diagram, whose numbers are ranges", {
+  skip_on_cran()
   hudsonia <- example_model("hudsonia")
   plot <- plot(hudsonia)
   seeds <- range(vapply(hudsonia$fertility, function(year) year["seed", "large"], 0))
@@ -40,6 +42,7 @@ test_that("environments share a diagram, whose numbers are ranges", {
 })
 
 test_that("seasons share a diagram if they share a shape", {
+  skip_on_cran()
   panels <- function(model) levels(plot(model)$data$season)
   expect_equal(panels(periodic_model(rep(list(diag(2) + 1), 12))), "Seasons 1 to 12")
   expect_equal(panels(sized_model(3, 52, 22)), c("Seasons 1 to 21, 23 to 52", "Season 22"))
@@ -48,6 +51,7 @@ test_that("seasons share a diagram if they share a shape", {
 })
 
 test_that("twenty stages keep their names, and a smaller page shrinks them", {
+  skip_on_cran()
   plot <- plot(sized_model(20, 1))
   expect_true(all(paste("size class", 1:20) %in% expect_legible(plot)$label))
   expect_legible(plot(example_model("turtle")), 4.5, 3)

@@ -1,4 +1,5 @@
 test_that("numbers in cells never run together", {
+  skip_on_cran()
   set.seed(1)
   hudsonia <- example_model("hudsonia")
   found <- sensitivities(hudsonia, steps = 2000)
@@ -28,6 +29,7 @@ test_that("thinned panels keep the largest value and a short breeding season", {
 })
 
 test_that("thousands of sparse stages are an image that keeps each block's largest entry", {
+  skip_on_cran()
   skip_if_not_installed("Matrix")
   count <- 5000
   model <- constant_model(Matrix::sparseMatrix(

@@ -1,4 +1,5 @@
 test_that("the replicates are a histogram, with a mark at 1", {
+  skip_on_cran()
   set.seed(1)
   found <- uncertainty(example_model("otter"), replicates = 300, sizes = 40)
   values <- attr(found, "replicates")
@@ -17,6 +18,7 @@ test_that("the delta method's curve holds 95% within the interval", {
 })
 
 test_that("several statistics have a panel each, and one row of them has its own replicates", {
+  skip_on_cran()
   set.seed(1)
   found <- uncertainty(example_model("otter"), stable_structure, 40, sizes = 400)
   expect_equal(nlevels(plot(found)$data$quantity), 3)

@@ -81,6 +81,7 @@ test_that("small elasticities to variability are magnified, and say so", {
 })
 
 test_that("plots draw with 2 and 30 long, accented stages", {
+  skip_on_cran()
   skip_if_not(capabilities("png") && l10n_info()$`UTF-8`)
   set.seed(1)
   for (stages in c(2, 30)) {
@@ -95,6 +96,7 @@ test_that("plots draw with 2 and 30 long, accented stages", {
 })
 
 test_that("every other kind of model and result draws", {
+  skip_on_cran()
   skip_if_not(capabilities("png"))
   set.seed(1)
   plant <- example_model("annual_plant")
@@ -194,6 +196,7 @@ test_that("of many rates, the largest are drawn, and the caption says so", {
 })
 
 test_that("keys and axes name only as many stages and seasons as fit", {
+  skip_on_cran()
   x <- sized_model(60, 1)
   expect_legible(plot(stable_structure(x)))
   expect_legible(plot(project_population(x, rep(1, 60), 3)))

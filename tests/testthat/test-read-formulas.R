@@ -72,6 +72,7 @@ test_that("a workbook's sheets are known by their names", {
 })
 
 test_that("a faulty formula is named by its cell, and never run", {
+  skip_on_cran()
   read <- function(...) as_model(sheet_of(...), rates = c(f = 2, s = 0.3))
   with_cell <- function(text) read(sub("f * s", text, formula_squares, fixed = TRUE))
   expect_refusal(with_cell("ff * s"), "formula", "cell C3", "nearest known name is \"f\"")
@@ -86,6 +87,7 @@ test_that("a faulty formula is named by its cell, and never run", {
 })
 
 test_that("a slip among numbers is not taken for a formula", {
+  skip_on_cran()
   for (slip in c("O.3", "0.3x", "1/3", "2*x")) {
     lines <- sub("f * s", "2", sub(",s,", sprintf(",%s,", slip), formula_squares), fixed = TRUE)
     expect_refusal(as_model(sheet_of(lines)), "entry", "not a number")
@@ -94,6 +96,7 @@ test_that("a slip among numbers is not taken for a formula", {
 })
 
 test_that("rates by stage go to stage_model() if they have durations", {
+  skip_on_cran()
   lines <- c("stage,survival,duration,fertility", "chick,0.4,1,0", "young,0.8,3,0", "old,0.9,Inf,2")
   expected <- stage_model(c(chick = 0.4, young = 0.8, old = 0.9), c(1, 3, Inf), c(0, 0, 2))
   expect_equal(as_model(sheet_of(lines)), expected)

@@ -2,6 +2,7 @@ otter <- bare(example_model("otter")$projection)
 wet_dry <- list(wet = mat("0 4; .1 .1"), dry = mat("0 0; .9 .5"))
 
 test_that("each sample file reads as it should", {
+  skip_on_cran()
   for (name in c("labelled.csv", "unlabelled.txt", "spreadsheet-pt.csv")) {
     expect_identical(bare(expect_silent(read_matrices(layout_file(name)))), otter)
   }
@@ -31,6 +32,7 @@ test_that("each sample file reads as it should", {
 })
 
 test_that("the samples read the same when saved in other ways", {
+  skip_on_cran()
   for (name in list.files(layout_file("."), "[.](csv|tsv|txt)$")) {
     if (grepl("footnoted|-table|^fates|^census|^counts", name)) next
     expected <- read_matrices(layout_file(name))
@@ -56,6 +58,7 @@ test_that("the samples read the same when saved in other ways", {
 })
 
 test_that("random matrices survive every layout, separator and decimal mark", {
+  skip_on_cran()
   withr::local_seed(1)
   for (layout in rep(c("blocks", "plain", "stacked", "indexed", "long", "flat", "brackets"), 12)) {
     separator <- sample(c(",", ";", "\t"), 1)
@@ -109,6 +112,7 @@ test_that("random matrices survive every layout, separator and decimal mark", {
 })
 
 test_that("labels and identifiers may be numbers, or spelled differently", {
+  skip_on_cran()
   same <- function(..., turned = FALSE) {
     order <- if (turned) 2:1 else 1:2
     expect_identical(bare(read_text(c(...))), list(wet_dry$wet[order, order]))
@@ -165,6 +169,7 @@ test_that("blanks and dashes are zero in a labelled matrix, and NA is not", {
 })
 
 test_that("a file with two readings is refused, naming the way out", {
+  skip_on_cran()
   refused <- function(lines, ...) expect_refusal(read_text(lines), "ambiguous", ...)
   stack <- c("0,4", ".1,.1", "0,0", ".9,.5")
   refused(stack, "layout = \"stacked\"", "2 matrices of 2 by 2")
@@ -196,6 +201,7 @@ test_that("a file with two readings is refused, naming the way out", {
 })
 
 test_that("faulty files are refused, and their text is never evaluated", {
+  skip_on_cran()
   expect_refusal(read_matrices(tempfile()), "file")
   expect_refusal(read_text("no numbers here"), "layout", "no matrix")
   expect_refusal(read_text(character()), "layout", "no matrix")
@@ -214,6 +220,7 @@ test_that("faulty files are refused, and their text is never evaluated", {
 })
 
 test_that("a workbook's numbers are exact, and its errors are not zeros", {
+  skip_on_cran()
   skip_if_not_installed("readxl")
   skip_if_not_installed("openxlsx")
   file <- withr::local_tempfile(fileext = ".xlsx")
@@ -228,6 +235,7 @@ test_that("a workbook's numbers are exact, and its errors are not zeros", {
 })
 
 test_that("what R's own writers produce is read", {
+  skip_on_cran()
   withr::local_seed(1)
   file <- withr::local_tempfile()
   for (stages in list(NULL, c("y", "m", "o"), 1:3, 0:2, c(2, 5, 9))) {
@@ -249,6 +257,7 @@ test_that("what R's own writers produce is read", {
 })
 
 test_that("identifiers, titles and blank rows are not taken for entries", {
+  skip_on_cran()
   both <- mats("0 2; .3 .5", "0 3; .2 .4")
   same <- function(..., expected = both) {
     expect_identical(bare(suppressMessages(read_text(c(...)))), expected, info = c(...))
@@ -281,6 +290,7 @@ test_that("identifiers, titles and blank rows are not taken for entries", {
 })
 
 test_that("faulty or doubtful rows are never dropped or absorbed", {
+  skip_on_cran()
   expect_refusal(read_text(c("0,2*,3*", ".3,.5,0", "0,.2,.9")), "entry", "2*")
   for (first in c("x,[0 2*;1 1]", "x,not available", "Lutra lutra,")) {
     expect_refusal(read_text(c("species,matA", first, "y,[0 3;.3 .5]")), "entry", "row 2")
@@ -305,6 +315,7 @@ test_that("faulty or doubtful rows are never dropped or absorbed", {
 })
 
 test_that("a workbook's other sheets are skipped or named", {
+  skip_on_cran()
   skip_if_not_installed("readxl")
   skip_if_not_installed("openxlsx")
   file <- withr::local_tempfile(fileext = ".xlsx")

@@ -1,4 +1,5 @@
 test_that("a file's fertility and survival stay apart", {
+  skip_on_cran()
   file <- system.file("extdata", "dandelion.csv", package = "fluxpop")
   expected <- example_model("dandelion")
   for (x in list(file, read.csv(file), read_matrices(file))) {
@@ -13,6 +14,7 @@ test_that("a file's fertility and survival stay apart", {
 })
 
 test_that("several matrices are never taken for seasons in silence", {
+  skip_on_cran()
   file <- layout_file("row-per-matrix.csv")
   for (x in list(file, read.csv(file))) {
     expect_refusal(as_model(x), "ambiguous", "kind = \"periodic\"", "which = \"upper\"")

@@ -48,6 +48,7 @@ expect_radii <- function(x, matrices, tried = seq_along(matrices)) {
 }
 
 test_that("popbio's and popdemo's matrices are read, and their other data are refused", {
+  skip_on_cran()
   sets <- c(peer_data("popbio"), peer_data("popdemo"))
   listed <- c("calathea", "hudsonia", "tortoise", "Pbear")
   single <- c("teasel", "whale", "Tort")
@@ -66,6 +67,7 @@ test_that("popbio's and popdemo's matrices are read, and their other data are re
 })
 
 test_that("Rcompadre's databases are read in each of their forms", {
+  skip_on_cran()
   sets <- peer_data("Rcompadre")
   expect_radii(sets$CompadreLegacy, lapply(sets$CompadreLegacy$mat, `[[`, "matA"), 1:3)
   for (db in sets[c("Compadre", "Comadre")]) {

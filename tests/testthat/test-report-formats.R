@@ -21,6 +21,7 @@ own_document <- function(output, frame = parent.frame()) {
 }
 
 test_that("a Word report has its tables, and names as they were typed", {
+  skip_on_cran()
   local_figures()
   file <- withr::local_tempfile(fileext = ".DOCX")
   page <- word_page(report_model(odd_model, file, odd_names[2]))
@@ -30,18 +31,21 @@ test_that("a Word report has its tables, and names as they were typed", {
 })
 
 test_that("a part works in one's own Word document", {
+  skip_on_cran()
   page <- word_page(own_document("word_document"))
   expect_true(all(odd_names %in% found_in(page, "//w:tc")))
   expect_length(found_in(page, "//w:drawing"), 1)
 })
 
 test_that("a part works in one's own PDF, with LaTeX's usual program and font", {
+  skip_on_cran()
   skip_without_latex()
   file <- own_document("pdf_document")
   expect_length(grepRaw("/Subtype ?/Image", readBin(file, "raw", 1e7)), 1)
 })
 
 test_that("a PDF has names as they were typed, or is refused and spares the old file", {
+  skip_on_cran()
   skip_without_latex()
   local_figures()
   file <- report_model(odd_model, withr::local_tempfile(fileext = ".pdf"))

@@ -21,6 +21,7 @@ test_that("a projection starts from the stable structure, so it shows the trend 
 })
 
 test_that("a given start is used, and a bad one is refused", {
+  skip_on_cran()
   otter <- example_model("otter")
   found <- projected(otter, initial = c(adult = 10))$data
   expect_close(found$amount[found$time == 1], c(6.5, 0, 7.6))

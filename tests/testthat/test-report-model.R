@@ -1,6 +1,7 @@
 skip_without_reports()
 
 test_that("a report gives the dandelion's figures in words, and needs nothing outside it", {
+  skip_on_cran()
   page <- reported(example_model("dandelion"), seed = 100000)
   text <- found_in(page, "//body")
   phrases <- c(
@@ -15,6 +16,7 @@ test_that("a report gives the dandelion's figures in words, and needs nothing ou
 })
 
 test_that("names stay text", {
+  skip_on_cran()
   local_figures()
   names <- c("<script>alert(1)</script>", "`r stop('run')` *é* {stop()} $x$", "``` # &amp;")
   fertility <- stats::setNames(list(stats::setNames(0:2, names), 0:2), names[1:2])
@@ -26,6 +28,7 @@ test_that("names stay text", {
 })
 
 test_that("the seed fixes a report, and the user's stream is left alone", {
+  skip_on_cran()
   local_figures()
   model <- example_model("two_environments")
   set.seed(1)
@@ -38,6 +41,7 @@ test_that("the seed fixes a report, and the user's stream is left alone", {
 })
 
 test_that("a file is overwritten only on request", {
+  skip_on_cran()
   local_figures()
   file <- withr::local_tempfile(fileext = ".html", lines = "mine")
   expect_error(report_model(0.5, file), class = "fluxpop_error_file")
@@ -48,6 +52,7 @@ test_that("a file is overwritten only on request", {
 })
 
 test_that("every kind of model has a report", {
+  skip_on_cran()
   set.seed(1)
   birth <- list(rbind(c(0, 3), 0), rbind(c(0, 0.2), 0))
   loss <- list(rbind(c(1.2, 0), c(-0.3, 0.5)), rbind(c(0.8, 0), c(-0.7, 0.4)))
@@ -68,6 +73,7 @@ test_that("every kind of model has a report", {
 })
 
 test_that("a part with no answer says why, and warnings are kept", {
+  skip_on_cran()
   expect_match(part_text(diag(2), "structure"), "not unique")
   expect_match(part_text(diag(2), "r0"), "which entries are births")
   immortal <- constant_model(fertility = rbind(0:1, 0), survival = rbind(0, c(0.5, 1)))
@@ -77,6 +83,7 @@ test_that("a part with no answer says why, and warnings are kept", {
 })
 
 test_that("the template knits as it is", {
+  skip_on_cran()
   local_figures()
   file <- file.path(withr::local_tempdir(), "mine.Rmd")
   rmarkdown::draft(file, "report", package = "fluxpop", edit = FALSE)
@@ -114,6 +121,7 @@ test_that("rounding does not change the meaning", {
 })
 
 test_that("a sparse model that is too large for whole matrices has a report", {
+  skip_on_cran()
   skip_if_not_installed("Matrix")
   n <- 6000
   x <- constant_model(
@@ -129,6 +137,7 @@ test_that("a sparse model that is too large for whole matrices has a report", {
 })
 
 test_that("a report leads with the widest interval, and concludes no more than that supports", {
+  skip_on_cran()
   set.seed(1)
   text <- part_text(example_model("hudsonia"), "growth")
   expect_match(text, "cannot tell whether the population grows.*0[.][89].* to 1[.].*which years")
@@ -147,6 +156,7 @@ test_that("a report leads with the widest interval, and concludes no more than t
 })
 
 test_that("a fatal run that is ages away does not take over a report", {
+  skip_on_cran()
   set.seed(1)
   births <- function(f) rbind(rep(f, 10), matrix(0, 9, 10))
   x <- random_model(

@@ -12,6 +12,7 @@ drawn_words <- function(grob) {
 demographic <- "(?i)\\b(fertil|birth|born|offspring|popul|individual|breed|life cycle)"
 
 test_that("an infection is described as one, in words and in figures", {
+  skip_on_cran()
   text <- part_text(seir(subject = "infection"), all_parts)
   expect_match(text, "number of cases grows.*outbreak can take off. Preventing 60% of transmission")
   expect_match(text, "generation interval is 9 days.*recovery or death")
@@ -48,6 +49,7 @@ test_that("a model keeps its subject through changes, and a report can overrule 
 })
 
 test_that("a model that may count infections is not called a population in silence", {
+  skip_on_cran()
   local_figures()
   expect_message(reported(seir()), "If it counts infections", class = "fluxpop_message_subject")
   expect_match(part_text(leslie_model(c(exposed = 0, ill = 3), 0.5), "r0"), "If it counts infect")

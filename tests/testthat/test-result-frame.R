@@ -57,6 +57,7 @@ claims <- function(x) {
 }
 
 test_that("no sentence or title carries over to another result's rows", {
+  skip_on_cran()
   set.seed(1)
   skip_if_not_installed("dplyr")
   for (pair in Filter(function(pair) !identical(c(pair[[1]]), c(pair[[2]])), result_pairs())) {
@@ -112,6 +113,7 @@ test_that("models and results become numeric matrices", {
 })
 
 test_that("a decimal comma changes only how numbers look", {
+  skip_on_cran()
   set.seed(1)
   file <- withr::local_tempfile()
   withr::local_options(OutDec = ",")

@@ -1,6 +1,7 @@
 lines_model <- function(lines, ...) as_model(withr::local_tempfile(lines = lines), ...)
 
 test_that("a matrix with margins is refused with the range that leaves them out", {
+  skip_on_cran()
   tables <- list(
     c(",y,a,Total", "y,0,3,3", "a,0.2,0.3,0.5", "Total,0.2,3.3,3.5"),
     c(",y,a,w", "y,0,3,0.7", "a,0.2,0.3,0.3", "v,1,4,"),

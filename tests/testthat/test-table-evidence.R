@@ -17,6 +17,7 @@ test_that("each sample reads as it should, and in silence", {
 })
 
 test_that("lists, arrays and bound matrices come back from write.csv()", {
+  skip_on_cran()
   stages <- c("young", "small adult")
   named <- lapply(list(wet = both[[1]], dry = both[[2]]), `dimnames<-`, list(stages, stages))
   stacked <- data.frame(season = rep(names(named), each = 2), stage = stages, rbind(
@@ -46,6 +47,7 @@ test_that("lists, arrays and bound matrices come back from write.csv()", {
 })
 
 test_that("matrices may touch, take turns, or have numbers for labels", {
+  skip_on_cran()
   same <- function(..., expected = both) {
     expect_identical(bare(expect_silent(read_text(c(...)))), expected, info = c(...))
   }
@@ -91,6 +93,7 @@ test_that("a square table is not a matrix for being square", {
 })
 
 test_that("two readings are both shown, and the argument settles them", {
+  skip_on_cran()
   refused <- function(lines, ...) expect_refusal(read_text(lines), "ambiguous", ...)
   counting <- c("0,1,2", "1,0,3", "2,.2,.3")
   refused(counting, "ids = 0", "ids = 1")
@@ -136,6 +139,7 @@ test_that("one message names the numbers that were left out", {
 })
 
 test_that("a model that is saved again reads the same, or not in silence", {
+  skip_on_cran()
   withr::local_seed(11)
   file <- withr::local_tempfile(fileext = ".csv")
   layouts <- c("blocks", "plain", "stacked", "indexed", "long", "flat", "brackets", "sides")

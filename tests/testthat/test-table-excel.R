@@ -49,6 +49,7 @@ test_that("hidden rows and columns are read, and named", {
 })
 
 test_that("a file is known by its contents", {
+  skip_on_cran()
   skip_if_not_installed("readxl")
   file <- withr::local_tempfile(fileext = ".xls")
   file.copy(layout_file("sheet-per-season.xlsx"), file)

@@ -7,6 +7,7 @@ rereadings <- list(
 projections <- function(x) bare(suppressMessages(as_model(x, "periodic"))$projection)
 
 test_that("a file reads the same after read.csv(), read.csv2() and read_excel()", {
+  skip_on_cran()
   withr::local_seed(1)
   file <- withr::local_tempfile(fileext = ".csv")
   stages <- c("seed bank", "1-2 cm", "adult")
@@ -42,6 +43,7 @@ test_that("a file reads the same after read.csv(), read.csv2() and read_excel()"
 })
 
 test_that("a first row that became the header is restored or refused, never dropped", {
+  skip_on_cran()
   withr::local_seed(2)
   file <- withr::local_tempfile()
   restored <- 0
@@ -92,6 +94,7 @@ test_that("nested data frames are read as their rows", {
 })
 
 test_that("verbs and constructors name the call that reads a table", {
+  skip_on_cran()
   file <- layout_file("row-per-matrix.csv")
   frame <- read.csv(file)
   expect_refusal(growth_rate(file), "argument", "as_model(")

@@ -10,6 +10,7 @@ closed <- spectral_radius(rbind(c(1.6, 1.5), c(0.8, 0)))
 unending <- spectral_radius(rbind(c(1.6, 1.5, 1.8), c(0.8, 0, 0), c(0, 0.5, 0.6)))
 
 test_that("totals are left out aloud", {
+  skip_on_cran()
   rows <- c("age,lx,mx,lxmx", "0,1,0,0", "1,0.8,2,1.6", "2,0.4,3,1.2")
   for (total in c("Total,2.2,5,2.8", ",,R0,2.8", ",2.2,,2.8", "R0 =,,,2.8")) {
     expect_message(found <- table_growth(c(rows, total)), "1 row of totals")
@@ -25,6 +26,7 @@ test_that("an age class is known by its start", {
 })
 
 test_that("an open last age needs its survival", {
+  skip_on_cran()
   for (age in c("2+", ">=2", "2 and over")) {
     rows <- c("age,lx,mx", "0,1,0", "1,0.8,2", paste0(age, ",0.4,3"))
     expect_refusal(table_growth(rows), "table", "last_survival", age)

@@ -11,6 +11,7 @@ run_shown <- function(code, fun) {
 lambda_of <- function(model) growth_rate(model)$lambda
 
 test_that("a life table needs only its census", {
+  skip_on_cran()
   file <- layout_file("life-table-five-year.csv")
   frame <- read.csv(file)
   for (x in list(file, frame, read.csv(file, header = FALSE), read.csv(file, row.names = 1))) {
@@ -41,6 +42,7 @@ test_that("a life table needs only its census", {
 })
 
 test_that("a table of rates is not a matrix", {
+  skip_on_cran()
   file <- layout_file("rate-table.csv")
   frame <- read.csv(file)
   expected <- spectral_radius(rbind(c(0, 1.5), c(0.3, 0.8)))
@@ -69,6 +71,7 @@ test_that("records of fates are counted", {
 })
 
 test_that("censuses are followed, in rows or in columns", {
+  skip_on_cran()
   file <- layout_file("census-records.csv")
   expect_close(lambda_of(suppressMessages(as_model(file, newborn = "small"))), 1.033759254)
   expect_close(lambda_of(run_shown(read_matrices(file), "census_model")), 1.033759254)

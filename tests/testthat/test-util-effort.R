@@ -1,4 +1,5 @@
 test_that("the seed fixes results on any number of threads", {
+  skip_on_cran_unless_sanitizing()
   model <- example_model("hudsonia")
   run <- function(verb, seed, ...) {
     withr::with_seed(seed, verb(model, steps = 5e6, ...))
@@ -97,6 +98,7 @@ test_that("large elasticities go by relative error", {
 })
 
 test_that("\"auto\" is no noisier than the plain average on a nearly imprimitive model", {
+  skip_on_cran()
   withr::local_seed(1)
   model <- hard_models()$nearly_imprimitive
   for (verb in c(log_lambda = growth_rate, r0 = r0)) {

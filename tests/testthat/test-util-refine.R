@@ -10,6 +10,7 @@ test_that("the error holds when a sequence converges more slowly than its order"
 })
 
 test_that("a hazard that is infinite at birth gives the right answer", {
+  skip_on_cran()
   build <- function(maturity = 2.3, births = 3) {
     age_model(function(t, a) births * (a > maturity), function(t, a) 0.5 / sqrt(a), 40)
   }
@@ -21,6 +22,7 @@ test_that("a hazard that is infinite at birth gives the right answer", {
 })
 
 test_that("an age model's errors hold across jumps, pulses, corners and poles", {
+  skip_on_cran()
   pairs <- list(
     c("jump", "steep"), c("pulse", "inner"), c("corner", "pulse"), c("first", "first"),
     c("inner", "jump"), c("last", "pulse"), c("jump", "last")
@@ -41,6 +43,7 @@ test_that("an age model's errors hold across jumps, pulses, corners and poles", 
 })
 
 test_that("a pole in time is followed, and one beside a moving jump", {
+  skip_on_cran()
   pole <- rough_pole(1, 0.3, 0.5)
   model <- age_model(2, function(t, a) pole$rate(t %% 1, 0), 12, 1, tol = 1e-3)
   expect_within_error(growth_rate(model), "log_lambda", 2 - pole$total(1))
@@ -53,6 +56,7 @@ test_that("a pole in time is followed, and one beside a moving jump", {
 })
 
 test_that("a continuous model's errors hold across them too", {
+  skip_on_cran()
   rates <- list(
     rough_window(900, 0.3217, 0.3224), rough_corner(9, 0.37), rough_pole(0.3, 0, 0.9),
     rough_pole(1, 0.3, 0.5)

@@ -4,6 +4,7 @@ round_trip <- function(x, ..., extension = ".csv") {
 }
 
 test_that("written matrices read back exactly, whatever their labels", {
+  skip_on_cran()
   withr::local_seed(1)
   labels <- c(
     "=A1", "+1", "-", "@x", "'=a", "'", " pad ", "a,b", "a;\"b\"", "two\nlines", "NA",
