@@ -19,13 +19,14 @@ fi
 
 read -ra includes <<<"$(R CMD config --cppflags | sed 's/-I/-isystem /g')"
 read -ra compiler <<<"$(R CMD config CC)"
-strict=(-O2 -Wall -Wextra -Werror -pedantic -Wshadow -Wstrict-prototypes
+strict=(-Wall -Wextra -Werror -pedantic -Wshadow -Wstrict-prototypes
   -Wmissing-prototypes -Wvla "${includes[@]}")
 compile_with() {
   echo "Compiling with $*"
   find src -name '*.c' -print0 | xargs -0 -n 1 -P 2 "$@" "${strict[@]}" -c -o /dev/null
 }
-compile_with "${compiler[@]}" -fopenmp
+# Some of GCC's warnings need its optimiser, which is slow, so it is run for one platform only.
+compile_with "${compiler[@]}" -O2 -fopenmp
 compile_with clang # without OpenMP, as on macOS
 compile_with x86_64-w64-mingw32-gcc -fopenmp # for Windows, but with Linux's R headers
 

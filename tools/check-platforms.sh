@@ -20,7 +20,7 @@ unset R_LIBS R_LIBS_USER R_LIBS_SITE R_HOME
 
 r_packages=(r-base-core r-cran-{callr,cli,ggplot2,matrix,readxl,rlang,testthat,withr})
 # Under emulation the whole suite would take over an hour.
-arithmetic='^(ask-(growth|r0|structure|equilibrium)|formula-compile|read-numbers|samplers|write-matrices)$'
+arithmetic=(^ask-{growth,r0,structure,equilibrium}$ ^{formula-compile,table-numbers,samplers,write-matrices}$)
 
 # A field of the machine's own apt source for Debian's main archive.
 apt_source() {
@@ -114,13 +114,12 @@ BLAS_LIBS = $libraries/libblas.so.3
 FLIBS =
 LIBR = -L$home/lib -lR
 FLAGS
-  filter=${filter:-$arithmetic}
   cd "$work"
   export R_ENVIRON=/dev/null R_LIBS_SITE=$home/site-library R_LIBS_USER=$work/library \
     R_MAKEVARS_USER=$work/Makevars R_ENABLE_JIT=0 TZ=UTC
   "$home/bin/R" --no-echo -e 'cat(R.version.string, R.version$arch,
     "long double:", .Machine$sizeof.longdouble, "\n")'
-  "$home/bin/R" --no-echo --file=tools/test.R --args "$filter"
+  "$home/bin/R" --no-echo --file=tools/test.R --args "${filter:-${arithmetic[@]}}"
 }
 
 case $platforms in
