@@ -35,6 +35,7 @@ test_that("one stage with a lognormal rate is a random walk", {
 })
 
 test_that("a risk counts the projections that fall, on any number of threads", {
+  skip_on_cran_unless_sanitizing() # CRAN allows two threads.
   x <- weathered(1)
   found <- seeded(project_population(x, c(3, 4), 30, replicates = 70))
   adults <- matrix(found$abundance[found$stage == "b"], 31)
