@@ -79,7 +79,7 @@ projected_limit <- function(x, grids, levels, time) {
   value <- ifelse(logs[[3]] > -Inf, pmax(found$value, exp(logs[[3]] - top) / 2), 0)
   generations <- 1 + time / mean_parent_age(grids[[3]], growth$value)
   noise <- (grid_noise(grids[[3]], TRUE) + 1e-12) * generations * (time > 0)
-  doubt <- exp(levels[[3]]$doubt + (growth$value - rates[[3]]) * late - top)
+  doubt <- exp(levels[[3]]$cut_error + (growth$value - rates[[3]]) * late - top)
   error <- found$error + ifelse(value > 0, doubt + value * expm1(growth$error * late + noise), 0)
   list(logs = log(value) + top, log_error = log(error) + top)
 }

@@ -193,8 +193,9 @@ sparse_answers.fluxpop_periodic <- function(x) {
 #' @export
 sparse_answers.fluxpop_random <- function(x) {
   c(shared_sparse_answers(), list(
-    growth_rate = growth_of_walk, r0 = r0_of_walk, stable_structure = structure_of_walk,
-    sensitivities = sensitivities_of_walk, stochastic_elasticities = elasticities_of_walk,
+    growth_rate = growth_of_sparse_random, r0 = r0_of_sparse_random,
+    stable_structure = structure_of_sparse_random, sensitivities = sensitivities_of_sparse_random,
+    stochastic_elasticities = elasticities_of_sparse_random,
     project_population = project_of_random
   ))
 }

@@ -64,8 +64,8 @@ gradient_batches <- function(x, effort, error, gradients = growth_gradients) {
 }
 
 described_gradient <- function(batches, found, unmet) {
-  rivals <- found[c("rival_before", "rival_after")]
-  list(batches = batches, steps = found$steps, rivals = rivals, notes = c(
+  outgrown <- found[c("outgrown_upstream", "outgrown_downstream")]
+  list(batches = batches, steps = found$steps, outgrown = outgrown, notes = c(
     unmet_note(unmet),
     if (found$cohorts > 1) {
       "NA marks zero entries: the population has cohorts that never mix, which one might join."

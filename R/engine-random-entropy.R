@@ -62,7 +62,7 @@ entropy_gradient_of_random <- function(x, effort) {
   found <- gradient_batches(x, effort, error, entropy_gradients)
   found$infinite <- which(values == 0 & rowSums(found$batches) > 0)
   found$batches[found$infinite, ] <- NA
-  found$rivals <- NULL
+  found$outgrown <- NULL
   c(measure, found, list(convert = function(batches) batches / measure$value))
 }
 

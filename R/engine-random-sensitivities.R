@@ -34,7 +34,7 @@ random_gradient <- function(x, of, effort) {
 sensitivities_of_random <- function(x, of, effort) {
   columns <- measured_columns(x, of)
   found <- random_gradient(x, of, effort)
-  if (any(unlist(found$rivals))) {
+  if (any(unlist(found$outgrown))) {
     warn_of_tails("The sensitivities of zero entries that would link groups of stages")
   }
   if (of == "r0") {

@@ -49,7 +49,7 @@ mean_value <- function(x, effort) {
   entries <- entry_values(matrices)
   found <- gradient_batches(x, effort, function(batches) jackknife(batches)$se * entries)
   value <- values(found$batches)
-  warn_of_values(value, found$rivals$rival_before)
+  warn_of_values(value, found$outgrown$outgrown_upstream)
   value
 }
 

@@ -33,7 +33,7 @@ rate_effects_of_random <- function(x, of, effort) {
   }
   added <- through(1)
   scaled <- through(system$values)
-  if (any(unlist(found$rivals)) && any(system$values == 0)) {
+  if (any(unlist(found$outgrown)) && any(system$values == 0)) {
     warn_of_tails("The sensitivities of zero rates that would link groups of stages")
   }
   warn_if_erratic(is_erratic(added) | is_erratic(scaled), "sensitivities")

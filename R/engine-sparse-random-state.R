@@ -1,8 +1,8 @@
 # Structure, sensitivities and elasticities of sparse random models, for the nonzero entries.
 
-# As walk_growth(), for a model with one long-run state.
-steady_growth <- function(x, walk, effort) {
-  growth <- walk_growth(x, effort, walk = walk)
+# As sparse_random_growth(), for a model with one long-run state.
+steady_growth <- function(x, entries, effort) {
+  growth <- sparse_random_growth(x, effort, entries = entries)
   if (growth$leading == 0) {
     abort("dies_out", "The population has no long-run state: it is certain to die out.")
   }
@@ -11,14 +11,15 @@ steady_growth <- function(x, walk, effort) {
   growth
 }
 
-# The batches of C_walk_state(), which `convert` may combine linearly. Times their `weights`, the
-# rows are shares that sum to 1. Those of a large model are all small, so by default their errors
-# are also held to 1% of the largest.
-walk_batches <- function(x, walk, wanted, effort, weights, convert = function(run) run$batches) {
+# The batches of C_sparse_random_state(), which `convert` may combine linearly.
+# Times their `weights`, the rows are shares that sum to 1. Those of a large model are all small, so
+# by default their errors are also held to 1% of the largest.
+sparse_random_batches <- function(x, entries, wanted, effort, weights,
+                                  convert = function(run) run$batches) {
   seasons <- season_count(x)
   last <- NULL
   run <- function(settings) {
-    found <- checked(.Call(C_walk_state, walk, wanted, settings))
+    found <- checked(.Call(C_sparse_random_state, entries, wanted, settings))
     if (wanted$structure && found$cohorts > 1) {
       refuse_unmixed()
     }
@@ -56,16 +57,16 @@ warn_if_short <- function(x, found, memory) {
   }
 }
 
-structure_of_walk <- function(x, effort) {
+structure_of_sparse_random <- function(x, effort) {
   x <- drop_impossible(x)
-  walk <- walk_of(x)
-  growth <- steady_growth(x, walk, effort)
-  nodes <- sum(walk$sizes[-1])
+  entries <- random_entries(x)
+  growth <- steady_growth(x, entries, effort)
+  nodes <- sum(entries$sizes[-1])
   rows <- rep(
     c("proportion", "square", "value", "log_growth"), c(nodes, nodes, nodes, season_count(x))
   )
   wanted <- list(leading = as.integer(growth$leading), structure = TRUE)
-  batches <- walk_batches(x, walk, wanted, effort, rows == "proportion")
+  batches <- sparse_random_batches(x, entries, wanted, effort, rows == "proportion")
   rownames(batches) <- rows
   value <- jackknife(named_rows(batches, "value"))
   warn_if_erratic(mean(is_erratic(value), na.rm = TRUE) > 0.01, "reproductive values")
@@ -74,38 +75,38 @@ structure_of_walk <- function(x, effort) {
 
 # The measure, with `batches` of the gradient of its log. `order` sorts their rows as in
 # measured_columns().
-walk_gradient <- function(x, of, effort) {
-  walk <- walk_of(x, split = of == "r0")
+sparse_random_gradient <- function(x, of, effort) {
+  entries <- random_entries(x, split = of == "r0")
   gradient <- function(growth, weights, convert) {
     wanted <- list(leading = as.integer(growth$leading), structure = FALSE)
-    walk_batches(x, walk, wanted, effort, weights, convert)
+    sparse_random_batches(x, entries, wanted, effort, weights, convert)
   }
   if (of != "r0") {
-    growth <- steady_growth(x, walk, effort)
+    growth <- steady_growth(x, entries, effort)
     measure <- growth_measure(x, of, growth$value, growth$se)
     per_span <- function(run) run$batches * (measure$span / season_count(x))
-    batches <- gradient(growth, walk$value / measure$span, per_span)
+    batches <- gradient(growth, entries$value / measure$span, per_span)
     return(c(measure, list(batches = batches, order = TRUE)))
   }
-  measure <- r0_measure(r0_of(x, tighter(effort, 1 / 4)), 2 - walk$birth)
-  births <- walk$value * walk$birth
-  divisor <- ifelse(walk$birth, measure$value, 1)
-  walk$value <- walk$value / divisor
-  batches <- gradient(steady_growth(x, walk, effort), births, function(run) {
+  measure <- r0_measure(r0_of(x, tighter(effort, 1 / 4)), 2 - entries$birth)
+  births <- entries$value * entries$birth
+  divisor <- ifelse(entries$birth, measure$value, 1)
+  entries$value <- entries$value / divisor
+  batches <- gradient(steady_growth(x, entries, effort), births, function(run) {
     total <- colSums(run$batches * births, na.rm = TRUE)
     check_r0_is_regular(if (sum(total) == 0) "diverges" else "ok", "sensitivities")
     linear <- run$batches - outer(rowMeans(run$batches), total / mean(total) - 1)
     linear * (measure$value / divisor / mean(total))
   })
-  c(measure, list(batches = batches, order = order(!walk$birth)))
+  c(measure, list(batches = batches, order = order(!entries$birth)))
 }
 
-sensitivities_of_walk <- function(x, of, effort) {
+sensitivities_of_sparse_random <- function(x, of, effort) {
   if (of == "entropy") {
     return(sensitivities_of_random(as_dense(x, "`of = \"entropy\"`"), of, effort))
   }
   columns <- measured_columns(x, of)
-  found <- walk_gradient(drop_impossible(x), of, effort)
+  found <- sparse_random_gradient(drop_impossible(x), of, effort)
   possible <- as.integer(columns$environment) %in% occurring(x)
   in_place <- function(figures) replace(numeric(length(possible)), possible, figures[found$order])
   estimate <- jackknife(found$batches)
@@ -118,23 +119,23 @@ sensitivities_of_walk <- function(x, of, effort) {
   sensitivity_result(x, of, columns, effects, unmet_note(anyNA(scaled$value)))
 }
 
-elasticities_of_walk <- function(x, effort) {
+elasticities_of_sparse_random <- function(x, effort) {
   possible <- drop_impossible(x)
   year <- average_year(possible)
-  walk <- walk_of(possible)
-  cells <- walk_of(year)
+  entries <- random_entries(possible)
+  cells <- random_entries(year)
   columns <- valued_columns(year)
   key <- function(model) {
     at <- sparse_nodes(model, projection_of(model))
-    (at$from - 1) * sum(walk$sizes) + at$to
+    (at$from - 1) * sum(entries$sizes) + at$to
   }
   cell <- findInterval(key(possible), key(year))
-  leading <- as.integer(steady_growth(possible, walk, effort)$leading)
+  leading <- as.integer(steady_growth(possible, entries, effort)$leading)
   whole <- rep(c(TRUE, FALSE), each = length(cells$value))
-  batches <- walk_batches(
-    possible, walk, list(leading = leading, structure = FALSE, cells = cells), effort, 1,
+  batches <- sparse_random_batches(
+    possible, entries, list(leading = leading, structure = FALSE, cells = cells), effort, 1,
     function(run) {
-      own <- unname(rowsum(run$batches * walk$value, cell))
+      own <- unname(rowsum(run$batches * entries$value, cell))
       rbind(own, run$pooled * cells$value) / season_count(x)
     }
   )

@@ -2,7 +2,7 @@
 
 # The nonzero entries of each matrix in turn, as the core reads them. With `split`, a matrix's
 # births come first and then its survival.
-walk_of <- function(x, split = FALSE) {
+random_entries <- function(x, split = FALSE) {
   matrices <- projection_of(x)
   if (split) {
     matrices <- unlist(Map(list, fertility_of(x), survival_of(x)), recursive = FALSE)
@@ -19,8 +19,9 @@ walk_of <- function(x, split = FALSE) {
 }
 
 # The estimate of log growth in a step, and the `leading` class.
-walk_growth <- function(x, effort, method = "auto", lasting = FALSE, walk = walk_of(x)) {
-  run <- function(settings) checked(.Call(C_walk_growth, walk, lasting, settings))
+sparse_random_growth <- function(x, effort, method = "auto", lasting = FALSE,
+                                 entries = random_entries(x)) {
+  run <- function(settings) checked(.Call(C_sparse_random_growth, entries, lasting, settings))
   simulated_growth(run, season_count(x), method, effort, quiet = TRUE)
 }
 
@@ -31,11 +32,11 @@ could_be_dense <- function(x) {
 # Following the survivors of a fatal run needs whole matrices.
 dense_if_doomed <- function(x) {
   doomed <- is_sparse(x) && is_stochastic(x) &&
-    walk_growth(drop_impossible(x), check_effort(steps = 100))$leading == 0
+    sparse_random_growth(drop_impossible(x), check_effort(steps = 100))$leading == 0
   if (doomed) as_dense(x, "`definition = \"surviving\"`") else x
 }
 
-growth_of_walk <- function(x, method, effort) {
+growth_of_sparse_random <- function(x, method, effort) {
   x <- drop_impossible(x)
   if (method == "small_noise") {
     return(small_noise_growth(as_dense(x, "`method = \"small_noise\"`")))
@@ -44,7 +45,7 @@ growth_of_walk <- function(x, method, effort) {
   if (!is.null(cycle)) {
     return(growth_result(x, growth_of(cycle, effort)$log_lambda))
   }
-  found <- walk_growth(x, effort, method)
+  found <- sparse_random_growth(x, effort, method)
   # Only whole matrices give the wait for a fatal run.
   if (found$doomed && could_be_dense(x)) {
     x <- as_dense(x)
@@ -55,7 +56,7 @@ growth_of_walk <- function(x, method, effort) {
 }
 
 lasting_note <- function(x, effort, limit) {
-  before <- walk_growth(x, effort, lasting = TRUE)
+  before <- sparse_random_growth(x, effort, lasting = TRUE)
   gain <- before$value > limit + 4 * before$se && length(before$caveats) == 0
   paste0(
     "Sooner or later comes a run of environments that ",
@@ -69,12 +70,13 @@ lasting_note <- function(x, effort, limit) {
   )
 }
 
-r0_of_walk <- function(x, method, effort) {
+r0_of_sparse_random <- function(x, method, effort) {
   cycle <- if (method != "simulation") as_fixed_cycle(x)
   if (!is.null(cycle)) {
     return(ask(cycle, "r0", method, effort))
   }
   x <- drop_impossible(x)
-  run <- function(settings) checked(.Call(C_walk_r0, walk_of(x, split = TRUE), settings))
+  entries <- random_entries(x, split = TRUE)
+  run <- function(settings) checked(.Call(C_sparse_random_r0, entries, settings))
   r0_from(x, simulated_r0(x, run, season_count(x), method, effort))
 }

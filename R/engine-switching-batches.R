@@ -77,7 +77,7 @@ leading_class <- function(x, effort, breeding = FALSE) {
 }
 
 # Whether a class among some `stages` outgrows the leading one in any environment.
-has_rival <- function(lead, stages) {
+can_be_outgrown <- function(lead, stages) {
   growth <- function(class) {
     vapply(environments_alone(class), function(one) floquet_growth(one, list(tol = 1e-4))$value, 0)
   }
@@ -125,8 +125,8 @@ switching_figures <- function(x, kind, effort, summarise, error,
     figure
   })
   c(figures, list(
-    rival_before = has_rival(lead, x$labels[plan$left > 0]),
-    rival_after = has_rival(lead, x$labels[plan$right > 0])
+    outgrown_upstream = can_be_outgrown(lead, x$labels[plan$left > 0]),
+    outgrown_downstream = can_be_outgrown(lead, x$labels[plan$right > 0])
   ))
 }
 

@@ -5,7 +5,7 @@ structure_of_switching <- function(x, effort) {
     x, "structure", effort, function(batches, plan) structure_figures(x, batches, plan),
     function(figures) figures$proportion$se
   )
-  warn_of_values(found$value, found$rival_before)
+  warn_of_values(found$value, found$outgrown_upstream)
   errors <- lapply(found[c("proportion", "value", "abundance")], `[[`, "se")
   structure_result(
     x, found$proportion$value, found$value$value, found$log_total$value,
@@ -125,7 +125,7 @@ sensitivities_of_switching <- function(x, of, effort) {
   }
   columns <- ask(x, "as.data.frame")
   found <- switching_gradient(x, of, effort)
-  if (found$rival_before || found$rival_after) {
+  if (found$outgrown_upstream || found$outgrown_downstream) {
     warn_of_tails("The sensitivities of zero rates that would link groups of stages")
   }
   relative <- found$relative

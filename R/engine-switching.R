@@ -98,7 +98,7 @@ project_of_continuous <- function(x, run) {
   } else {
     refine_rates(x, solve, 1e-8, at_least(1))$value
   }
-  if (found$faint) {
+  if (found$underflow) {
     warn("range", "Some stages fell below 1e-290 of the population, and may show as empty.")
   }
   rows <- function(values) rep(values, each = length(x$labels), length.out = length(logs))

@@ -7,20 +7,20 @@ varying_course <- function(setup, effort, birth_weight = 1, breeders = FALSE) {
   eligible <- !breeders | vapply(classes, `[[`, NA, "breeds")
   need_lineage(any(eligible))
   best <- 1
-  rivals <- FALSE
+  tied <- FALSE
   if (length(classes) > 1) {
     growth <- vapply(classes, function(class) {
       found <- quietly(class_growth(setup, list(class), birth_weight, effort), "tolerance")
       c(found$log_lambda, found$se)
     }, numeric(2))
     best <- which.max(replace(growth[1, ], !eligible, -Inf))
-    rivals <- growth[1, ] + 4 * sqrt(growth[2, ]^2 + growth[2, best]^2) >= growth[1, best]
-    rivals[best] <- FALSE
-    check_steady(setup$model, if (any(rivals & eligible)) "not_unique" else "ok")
+    tied <- growth[1, ] + 4 * sqrt(growth[2, ]^2 + growth[2, best]^2) >= growth[1, best]
+    tied[best] <- FALSE
+    check_steady(setup$model, if (any(tied & eligible)) "not_unique" else "ok")
   }
   list(
     classes = classes[best], birth_weight = birth_weight,
-    whole = !any(rivals) && !classes[[best]]$cohorts
+    whole = !any(tied) && !classes[[best]]$cohorts
   )
 }
 

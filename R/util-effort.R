@@ -107,7 +107,7 @@ warn_of_caveats <- function(caveats, se, effort) {
            groups of stages that almost never exchange individuals."
     ))
   }
-  if ("faint" %in% caveats) {
+  if ("underflow" %in% caveats) {
     warn("range", c(
       "Some stages fell to less than 1e-190 of the population.",
       i = "If they vanished by underflow and would later have recovered, growth

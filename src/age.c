@@ -51,7 +51,7 @@ SEXP C_lexis_project(SEXP rates, SEXP run) {
   const R_xlen_t rows = (R_xlen_t)classes * plan.reports;
   SEXP out = glue_result();
   double *numbers = glue_add_reals(out, "numbers", NULL, rows);
-  double *doubt = glue_add_reals(out, "doubt", NULL, rows);
-  fp_lexis_project(&host, &grid, &plan, numbers, doubt);
+  double *cut_error = glue_add_reals(out, "cut_error", NULL, rows);
+  fp_lexis_project(&host, &grid, &plan, numbers, cut_error);
   return glue_finish(out, FP_OK);
 }

@@ -81,6 +81,9 @@ SEXP C_sparse_growth(SEXP projection, SEXP wanted);
 SEXP C_sparse_r0(SEXP model, SEXP gradient);
 SEXP C_sparse_generation_time(SEXP model, SEXP kind);
 SEXP C_sparse_life_cycle(SEXP projection);
+SEXP C_sparse_random_growth(SEXP model, SEXP lasting, SEXP settings);
+SEXP C_sparse_random_r0(SEXP model, SEXP settings);
+SEXP C_sparse_random_state(SEXP model, SEXP wanted, SEXP settings);
 SEXP C_matrix_spectrum(SEXP matrix);
 SEXP C_cycle_spectrum(SEXP projection);
 SEXP C_damping_ratio(SEXP projection);
@@ -98,8 +101,5 @@ SEXP C_varying_growth(SEXP compiled, SEXP classes, SEXP birth_weight,
 SEXP C_varying_r0(SEXP compiled, SEXP classes, SEXP lasting, SEXP settings);
 SEXP C_exponents(SEXP compiled, SEXP classes, SEXP settings);
 SEXP C_varying_state(SEXP compiled, SEXP setup, SEXP asked, SEXP settings);
-SEXP C_walk_growth(SEXP model, SEXP lasting, SEXP settings);
-SEXP C_walk_r0(SEXP model, SEXP settings);
-SEXP C_walk_state(SEXP model, SEXP wanted, SEXP settings);
 
 #endif

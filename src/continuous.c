@@ -184,6 +184,6 @@ SEXP C_continuous_project(SEXP model, SEXP means, SEXP level, SEXP run) {
       *value++ = path->log_size + log(path->x[i]);
   }
   glue_add_indices(out, "environment", environment, count);
-  glue_add_flag(out, "faint", path->near_underflow);
+  glue_add_flag(out, "underflow", path->near_underflow);
   return glue_finish(out, FP_OK);
 }

@@ -223,7 +223,7 @@ void glue_add_caveats(SEXP result, int caveats) {
     fp_caveat flag;
     const char *word;
   } known[] = {{FP_SLOW_START, "slow_start"},
-               {FP_UNDERFLOW, "faint"},
+               {FP_UNDERFLOW, "underflow"},
                {FP_UNSEEN, "unseen"},
                {FP_CAPPED, "capped"}};
   const int count = sizeof(known) / sizeof(*known);

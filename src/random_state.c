@@ -78,8 +78,8 @@ SEXP C_random_batches(SEXP projection, SEXP environments, SEXP weights,
   glue_add_real(out, "steps", fp_long_run_steps(&long_run));
   glue_add_real(out, "burn_in", long_run.burn_in);
   glue_add_caveats(out, long_run.caveats);
-  glue_add_flag(out, "rival_before", long_run.outgrown_upstream);
-  glue_add_flag(out, "rival_after", long_run.outgrown_downstream);
+  glue_add_flag(out, "outgrown_upstream", long_run.outgrown_upstream);
+  glue_add_flag(out, "outgrown_downstream", long_run.outgrown_downstream);
   glue_add_real(out, "cohorts", long_run.sampler.cohorts.count);
   return glue_finish(out, status);
 }

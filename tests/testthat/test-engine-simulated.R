@@ -9,8 +9,8 @@ test_that("every kind of model names all the stages that make R0 infinite", {
   labels <- c("resting", "spreading", "dying")
   named <- function(a) structure(a, dimnames = list(labels, labels))
   survival <- list(named(diag(c(1, 1.1, 0.5))), named(diag(c(1, 1.2, 0.4))))
-  fertility <- named(matrix(0.2, 3, 3))
-  dense <- suppressWarnings(random_model(fertility = list(fertility, fertility), survival = survival))
+  fertility <- rep(list(named(matrix(0.2, 3, 3))), 2)
+  dense <- suppressWarnings(random_model(fertility = fertility, survival = survival))
   drawn <- suppressWarnings(vital_model(
     list("resting -> spreading" = 0.2, "spreading -> dying" = 0.2, "dying -> resting" = 0.2),
     list("resting -> resting" = 1, "spreading -> spreading" = ~s, "dying -> dying" = 0.5),
