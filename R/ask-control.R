@@ -59,16 +59,16 @@ control_effort <- function(x, component = "fertility", from = NULL, to = NULL,
 }
 
 rate_control <- function(x, rate, cases, effort) {
-  moved <- rate_mover(x, rate, cases)
+  changed <- rate_changer(x, rate, cases)
   current <- current_rate(x, rate, cases)
-  # No factor moves a rate of zero, so there what the factor exceeds 1 by is added.
+  # No factor can change a rate of zero, so the factor minus 1 is added to such a rate instead.
   zero <- identical(current$values, 0)
-  r0_at <- moved_r0(x, function(factor) {
-    moved(if (zero) list(plus = factor - 1) else list(times = factor))
+  r0_at <- r0_by_factor(x, function(factor) {
+    changed(if (zero) list(plus = factor - 1) else list(times = factor))
   }, effort)
   now <- r0_of(x, effort)$r0
-  root <- unit_root(r0_at, list(nearer, further), signed = TRUE)
-  new_control(
+  root <- critical_factor(r0_at, list(falling_factors, rising_factors), signed = TRUE)
+  control_frame(
     list(
       cut = if (zero) NA_real_ else 1 - root$factor, se = root$se, possible = !is.na(root$factor),
       r0 = now, r0_full_cut = if (zero) now else r0_at(0)$r0 %||% NA_real_, rate = current$name,

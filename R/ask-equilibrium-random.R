@@ -1,4 +1,4 @@
-# Comparing long runs in a random environment: across a rate's values, and by small changes in it.
+# The sensitivities of the long-run mean total in a random environment.
 
 # Central differences of a thousandth of each rate, between runs through the same years.
 random_equilibrium_effects <- function(x, by, initial, effort) {
@@ -24,7 +24,7 @@ random_equilibrium_effects <- function(x, by, initial, effort) {
   share <- ifelse(acts_by_jumps(x, rows), 0.1, 1e-3)
   slopes <- do.call(cbind, map_cases(seq_along(rows$rate), function(i) {
     step <- share[i] * if (rows$value[i] == 0) 1e-2 else abs(rows$value[i])
-    sides <- lapply(c(-step, step), function(by) nudged(x, lapply(rows, `[`, i), by))
+    sides <- lapply(c(-step, step), function(by) with_shifted_rate(x, lapply(rows, `[`, i), by))
     ends <- vapply(sides, function(y) {
       if (is.null(y)) {
         return(total)
@@ -56,8 +56,8 @@ acts_by_jumps <- function(x, rows) {
     lacks_derivative(list(model = x, compiled = compiled_rates(x)), rows, conditional_normals(x))
 }
 
-# The model with the rate of one `row` moved, or NULL if it cannot go that way.
-nudged <- function(x, row, by) {
+# The model with `by` added to the rate of one `row`, or NULL if that is impossible.
+with_shifted_rate <- function(x, row, by) {
   rate <- as.character(row$rate)
   season <- intersect(as.character(row[["season"]]), model_seasons(x))
   cases <- chosen_cases(x, if (length(season) > 0) season, NULL)

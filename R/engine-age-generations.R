@@ -1,4 +1,5 @@
-# An age model's generations: their sizes, their waves, and the chance that they end.
+# What rests on an age model's generations: R0 by season, the next-generation matrix, the damping
+# ratio and the chance of extinction.
 
 r0_by_season_of_age <- function(x, effort) {
   shortcuts <- refine_ages(x, function(grid) {
@@ -13,8 +14,9 @@ r0_by_season_of_age <- function(x, effort) {
   r0_by_season_result(x, shortcuts[-1], found$value, shortcuts[1], found$se)
 }
 
-# A grid with a row for those born in each step: their `births` in each cell if alive, the `step` in
-# which it falls, and the share `alive` in its middle.
+# The grid rearranged so that each row is the cohort born in one time step, and each column an age.
+# It gives the `births` of a survivor in each cell, the time `step` in which the cell falls, and the
+# share `alive` at its middle.
 grid_cohorts <- function(grid) {
   times <- nrow(grid$fertility)
   step <- (row(grid$fertility) + col(grid$fertility) - 2) %% times + 1
@@ -36,7 +38,8 @@ summed_matrix <- function(values, rows, columns, size) {
   matrix(replace(numeric(size^2), unique(cells), rowsum(c(values), cells, FALSE)), size)
 }
 
-# Parents are spread over their season as births are after many generations, or else evenly.
+# The parents' own births are spread over their season as they are after many generations, or evenly
+# if there are none then.
 next_generation_of_age <- function(x) {
   count <- season_count(x)
   noise <- 0
@@ -50,8 +53,8 @@ next_generation_of_age <- function(x) {
     births[stats::ave(births, season) == 0] <- 1
     offspring <- cohorts$births * cohorts$alive * births / stats::ave(births, season, FUN = sum)
     sums <- function(values) c(summed_matrix(values, season[cohorts$step], season, count))
-    doubt <- burst_error(grid)[cohorts$cells] + grid_noise(grid, TRUE) * count + 1e-10
-    noise <<- sums(offspring * doubt)
+    relative_error <- burst_error(grid)[cohorts$cells] + grid_noise(grid, TRUE) * count + 1e-10
+    noise <<- sums(offspring * relative_error)
     sums(offspring)
   }))
   born <- list(
@@ -110,7 +113,7 @@ damping_of_age <- function(x, effort) {
 
 # The chance that the line of one born in each step lasts for ever, by Newton's method from 1. Given
 # its age at death, the number of its offspring whose lines last is Poisson.
-lasting_newborn <- function(grid) {
+newborn_persistence <- function(grid) {
   times <- nrow(grid$fertility)
   if (lexis_root(grid, TRUE) <= 1e-10) {
     return(numeric(times))
@@ -120,10 +123,10 @@ lasting_newborn <- function(grid) {
   back <- rev(seq_len(ncol(dying)))
   p <- rep(1, times)
   for (round in 1:100) {
-    heirs <- row_cumsums(cohorts$births * p[cohorts$step])
-    later <- row_cumsums((dying * exp(-heirs))[, back, drop = FALSE])[, back, drop = FALSE]
+    lines <- row_cumsums(cohorts$births * p[cohorts$step])
+    later <- row_cumsums((dying * exp(-lines))[, back, drop = FALSE])[, back, drop = FALSE]
     slopes <- summed_matrix(cohorts$births * later, row(dying), cohorts$step, times)
-    change <- solve(diag(times) - slopes, p + rowSums(dying * expm1(-heirs)), tol = 0)
+    change <- solve(diag(times) - slopes, p + rowSums(dying * expm1(-lines)), tol = 0)
     p <- pmin(pmax(p - change, 0), 1)
     if (max(abs(change)) < 1e-9 * max(p) + 1e-14) {
       return(p)
@@ -136,7 +139,7 @@ extinction_of_age <- function(x, run) {
   refuse_offspring(x, run)
   meshes <- own_meshes(x)
   grids <- dense_grids(x, function(grid) nrow(grid$fertility))
-  chances <- lapply(grids, lasting_newborn)
+  chances <- lapply(grids, newborn_persistence)
   r0 <- age_answer(x, TRUE, list())
   rules <- lapply(c(7, 9, 12), running_rule)
   function(start, steps, founders) {
@@ -149,13 +152,14 @@ extinction_of_age <- function(x, run) {
       middles <- grid$step * (seq(0, length(p) + 1) - 0.5)
       worth <- stats::approxfun(middles, c(p[length(p)], p, p[1]))
       vapply(x$bounds[which(present)], function(age) {
-        life <- life_course(x, meshes, rule, start, age, brood = 40, worth = worth)
+        life <- life_quadrature(x, meshes, rule, start, age, brood = 40, worth = worth)
         sum(life$death * -expm1(-life$births))
       }, 0)
     }, chances, grids, rules))
     p <- pmin(pmax(found$value, 0), 1)
     # Near R0 = 1 the chance is in proportion to log R0.
-    doubt <- r0$se / max(r0$value, 1) / max(abs(log(r0$value)), 1e-12)
-    founders_fate(p, founders[present, , drop = FALSE], found$error + p * min(doubt, 1))
+    relative_error <- r0$se / max(r0$value, 1) / max(abs(log(r0$value)), 1e-12)
+    error <- found$error + p * min(relative_error, 1)
+    founders_extinction(p, founders[present, , drop = FALSE], error)
   }
 }

@@ -1,21 +1,22 @@
 # What an age model implies for an individual's life.
 
-# The columns from `figures(follow)`, where `follow` is life_course() from its fourth argument on.
-# The `errors` of those that are numbers compare two rules, and allow for the meshes' own.
+# The `columns` that `figures(follow)` gives, where `follow` takes the arguments of
+# life_quadrature() from the fourth on. Their `errors` are the difference between two Gauss rules,
+# plus the error of the meshes.
 life_figures <- function(x, figures) {
   meshes <- own_meshes(x)
-  slack <- 1e-9 + sum(vapply(meshes, function(mesh) {
+  mesh_error <- 1e-9 + sum(vapply(meshes, function(mesh) {
     early <- mesh$age$poles["node", ] < (1 - 1e-6) * x$max_age
     mesh$error + sum(mesh$age$poles["error", early]) +
       sum(mesh$time$poles["error", ]) * (1 + x$max_age / cycle_length(x))
   }, 0))
   found <- lapply(c(fine = 12, rough = 7), function(count) {
     rule <- running_rule(count)
-    figures(function(...) life_course(x, meshes, rule, ...))
+    figures(function(...) life_quadrature(x, meshes, rule, ...))
   })
   numbers <- vapply(found$fine, is.double, NA)
   errors <- Map(
-    function(rough, fine) abs(fine - rough) + slack * abs(fine),
+    function(rough, fine) abs(fine - rough) + mesh_error * abs(fine),
     found$rough[numbers], found$fine[numbers]
   )
   list(columns = found$fine, errors = named_errors(errors))

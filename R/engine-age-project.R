@@ -1,4 +1,4 @@
-# An age model's numbers through time.
+# The projection of an age model, and the conversions between its times and seasons.
 
 # The season that starts at `start`: its name, or a time.
 age_start <- function(x, start) {
@@ -66,8 +66,8 @@ project_of_age <- function(x, run) {
   )
 }
 
-# The `logs` of the numbers, and of their errors. Each grid's own error in the growth rate is taken
-# out first, since it compounds.
+# Extrapolates the projections on three grids, and gives the `logs` of the numbers and of their
+# errors. Each grid's error in the growth rate is removed first, since it compounds.
 projected_limit <- function(x, grids, levels, time) {
   rates <- lapply(grids, lexis_root, r0 = FALSE)
   rates[!is.finite(rates[[1]] + rates[[2]] + rates[[3]])] <- list(0)
@@ -79,7 +79,8 @@ projected_limit <- function(x, grids, levels, time) {
   value <- ifelse(logs[[3]] > -Inf, pmax(found$value, exp(logs[[3]] - top) / 2), 0)
   generations <- 1 + time / mean_parent_age(grids[[3]], growth$value)
   noise <- (grid_noise(grids[[3]], TRUE) + 1e-12) * generations * (time > 0)
-  doubt <- exp(levels[[3]]$cut_error + (growth$value - rates[[3]]) * late - top)
-  error <- found$error + ifelse(value > 0, doubt + value * expm1(growth$error * late + noise), 0)
+  cut_error <- exp(levels[[3]]$cut_error + (growth$value - rates[[3]]) * late - top)
+  compounded <- value * expm1(growth$error * late + noise)
+  error <- found$error + ifelse(value > 0, cut_error + compounded, 0)
   list(logs = log(value) + top, log_error = log(error) + top)
 }

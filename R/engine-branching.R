@@ -1,4 +1,4 @@
-# What a branching process needs of each kind of model.
+# The checks and parameters that a branching process needs from each kind of model.
 
 # offspring_variances(), for a model whose survival can be read as probabilities.
 branching_variances <- function(x, offspring, what) {
@@ -35,7 +35,7 @@ renewal_generation <- function(x) {
   means
 }
 
-# As founding_starts().
+# The times `at` which founders start in continuous time, and their seasons; see founding_starts().
 continuous_starts <- function(x, start) {
   start <- start %||% 0
   times <- x[["times"]] %||% season_time(x, seq_len(season_count(x) + 1))
@@ -48,9 +48,9 @@ continuous_starts <- function(x, start) {
   list(at = at, season = findInterval(at + 1e-11 * max(times), utils::head(times, -1)))
 }
 
-# Of a continuous model: the mean `birth` and `loss` (of the first environment), the stages that are
-# `undying` since no move leads them to a death, the `span` of its rates and their `misfit`, and the
-# shortest mean `spell` of an environment.
+# Summarises a continuous model. It gives the mean `birth` and `loss` of the first environment, the
+# stages that are `undying` since no move leads them to a death, the `span` of time that the rates
+# cover and the `misfit` of their series, and the shortest mean `spell` of an environment.
 continuous_flows <- function(x) {
   size <- length(x$labels)
   means <- season_means(x)

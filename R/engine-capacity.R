@@ -1,3 +1,5 @@
+# The strength of density dependence that holds a population at a given carrying capacity.
+
 limit_strength <- function(x, limit) {
   if (has_crowded_formulas(x)) {
     abort("crowding", c(

@@ -1,9 +1,9 @@
-# Large changes in any kind of model, by building each changed model and asking it afresh.
+# Perturbation curves for any kind of model, found by building and solving each changed model.
 
-# A function of a change, as from as_change(), that gives the model that `make` builds, or NULL if
-# there is none. The attribute "feasible" says whether survival stays at most 1, or at most what it
-# was. It is NA if survival is not known.
-as_mover <- function(x, make) {
+# Makes a function that takes a change, as from as_change(), and gives the model that `make` builds,
+# or NULL if the change is impossible. The model's attribute "feasible" says whether survival stays
+# at most 1, or at most what it was. It is NA if survival is not known.
+model_changer <- function(x, make) {
   most <- function(model) unlist(lapply(survival_of(at_mean_rates(model)), colSums))
   limit <- pmax(most(x), 1) + 1e-9
   function(change) {
@@ -23,16 +23,16 @@ unless_invalid <- function(code) {
   )
 }
 
-rate_mover <- function(x, rate, cases) {
+rate_changer <- function(x, rate, cases) {
   ask(x, "with_rate", rate, cases, list(times = 1), TRUE, what = "`rate`")
-  as_mover(x, function(change) with_trial_rate(x, rate, cases, change))
+  model_changer(x, function(change) with_trial_rate(x, rate, cases, change))
 }
 
-entry_mover <- function(x, entries, cases, effort) {
+entry_changer <- function(x, entries, cases, effort) {
   make <- function(change) {
     quietly(ask(x, "update", entries, cases, change), c("survival", "implausible", "unused"))
   }
-  as_mover(x, if (is.null(effort$tol)) on_own_grids(x, make) else make)
+  model_changer(x, if (is.null(effort$tol)) on_own_grids(x, make) else make)
 }
 
 # A change of some size and `type`, as update() takes it.
@@ -40,15 +40,15 @@ typed_change <- function(by, type) {
   if (type == "absolute") list(plus = by) else list(times = 1 + by)
 }
 
-# The sizes of the entries that a change of some `type` moves.
-moved_entries <- function(x, moved, type) {
+# The present sizes of the entries that a change of some `type` affects.
+changed_entry_sizes <- function(x, changed, type) {
   sizes <- function(model) {
     columns <- ask(at_mean_rates(model), "as.data.frame")
     abs(columns[["value"]] %||% columns[["offspring"]])
   }
   before <- sizes(x)
-  after <- sizes(moved(typed_change(1, type)) %||% x)
-  # Half the change, since an age class is blurred a little with its neighbours.
+  after <- sizes(changed(typed_change(1, type)) %||% x)
+  # The threshold is half the change, since an age class shares a little of it with its neighbours.
   found <- before[abs(after - before) > if (type == "absolute") 0.5 else 1e-9 * before]
   if (length(found) == 0) {
     refuse_zero_entries()
@@ -65,25 +65,26 @@ curve_of_any <- function(x, from, to, seasons, change, type, component, of, rate
   if (!is.null(rate)) {
     return(rate_curve(x, rate, cases, change, type, of, effort))
   }
-  moved <- entry_mover(x, list(from = from, to = to, component = component), cases, effort)
-  sizes <- moved_entries(x, moved, type)
+  changed <- entry_changer(x, list(from = from, to = to, component = component), cases, effort)
+  sizes <- changed_entry_sizes(x, changed, type)
   change <- if (type == "absolute") {
     check_changes(change %||% seq(-min(sizes), 1, length.out = 41), -Inf)
   } else {
     check_changes(change, -1)
   }
-  moved_curve(x, moved, sizes, change, type, of, effort)
+  curve_of_changes(x, changed, sizes, change, type, of, effort)
 }
 
-# The curve from a mover of entries or rates of some `sizes`. The `slope` may be known already.
-moved_curve <- function(x, moved, sizes, change, type, of, effort, slope = NULL, ...) {
+# The perturbation curve. `changed` is from model_changer(), and `sizes` are the present sizes of
+# the entries or rates that it changes. The `slope` at no change is computed unless it is given.
+curve_of_changes <- function(x, changed, sizes, change, type, of, effort, slope = NULL, ...) {
   measure <- paired_measures(x, of, effort)
   here <- measure(x)
   points <- lapply(change, function(by) {
     if (by == 0) {
       return(c(exact = here$value, se = here$se, difference_se = 0, feasible = has_split(x) || NA))
     }
-    model <- moved(typed_change(by, type))
+    model <- changed(typed_change(by, type))
     found <- if (!is.null(model)) measure_if_valid(model, measure)
     if (is.null(found)) {
       return(c(exact = NA_real_, se = NA, difference_se = NA, feasible = FALSE))
@@ -95,7 +96,8 @@ moved_curve <- function(x, moved, sizes, change, type, of, effort, slope = NULL,
   })
   points <- as.list(as.data.frame(do.call(rbind, points)))
   points$feasible <- as.logical(points$feasible)
-  slope <- slope %||% answer_or_reason(moved_slope(x, moved, sizes, type, of, effort, measure))
+  slope <- slope %||%
+    answer_or_reason(slope_of_changes(x, changed, sizes, type, of, effort, measure))
   curve_result(x, of, type, change, here$value, slope, points, ...)
 }
 
@@ -104,7 +106,7 @@ measure_if_valid <- function(model, measure) {
   quietly(unless_invalid(measure(model)), "immortal")
 }
 
-moved_slope <- function(x, moved, sizes, type, of, effort, measure) {
+slope_of_changes <- function(x, changed, sizes, type, of, effort, measure) {
   linear <- if (is_stochastic(x)) {
     linearise_paired(x, of, effort, measure)
   } else {
@@ -112,7 +114,7 @@ moved_slope <- function(x, moved, sizes, type, of, effort, measure) {
   }
   here <- linear$coordinates(x)
   gap <- function(by) {
-    model <- moved(typed_change(by, type)) %||% abort("entry", "There is no such model.")
+    model <- changed(typed_change(by, type)) %||% abort("entry", "There is no such model.")
     linear$coordinates(model) - here
   }
   size <- if (type == "absolute") max(mean(abs(sizes)), 1e-2 * all(sizes == 0)) else 1
@@ -124,52 +126,35 @@ moved_slope <- function(x, moved, sizes, type, of, effort, measure) {
   linear$value * linear$effect(found$slope)[[1]]
 }
 
-control_of_any <- function(x, component, from, to, seasons, environments, effort) {
-  component <- control_component(x, component)
-  by_deaths <- any(component %in% c("loss", "mortality"))
-  entries <- list(from = from, to = to, component = component)
-  moved <- entry_mover(x, entries, chosen_cases(x, seasons, environments), effort)
-  now <- r0_of(x, effort)$r0
-  r0_at <- moved_r0(x, function(factor) moved(list(times = factor)), effort)
-  full <- if (by_deaths) NA_real_ else r0_at(0)$r0 %||% NA_real_
-  rise <- (now > 1) == by_deaths
-  root <- if (isTRUE(full > 1)) no_root else unit_root(r0_at, list(if (rise) further else nearer))
-  reason <- if (isTRUE(full > 1)) {
-    complete_cut_note(full)
-  } else if (is.na(root$factor)) {
-    no_root_note(x, rise, by_deaths)
-  }
-  new_control(
-    list(
-      cut = 1 - root$factor, se = root$se, possible = is.null(reason), r0 = now, r0_full_cut = full
+# A rate's own `name`, its different `values` in some cases, and the `value` if there is just one.
+current_rate <- function(x, rate, cases) {
+  x <- at_mean_rates(x)
+  system <- rate_system(x)
+  values <- unique(system$values[rate_cells(x, system, rate, cases)])
+  list(
+    name = match_rate(rate, unique(system$rate)), values = values,
+    value = if (length(values) == 1) values else NA_real_
+  )
+}
+
+rate_curve <- function(x, rate, cases, change, type, of, effort) {
+  changed <- rate_changer(x, rate, cases)
+  current <- current_rate(x, rate, cases)
+  least <- if (type == "absolute") -min(abs(current$values)) else -1
+  change <- check_changes(change %||% seq(least, 1, length.out = 41), -Inf)
+  curve_of_changes(
+    x, changed, current$values, change, type, of, effort,
+    slope = if (!is_stochastic(x)) answer_or_reason(rate_slope(x, rate, cases, type, of)),
+    more = list(
+      value = if (type == "absolute") current$value + change else current$value * (1 + change)
     ),
-    x,
-    notes = reason, deaths = by_deaths
+    rate = current$name
   )
 }
 
-# The `component` of control_effort(), as update() names it.
-control_component <- function(x, component) {
-  if (!is.null(draws_of(x))) {
-    return(check_choices(component, c("fertility", "survival")))
-  }
-  if (!in_continuous_time(x)) {
-    check_choice(component, "fertility")
-    return(NULL)
-  }
-  births <- check_choice(component, c("fertility", "birth", "loss", "mortality")) %in%
-    c("fertility", "birth")
-  if (births) "fertility" else if (is_stochastic(x)) "loss" else "mortality"
-}
-
-no_root_note <- function(x, rise, by_deaths) {
-  if (!rise) {
-    return(
-      if (by_deaths) "Even with none of those deaths, R0 is below 1." else "No reduction will do."
-    )
-  }
-  paste0(
-    "No rise of up to a millionfold will do",
-    if (!is.null(draws_of(x))) " that keeps survival at most 1", "."
-  )
+rate_slope <- function(x, rate, cases, type, of) {
+  system <- rate_system(x)
+  sizes <- rate_cells(x, system, rate, cases) * if (type == "absolute") 1 else system$values
+  gradient <- cbind(ask(x, "sensitivities", of, NULL)$sensitivity)
+  sum(rate_chain(system, system$at(system$values, TRUE), sizes)(gradient))
 }

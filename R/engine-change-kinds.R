@@ -1,4 +1,4 @@
-# Changing the models that are not matrices: see update().
+# update() for the models that are not made of matrices: renewal, age and continuous models.
 
 update_of_renewal <- function(x, entries, cases, change) {
   refuse_options(x, entries, "component")
@@ -29,9 +29,9 @@ update_of_age <- function(x, entries, cases, change) {
   carried_over(changed, x)
 }
 
-# A quicker `make`, a function from a change to the changed model, for many changes of an age model.
-# Its grids are linear in a factor, and serve for factors up to 2. Such a model has no functions, so
-# it cannot be refined.
+# `make` is a function from a change to the changed model. For an age model this gives a quicker
+# one, for use on many changes. The grids are linear in a factor on the rates, so for factors up to
+# 2 they are interpolated. The changed model then has no rate functions, and cannot be refined.
 on_own_grids <- function(x, make) {
   if (!inherits(x, "fluxpop_age")) {
     return(make)
@@ -93,8 +93,9 @@ changed_series <- function(x, series, kind, on, change) {
   rows <- cell_rows(x, if (kind == "birth") "birth" else "loss")
   own <- rep_len(c(diag(size) == 1), length(rows))
   column <- rep(seq_len(length(rows) / size), each = size)
-  # Losses as deaths on the diagonal and moves off it. The same sums turn them back.
-  turned <- function(cells) {
+  # This turns losses into deaths on the diagonal and moves off it. Applied again, it turns them
+  # back.
+  convert <- function(cells) {
     if (kind != "birth") {
       totals <- rowsum(cells, column)
       cells <- -cells
@@ -102,7 +103,7 @@ changed_series <- function(x, series, kind, on, change) {
     }
     cells
   }
-  rates <- turned(series[rows, , drop = FALSE])
+  rates <- convert(series[rows, , drop = FALSE])
   on <- on & (kind == "birth" | own == (kind == "death"))
   rates[on, ] <- rates[on, ] * if (is.null(change$value)) change$times %||% 1 else 0
   rates[on, 1] <- rates[on, 1] + (change$value %||% change$plus %||% 0)
@@ -110,7 +111,7 @@ changed_series <- function(x, series, kind, on, change) {
   if (least < -1e-9 * max(abs(series))) {
     abort("entry", "The change would take a {kind} rate to {format(least, digits = 4)}.")
   }
-  series[rows, ] <- turned(rates)
+  series[rows, ] <- convert(rates)
   series
 }
 

@@ -1,7 +1,8 @@
 # One cohort in continuous time: where it lives and dies, and its life table. The places that it
 # occupies are those of R/engine-continuous-lives.R.
 
-# As first_cohort(), with a function of the level for its `places` in the season of the start.
+# The result of first_cohort(), with a function `places` of the level that gives the cohort's shares
+# in the places of its first season.
 continuous_cohort <- function(x, run) {
   size <- length(x$labels)
   births <- array(
@@ -87,9 +88,10 @@ last_age <- function(x, table, places, longest) {
   last
 }
 
-# A function that follows a cohort from its `places` at the time `start`, over `count` spans of one
-# `width`. For each it gives the `survivorship` and life `left` at its start, the `fecundity` for
-# each unit of time lived in it, and `dying`, which is minus the log of the chance of surviving it.
+# Makes a function that follows a cohort from its `places` at the time `start`, over `count` spans
+# of equal `width`. For each span it gives the `survivorship` and the life `left` at its start, the
+# `fecundity` for each unit of time lived in it, and `dying`, the integral of the death rate over
+# it.
 cohort_follower <- function(chain, paths, start) {
   size <- length(chain$labels)
   stages <- seq_len(size)

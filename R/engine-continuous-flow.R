@@ -1,6 +1,6 @@
-# Continuous time, a season at a time. Stages that only count (births, time alive) are added to the
-# rates, and the larger system is solved across each season. The sum over a life is then that of a
-# periodic matrix model. There is no switching here.
+# Sums over a life in continuous time, for a model without switching. Extra stages that only
+# accumulate births or time alive are added, and that larger linear system is solved across each
+# season. The sum over a life is then that of a periodic matrix model.
 
 # The model dp/dt = A p, with A from `build(birth, loss, clock)`. That must be linear in its
 # arguments, and never negative off the diagonal. `clock` is a constant rate of once a period.
@@ -24,20 +24,21 @@ time_span <- function(x) {
   x$times[length(x$times)]
 }
 
-# The columns of `start`, as many for each span between `times`, at the end of that span: a matrix
-# `value` whose columns lack the factors exp(`log_scale`).
-carried <- function(system, level, start, times = system$times) {
+# Solves the system across each span between `times`. `start` has the same number of columns for
+# each span. Each column of the resulting `value` must be multiplied by exp(`log_scale`).
+propagate <- function(system, level, start, times = system$times) {
   found <- checked(.Call(C_floquet_flow, system, level, times, start))
   list(value = matrix(found$value, nrow(start)), log_scale = found$log_scale)
 }
 
-# For a system whose first `size` stages are individuals, what one in each stage at the start of
-# each season has become by its end: a column for each row of stage_columns(). `times` may cut other
-# spans, and growth at the rate `trend` is taken out.
+# The first `size` stages of the system are individuals. This gives the state at the end of each
+# season that comes from one individual in each stage at its start, with a column for each row of
+# stage_columns(). `times` may give other spans than the seasons, and growth at the rate `trend` is
+# divided out.
 season_fates <- function(system, level, size, times = system$times, trend = 0) {
   rows <- length(system$labels)
   start <- matrix(diag(1, rows, size), rows, size * (length(times) - 1))
-  found <- carried(system, level, start, times)
+  found <- propagate(system, level, start, times)
   log_scale <- found$log_scale - trend * rep(diff(times), each = size)
   fates <- found$value * rep(exp(log_scale), each = rows)
   checked(list(status = if (all(is.finite(fates))) "ok" else "range"))
@@ -63,8 +64,8 @@ season_survival <- function(fates, paths) {
   })
 }
 
-# What is collected over the rest of a life from each node, if each column of `rewards` is what is
-# collected in one season.
+# The expected total reward over the rest of a life, from each stage and season. Each column of
+# `rewards` gives the reward within one season, by the stage and season at its start.
 season_sums <- function(survival, rewards) {
   size <- nrow(survival[[1]])
   rewards <- as.matrix(rewards)
@@ -79,7 +80,7 @@ season_sums <- function(survival, rewards) {
   back(crossprod(cycles_lived(survival), first))
 }
 
-# The inverse of I less the product of the seasons.
+# The fundamental matrix of whole cycles: the inverse of I minus the product of the seasons.
 cycles_lived <- function(survival) {
   cycle <- Reduce(function(so_far, season) season %*% so_far, survival)
   tryCatch(
@@ -94,8 +95,8 @@ endless_stages <- function(paths, counted) {
   colSums(paths$leads & sources) > 0
 }
 
-# The `value` of `solve(level)` in the limit, which is a sum over lives, and its `se`. It is a
-# matrix, each of whose columns has its own units. `inexact` is a further relative error.
+# Refines `solve(level)`, a matrix of sums over lives, to its limiting `value` and its error `se`.
+# Each column may have its own units. `inexact` is a relative error to add.
 refine_lives <- function(x, solve, paths, inexact = 0) {
   endless <- NULL
   size <- function(value) by_part(ncol(endless))(value)

@@ -1,4 +1,4 @@
-# The next generation in continuous time, and the shortcuts to R0.
+# The next-generation matrix in continuous time, and the R0 of each season taken alone.
 
 next_generation_of_continuous <- function(x) {
   size <- length(x$labels)
@@ -58,7 +58,7 @@ newborn_fates <- function(x, timing, level) {
     cbind(rbind(-loss, birth, 0 * loss), matrix(0, 3 * size, size), diag(clock, 3 * size, size))
   })
   sources <- rbind(matrix(0, 2 * size, size), diag(size))[, rep(seq_len(size), season_count(x))]
-  found <- carried(system, level, matrix(sources, 3 * size))
+  found <- propagate(system, level, matrix(sources, 3 * size))
   each <- exp(found$log_scale) / rep(proportions(diff(x$times)), each = size)
   fates <- found$value[seq_len(2 * size), , drop = FALSE] * rep(each, each = 2 * size)
   for (class in timing) {
@@ -72,8 +72,8 @@ newborn_fates <- function(x, timing, level) {
   fates
 }
 
-# The same by season for one stage of a class, whose `parents` are given at each season's start. It
-# is NA where none are born.
+# The columns of newborn_fates() for one stage of a class, when births follow the `parents` that are
+# given for the start of each season. A season in which none are born has NA.
 timed_fates <- function(x, class, stage, parents, level) {
   size <- length(x$labels)
   own <- class$stages
@@ -86,7 +86,7 @@ timed_fates <- function(x, class, stage, parents, level) {
     a[cohort, count + seq_len(size)] <- rbind(-loss, birth)
     a
   })
-  end <- carried(system, level, rbind(parents, matrix(0, 2 * size + 1, ncol(parents))))$value
+  end <- propagate(system, level, rbind(parents, matrix(0, 2 * size + 1, ncol(parents))))$value
   # Where a rate is zero for a season, its series may leave a trace of it.
   births <- colSums(season_means(x)[stage + size * (own - 1), , drop = FALSE])
   born <- replace(end[count, ], end[count, ] == 0 | births <= 1e-11 * max(births), NA)

@@ -9,7 +9,7 @@ history_of_continuous <- function(x, run) {
   endless <- endless_stages(paths, TRUE)
   longest <- longest_life(chain, paths)
   system <- linear_system(chain, function(birth, loss, clock) -loss)
-  slack <- 0
+  rule_error <- 0
   found <- refine_lives(chain, function(level) {
     places <- first$places(level)
     left <- replace(matrix(moments(level)[[1]], length(places))[, first$start], endless, Inf)
@@ -24,12 +24,14 @@ history_of_continuous <- function(x, run) {
         last_hazard = -log(survivorship_at(cohort, longevity))
       )
     })
-    slack <<- finite_size(c(0, 1e-15 * longevity / log(run$alive), both[[1]] - both[[2]]))
+    root_error <- 1e-15 * longevity / log(run$alive)
+    rule_error <<- finite_size(c(0, root_error, both[[1]] - both[[2]]))
     t(c(expectancy, longevity, replace(both[[1]], is.na(both[[1]]), Inf)))
   }, paths, inexact = 1e-12)
   value <- c(found$value)
   figures <- history_from_areas(value[1], value[2], value[3:5])
-  errors <- named_errors(as.list(replace(c(found$se) + slack, is.na(figures), NA)), names(figures))
+  errors <- replace(c(found$se) + rule_error, is.na(figures), NA)
+  errors <- named_errors(as.list(errors), names(figures))
   history_result(x, first$start, run$alive, figures, errors, first$note, c(
     if (Inf %in% value[4:5]) {
       "A shape is NA without a finite longevity, or if its rate is 0 up to it."

@@ -1,7 +1,9 @@
-# Lives in continuous time. A place is a stage in an environment at the start of a season: with
-# switching, stage and environment together are the stages of one model that does not switch.
+# Lifespan, maturity and lifetime reproduction in continuous time. A "place" is a stage in an
+# environment at the start of a season. A switching model is treated as one that does not switch,
+# with a stage for each pair of stage and environment. A `level` is the fineness of the time grid.
 
-# That model. Its rates must be chances, so no stage may gain more than it loses.
+# The model that one individual follows. Its rates must be those of a Markov chain, so no more may
+# move out of a stage than leave it in all.
 life_chain <- function(x) {
   losses <- matrix(season_means(x)[cell_rows(x, "loss"), ], length(x$labels))
   gaining <- which(colSums(losses) < -1e-6 * colSums(abs(losses)))[1]
@@ -15,15 +17,16 @@ life_chain <- function(x) {
   if (is_switching(x)) expected_rates(x) else x
 }
 
-# For each place, the chance of its environment then. `previous` is the environment at the start.
+# For each place, the chance of its environment at the start of its season. If `previous` is given,
+# that environment is certain.
 place_chances <- function(x, previous, level) {
   chances <- if (!is_switching(x)) {
     rep(1, season_count(x))
   } else if (is.null(previous)) {
     one <- keep_stages(x, seq_along(x$labels) == 1)
     switches <- seq_len(nrow(one$pieces[[1]])) %in% cell_rows(one, "switching")
-    weather <- expected_rates(change_cells(one, function(series) series * switches))
-    floquet_state(weather, level)$right
+    environments_only <- expected_rates(change_cells(one, function(series) series * switches))
+    floquet_state(environments_only, level)$right
   } else {
     rep(seq_along(x$environments) == previous, season_count(x))
   }
@@ -36,8 +39,8 @@ place_nodes <- function(x) {
   seq_len(size) + rep(size * (seq_along(x$seasons) - 1), each = size * year_count(x))
 }
 
-# The rows that a run asks for, with the limits of the named expectations that `solve(level)` gives
-# by place. `se` holds their errors.
+# `solve(level)` gives named expectations by place. This refines them to their limit, for the rows
+# that the `run` asks for. The result has each expectation, the rows' `labels`, and the errors `se`.
 expected_rows <- function(x, run, chain, paths, solve) {
   rows <- columns <- NULL
   by_row <- function(level) {
@@ -54,10 +57,11 @@ expected_rows <- function(x, run, chain, paths, solve) {
   c(list(labels = rows[setdiff(names(rows), columns)], se = apart(found$se)), apart(found$value))
 }
 
-# A function of the level that gives the first few moments by place. `gain` and `count` give a rate
-# for each stage, from `(birth, loss, clock)`. The kth moment sums, over a life, `count` times
-# G^(k - 1) / (k - 1)!, where G is the integral of `gain` so far. Those in the places that are
-# `done` count 1 at once, and no more. More may be `wanted`, if no season adds over `orders`.
+# Makes a function of the level that gives the first `orders` moments of a life, by place. `gain`
+# and `count` take `(birth, loss, clock)` and give a rate for each stage. The kth moment is the
+# integral over a life of `count` times G^(k - 1) / (k - 1)!, where G is the integral of `gain` so
+# far. An individual in a place that is `done` counts 1 at once, and nothing later. More moments may
+# be `wanted` than `orders`, provided that terms above that order are negligible within one season.
 life_moments <- function(chain, paths, orders, gain, count = gain, done = FALSE) {
   size <- length(chain$labels)
   below <- outer(seq_len(orders), seq_len(orders), `-`) == 1
@@ -182,8 +186,9 @@ reproduction_of_continuous <- function(x, run) {
   reproduction_result(x, c(found$labels, columns), errors, notes = previous_note(x, run))
 }
 
-# If each birth moves the parent on to a new copy of the `childless` model, the births in the kth
-# copy are the chance of k offspring or more.
+# The distribution of the number of offspring. Let each birth move the parent on to a new copy of
+# the `childless` model. The expected births in the kth copy are then the chance of k offspring or
+# more.
 chances_of_continuous <- function(x, run, childless) {
   paths <- life_paths(childless)
   size <- length(childless$labels)

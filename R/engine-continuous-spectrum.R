@@ -18,7 +18,8 @@ floquet_exponents <- function(classes, level) {
 }
 
 # Where individuals drift through many stages, eigen() misses even the first eigenvalue. The core
-# does not, but needs a shift of the diagonal, which would blur slow rates beside fast ones.
+# does not, but it needs the diagonal shifted, which costs slow rates their precision beside fast
+# ones. So its answer is used only where the two disagree.
 rate_spectrum <- function(a) {
   values <- eigen(a, only.values = TRUE)$values + 0i
   shift <- max(-diag(a), 0)
@@ -27,8 +28,8 @@ rate_spectrum <- function(a) {
   if (abs(max(Re(values)) - max(Re(shifted))) > 1e-11 * sum(abs(a))) shifted else values
 }
 
-# Counts each stage in units that keep rounding from deciding the spectrum, as the core does.
-evened_steps <- function(steps, stable) {
+# Rescales the stages, as the core does, so that rounding does not decide the spectrum.
+balanced_steps <- function(steps, stable) {
   unit <- matrix(sqrt(stable$right) / sqrt(stable$left), ncol = length(steps))
   overlap <- colSums(matrix(stable$right * stable$left, ncol = length(steps)))
   if (max(stable$left) > 1e6 * min(overlap) && all(is.finite(log(unit)))) {
@@ -45,12 +46,13 @@ is_steady <- function(x) {
   all(vapply(x$pieces, identical, NA, x$pieces[[1]][, 1, drop = FALSE]))
 }
 
-# The stable structure is taken out after each short span, before rounding can swamp the rest.
+# The exponents of one class with periodic rates. The stable structure is projected out after each
+# short span, before rounding can swamp the other directions.
 periodic_exponents <- function(x, level) {
   size <- length(x$labels)
   times <- if (size > 1) short_spans(x) else range(x$times)
   spans <- seq_along(times[-1])
-  found <- carried(x, level, matrix(diag(size), size, size * length(spans)), times)
+  found <- propagate(x, level, matrix(diag(size), size, size * length(spans)), times)
   scales <- matrix(found$log_scale, size)
   top <- apply(scales, 2, max)
   steps <- lapply(spans, function(n) {
@@ -63,7 +65,7 @@ periodic_exponents <- function(x, level) {
   if (size == 1) {
     return(list(values = first + 0i, rounding = rounding))
   }
-  stable <- evened_steps(steps, stable)
+  stable <- balanced_steps(steps, stable)
   without_stable <- function(product, n) {
     own <- size * (n %% length(spans)) + seq_len(size)
     left <- stable$left[own] / sum(stable$left[own] * stable$right[own])

@@ -163,7 +163,7 @@ death_control <- function(x, now, stages, seasons, r0_with) {
     slope <- (excess(log(factor) - 1e-3) - excess(log(factor) + 1e-3)) / 1e-3
     se <- factor * r0_at(log(factor))$se / abs(slope)
   }
-  new_control(
+  control_frame(
     list(
       cut = 1 - (factor %||% NA), se = se, possible = possible,
       r0 = now, r0_full_cut = NA_real_

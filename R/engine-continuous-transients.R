@@ -7,7 +7,7 @@ transients_of_continuous <- function(x, initial, start, trend, previous) {
   model <- x
   x <- if (is_switching(x)) expected_rates(x) else x
   size <- length(x$labels)
-  # Without a trend, seasons may be of any length.
+  # Once the growth rate is divided out, the short seasons may differ in length.
   rate <- continuous_growth(x, list(tol = 1e-9))$value
   level <- refine_rates(x, function(level) {
     c(season_fates(x, level, size, x$times[start] + c(0, time_span(x)), rate))
@@ -45,8 +45,8 @@ transients_of_continuous <- function(x, initial, start, trend, previous) {
   ))
 }
 
-# Times from the start of a season, over one cycle. They take in every jump in the rates, and little
-# happens between them.
+# Times over one cycle, from the start of a season. They include every jump in the rates, and are so
+# close that the numbers change little between them.
 transient_grid <- function(x, start) {
   if (is_steady(x)) {
     return(c(0, 1 / 256) / max(rate_scale(x), 1e-100))

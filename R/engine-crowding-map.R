@@ -1,4 +1,4 @@
-# A crowded model without chance on its way to src/core/crowding/, and what comes back.
+# A deterministic, density-dependent model in the form that src/core/crowding/ reads.
 
 # The list for read_map() in src/equilibrium.c. `kept` is the share of each node that a harvest
 # leaves.
@@ -82,7 +82,7 @@ rare_start <- function(x) {
   } else {
     1e-4 / limit$strength / max(limit$weights)
   }
-  # Unequal, so as not to start on an orbit that only symmetry holds.
+  # The shares are unequal, so that the start is not on an orbit that only symmetry maintains.
   shares <- 2 + sin(seq_along(model_stages(x)[[1]]))
   total * shares / sum(shares)
 }

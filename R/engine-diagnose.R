@@ -1,4 +1,4 @@
-# The diagnosis of a model whose rates vary.
+# The findings of diagnose() on a life cycle: for periodic models, and for those whose rates vary.
 
 finding <- function(holds, good, bad = good, stages = "") {
   list(holds = holds, stages = stages, message = if (isFALSE(holds)) bad else good)

@@ -3,7 +3,7 @@
 yield_of_random <- function(x, stages, seasons, harvest, initial, effort) {
   run <- shared_run(x, initial, "`sustainable_yield()`")
   taken <- harvested_nodes(x, stages, seasons)
-  # A trace is left of a whole harvest, from which to tell what was caught.
+  # Even a complete harvest leaves a tiny share, from which the catch can be worked out.
   taking <- function(share) replace(run, "kept", list(pmax(1 - share * taken, 1e-30)))
   at <- function(share) random_yield_at(x, taking(share), taken, share, effort)
   unharvested <- at(0)
@@ -11,10 +11,10 @@ yield_of_random <- function(x, stages, seasons, harvest, initial, effort) {
     refuse_any_yield(x)
   }
   most <- if (run$given && has_crowded_formulas(x)) {
-    bearable_share(function(share) at(share)$outcome != "dies out", 8)
+    collapsing_share(function(share) at(share)$outcome != "dies out", 8)
   } else {
     model <- future_model(x)
-    bearable_share(function(share) rare_futures_trend(x, taking(share), effort, model) >= 0, 12)
+    collapsing_share(function(share) rare_futures_trend(x, taking(share), effort, model) >= 0, 12)
   }
   shares <- seq(0, most, length.out = if (is.null(harvest)) 21 else 6)
   grid <- c(list(unharvested), map_cases(shares[-1], at))
@@ -37,7 +37,8 @@ random_yield_at <- function(x, run, taken, share, effort) {
   )
 }
 
-# The peak beside the best of the `grid`. Its place errs by the slope's error over the curvature.
+# Finds the greatest yield near the best point of the `grid`. The error of that harvest is the error
+# of the yield's slope, divided by its curvature.
 greatest_mean_yield <- function(at, grid) {
   field <- function(cases, name) vapply(cases, `[[`, 0, name)
   shares <- field(grid, "harvest")
@@ -57,7 +58,7 @@ greatest_mean_yield <- function(at, grid) {
   }, shares[c(max(top - 1, 1), min(top + 1, length(grid)))], tol = tol)
   reach <- min(max(shares) / 20, best$harvest, 1 - best$harvest)
   sides <- lapply(best$harvest + c(-reach, reach), at)
-  bend <- 2 * best$yield - sum(field(sides, "yield"))
-  shift <- reach / 2 * batch_se(sides[[2]]$batches - sides[[1]]$batches) / bend
-  replace(best, "harvest_se", sqrt((tol / 3)^2 + if (isTRUE(bend > 0)) shift^2 else reach^2))
+  curvature <- 2 * best$yield - sum(field(sides, "yield"))
+  shift <- reach / 2 * batch_se(sides[[2]]$batches - sides[[1]]$batches) / curvature
+  replace(best, "harvest_se", sqrt((tol / 3)^2 + if (isTRUE(curvature > 0)) shift^2 else reach^2))
 }

@@ -1,3 +1,6 @@
+# The long run of a density-dependent model in a random environment, for several cases that meet the
+# same years. A case is one value of a rate, or one harvest.
+
 # The run that all cases share. Its seed gives them the same years.
 shared_run <- function(x, initial, what) {
   need_crowding(x, what)
@@ -6,7 +9,8 @@ shared_run <- function(x, initial, what) {
   c(long_run_start(x, start), list(seed = draw_seed(), given = !is.null(initial)))
 }
 
-# As rare_trend(), but from futures, which can be harvested. They start too few to be crowded.
+# The sign of growth at low density, as from rare_trend(). It is taken from simulated populations,
+# so that it can include a harvest. They start so small that density has no effect.
 rare_futures_trend <- function(x, run, effort, model) {
   seasons <- season_count(x)
   run[c("detail", "log", "steps", "replicates")] <- list("totals", TRUE, 600 * seasons, 64)
@@ -73,7 +77,7 @@ bifurcation_of_random <- function(x, rate, values, initial, effort) {
   seasons <- seq_len(season_count(x))
   totals <- length(run$weights) + seasons
   cases <- map_cases(values, function(value) {
-    changed <- with_trial_rate(x, rate, chosen_cases(x, NULL, NULL), to_mean(x, rate, value))
+    changed <- with_trial_rate(x, rate, chosen_cases(x, NULL, NULL), change_to_mean(x, rate, value))
     need_crowding(changed, "With that rate a number, `bifurcation()`")
     long_run_case(changed, run, effort)
   })
@@ -87,7 +91,7 @@ bifurcation_of_random <- function(x, rate, values, initial, effort) {
   bifurcation_result(x, columns, rate)
 }
 
-# lapply() with one progress bar for the whole.
+# Works like lapply(), with one progress bar for all the cases.
 map_cases <- function(cases, work) {
   progress <- progress_bar(environment())
   rlang::local_options(fluxpop.progress = FALSE)
@@ -100,7 +104,7 @@ map_cases <- function(cases, work) {
 }
 
 # The change that centres a rate on `value`, and keeps its ups and downs from year to year.
-to_mean <- function(x, rate, value) {
+change_to_mean <- function(x, rate, value) {
   typical <- at_mean_rates(x)
   system <- rate_system(typical)
   own <- system$values[system$rate == rate, , drop = FALSE]

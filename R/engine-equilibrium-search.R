@@ -1,8 +1,10 @@
-# Finding the long run of a crowded model without chance.
+# The search for the attractor of a deterministic, density-dependent model, or for an orbit of a
+# given period.
 
 longest_orbit <- 1024
 
-# `work` is in the units of fp_crowded_cost(), and serves unless `effort` has steps.
+# The length of a search is the steps of `effort`, if it has any. Otherwise it is set by `work`, in
+# the units of fp_crowded_cost().
 search_effort <- function(x, effort = NULL, work = 1e8) {
   list(
     cycles = (effort$steps %||% NA) / season_count(x), work = work,
@@ -17,9 +19,10 @@ rare_multiplier <- function(x, kept = 1) {
   quietly(growth_of_periodic(with_projection(x, harvested), "auto", NULL), "range")$lambda_cycle
 }
 
-# Where the population goes from `initial` or from rarity; or, given a `period`, such an orbit. A
-# list of the `outcome`, the `numbers` by node and cycle, and the `multiplier`. One that never
-# settles has a sample of numbers, their `mean` and `se`, and a `lyapunov` with its `lyapunov_se`.
+# Finds where the population goes from `initial` or from low density or, given a `period`, an orbit
+# of that period. The result has the `outcome`, the `numbers` by node and cycle, and the
+# `multiplier`. If the population never settles, `numbers` is a sample, and the result adds their
+# `mean` and `se`, and the exponent `lyapunov` with its `lyapunov_se`.
 long_run <- function(x, initial = NULL, period = NULL, effort = search_effort(x), kept = 1) {
   map <- crowded_map(x, kept)
   rare <- rare_multiplier(x, kept)
@@ -46,12 +49,13 @@ attractor_of <- function(x, map, start, rare, effort) {
   if (found$outcome == "impossible") {
     refuse_crowded_entry(x, found)
   }
-  if (found$outcome == "wanders") wandering(found, season_count(x)) else found
+  if (found$outcome == "wanders") aperiodic_attractor(found, season_count(x)) else found
 }
 
-# An exponent counts as zero unless it stands clear of its error, and of what a bounded difference
-# could show in a run of this length. Without chaos, the swings must not be drifting.
-wandering <- function(found, seasons) {
+# Classifies a run that never repeats. Its Lyapunov exponent counts as zero unless it exceeds both
+# four standard errors and what a bounded separation could show in a run of this length. The outcome
+# is undecided if the exponent is negative, or if the means of successive stretches still drift.
+aperiodic_attractor <- function(found, seasons) {
   count <- length(found$expansion)
   means <- matrix(found$means, ncol = count)
   exponent <- mean(found$expansion)

@@ -1,3 +1,5 @@
+# The sustainable yield of a harvest from a deterministic, density-dependent model.
+
 yield_of_periodic <- function(x, stages, seasons, harvest, initial, effort) {
   need_crowding(x, "`sustainable_yield()`")
   initial <- checked_start(x, initial)
@@ -8,9 +10,9 @@ yield_of_periodic <- function(x, stages, seasons, harvest, initial, effort) {
     refuse_any_yield(x)
   }
   most <- if (is.null(initial)) {
-    bearable_share(function(share) rare_multiplier(x, 1 - share * taken) > 1, 40)
+    collapsing_share(function(share) rare_multiplier(x, 1 - share * taken) > 1, 40)
   } else {
-    bearable_share(function(share) !at(share)[["total"]] %in% 0, 16)
+    collapsing_share(function(share) !at(share)[["total"]] %in% 0, 16)
   }
   grid <- vapply(seq(0, most, length.out = 41), at, unharvested)
   best <- greatest_yield(at, grid)
@@ -28,7 +30,8 @@ refuse_any_yield <- function(x) {
   ))
 }
 
-# Flags the nodes in which the harvested arrive.
+# Flags the stages and seasons that are harvested. A harvest at the end of one season takes from the
+# stages of the next.
 harvested_nodes <- function(x, stages, seasons) {
   nodes <- stage_columns(x)
   following <- match_labels(seasons, model_seasons(x), "seasons") %% season_count(x) + 1
@@ -45,7 +48,7 @@ yield_at <- function(x, taken, share, initial) {
   lasts <- !is.null(initial) || rare_multiplier(x, kept) > 1 + 1e-9
   found <- list(outcome = "dies out", numbers = 0, stable = TRUE)
   if (!is.null(initial)) {
-    # Where those numbers lead, rather than the nearest threshold.
+    # Start from where those numbers lead, since the nearest fixed point may be an Allee threshold.
     found <- long_run(x, initial, NULL, search_effort(x, work = 1e6), kept)
     lasts <- !found$outcome %in% c("dies out", "unbounded")
     initial <- rowMeans(found$numbers)[seq_along(initial)]
@@ -62,8 +65,8 @@ yield_at <- function(x, taken, share, initial) {
   )
 }
 
-# The least share at which the population is not found to last, by halving; or 1.
-bearable_share <- function(lasts, halvings) {
+# The least share of harvest at which the population no longer `lasts`, by bisection; or 1.
+collapsing_share <- function(lasts, halvings) {
   ends <- c(0, 1)
   for (halving in seq_len(if (lasts(1)) 0 else halvings)) {
     ends[2 - lasts(mean(ends))] <- mean(ends)
@@ -71,7 +74,8 @@ bearable_share <- function(lasts, halvings) {
   ends[2]
 }
 
-# The peak beside the best of the `grid`. A lost population counts as past the peak.
+# Finds the greatest yield near the best point of the `grid`, as a root of its slope. Where the
+# population is lost, the slope is taken to be negative.
 greatest_yield <- function(at, grid) {
   if (anyNA(grid["yield", ])) {
     return(NULL)
@@ -84,7 +88,7 @@ greatest_yield <- function(at, grid) {
   }
   ends <- grid["harvest", beside]
   root <- stats::uniroot(function(share) slope(at(share)), ends, tol = 1e-14)$root
-  # At a cliff the root may lie just beyond the edge.
+  # Where the population collapses suddenly, the root may lie just past the collapse.
   tried <- cbind(at(root), grid[, top])
   if (tried["yield", 1] == 0) {
     tried[, 1] <- at(root * (1 - 1e-12))

@@ -1,3 +1,5 @@
+# equilibrium() for density-dependent models, and bifurcation() for the deterministic ones.
+
 equilibrium_of_random <- function(x, period, initial, effort) {
   need_crowding(x, "`equilibrium()`")
   if (!is.null(period)) {
@@ -9,7 +11,10 @@ equilibrium_of_random <- function(x, period, initial, effort) {
 equilibrium_of_periodic <- function(x, period, initial, effort) {
   need_crowding(x, "`equilibrium()`")
   found <- long_run(x, checked_start(x, initial), period, search_effort(x, effort))
-  numbers <- cbind(found[["mean"]] %||% from_largest(found$numbers))
+  # An orbit is listed from the cycle in which its first stage is most numerous.
+  cycles <- seq_len(ncol(found$numbers))
+  cycles <- (cycles + c(which.max(found$numbers[1, ]), 1)[1] - 2) %% length(cycles) + 1
+  numbers <- cbind(found[["mean"]] %||% found$numbers[, cycles, drop = FALSE])
   nodes <- stage_columns(x)
   whole <- list(
     se = found[["se"]] %||% 0, multiplier = found$multiplier, stable = found$stable,
@@ -26,12 +31,6 @@ equilibrium_of_periodic <- function(x, period, initial, effort) {
     totals = unname(rowsum(found$numbers, nodes$season)), mean = sum(numbers) / ncol(numbers) /
       season_count(x)
   )
-}
-
-# A cycle starts where its first stage is most numerous.
-from_largest <- function(numbers) {
-  first <- c(which.max(numbers[1, ]), 1)[1]
-  numbers[, (seq_len(ncol(numbers)) + first - 2) %% ncol(numbers) + 1, drop = FALSE]
 }
 
 long_run_notes <- function(x, found, initial) {

@@ -7,21 +7,21 @@ extinction_of_continuous <- function(x, run) {
     return(extinction_of_switching(x, run, flows))
   }
   ever <- NULL
-  # The error of the finer is taken as its distance from the coarser.
+  # The error at the finer tolerance is taken to be its difference from the coarser.
   tols <- c(1e-11, 1e-9)
   function(start, steps, founders) {
     if (is.finite(steps)) {
       all <- rep(1, nrow(founders))
       p <- lapply(tols, function(tol) flow_back(x, all, start + c(0, steps), tol))
-      return(founders_fate(p[[1]], founders, abs(p[[1]] - p[[2]]) + flows$misfit * p[[1]]))
+      return(founders_extinction(p[[1]], founders, abs(p[[1]] - p[[2]]) + flows$misfit * p[[1]]))
     }
-    ever <<- ever %||% lasting_lines(x, flows, tols)
+    ever <<- ever %||% persistence_for_ever(x, flows, tols)
     at_start <- function(p, tol) flow_back(x, p, c(start, flows$span), tol)
     if (!is.null(model_period(x))) {
       p <- Map(at_start, list(ever$p, pmin(ever$p + ever$error, 1)), tols)
-      return(founders_fate(p[[1]], founders, abs(p[[1]] - p[[2]]) + flows$misfit * p[[1]]))
+      return(founders_extinction(p[[1]], founders, abs(p[[1]] - p[[2]]) + flows$misfit * p[[1]]))
     }
-    founders_fate(ever$p, founders, ever$error)
+    founders_extinction(ever$p, founders, ever$error)
   }
 }
 
@@ -30,20 +30,23 @@ flow_back <- function(x, state, times, tol) {
 }
 
 # The chance `p` that a line lasts for ever from time 0, and its `error`.
-lasting_lines <- function(x, flows, tols) {
+persistence_for_ever <- function(x, flows, tols) {
   open <- !flows$undying
   growth <- growth_of(x, check_effort())
   if (all(open) && growth$upper <= 0) {
     return(list(p = 0 * open, error = 0 * open))
   }
-  root <- function(from, tol) falling_root(function(p) period_excess(x, flows, p, tol), from, open)
+  root <- function(from, tol) {
+    newton_from_above(function(p) period_excess(x, flows, p, tol), from, open)
+  }
   coarse <- root(rep(1, length(open)), tols[2])
   fine <- root(pmin(coarse$p * (1 + 1e-6) + coarse$error, 1), tols[1])
   error <- abs(fine$p - coarse$p) + fine$error
   list(p = replace(fine$p, fine$p < 2 * error, 0), error = error)
 }
 
-# In the first column, what p lacks to be a fixed point; in the rest, its derivatives.
+# The first column is `p` minus its image over one period, which is 0 at a fixed point. The other
+# columns are the Jacobian of that difference.
 period_excess <- function(x, flows, p, tol) {
   size <- length(p)
   if (is.null(model_period(x))) {
@@ -60,7 +63,7 @@ period_excess <- function(x, flows, p, tol) {
 }
 
 # Newton's method from above, on the `open` stages.
-falling_root <- function(excess, p, open) {
+newton_from_above <- function(excess, p, open) {
   last <- Inf
   for (iteration in seq_len(100 * any(open))) {
     found <- excess(p)[open, c(TRUE, open), drop = FALSE]

@@ -2,7 +2,7 @@
 
 extinction_of_random <- function(x, run) {
   run$variances <- branching_variances(x, run$offspring, "`extinction_probability()`")
-  warn_if_seldom_first(rare_share(x), run$replicates)
+  warn_if_rare_unseen(rare_share(x), run$replicates)
   entries <- sum(vapply(projection_of(x), function(a) sum(a > 0), 0)) / length(projection_of(x))
   sampled_extinction(
     x, run, function(run, settings) checked(.Call(C_lines_last_in_years, x, run, settings)),
@@ -11,7 +11,7 @@ extinction_of_random <- function(x, run) {
 }
 
 # A disaster matters most in the first steps, while the population is small.
-warn_if_seldom_first <- function(rare, replicates) {
+warn_if_rare_unseen <- function(rare, replicates) {
   if (rare > 0 && rare * replicates < 20) {
     warn("rare", c(
       "Few of the runs meet a rare environment early, so {.field se} may be too small.",
@@ -34,9 +34,9 @@ extinction_of_varying <- function(x, run) {
   sampled_extinction(x, run, sample, stride = season_count(x), cost = cost, furthest = furthest)
 }
 
-# `sample` calls the compiled code. `stride` is a time in which the environment changes, and `cost`
-# that of one step, in entries. `error` is that of one run's chance. A run for ever is cut off by
-# the `furthest` step, since its environments are kept.
+# `sample` calls the compiled code. `stride` is a time over which the environment changes, `cost` is
+# the work of one step in matrix entries, and `error` is the numerical error of one run's chance. A
+# run without a horizon ends by the `furthest` step, since its environments are kept in memory.
 sampled_extinction <- function(x, run, sample, stride, cost, error = 0, furthest = 1e6) {
   check_limit(2 * run$replicates * max(lengths(model_stages(x))), "rows", "The runs")
   seed <- draw_seed()
@@ -47,7 +47,7 @@ sampled_extinction <- function(x, run, sample, stride, cost, error = 0, furthest
       given <- list(start = start, steps = steps, end = end, replicates = replicates)
       found <- sample(replace(run, names(given), given), settings)
       logs <- log_all_end(matrix(found$p, nrow(founders)), founders)
-      c(mean_fate(logs, length(end), error), list(notes = found$notes))
+      c(mean_extinction(logs, length(end), error), list(notes = found$notes))
     }
     if (is.finite(steps)) {
       check_limit(steps * run$replicates, "steps", "The run")
@@ -56,26 +56,28 @@ sampled_extinction <- function(x, run, sample, stride, cost, error = 0, furthest
     declines <<- declines %||% surely_declines(x, run$effort)
     if (declines) {
       fate(16 * stride, 1, 32) # which refuses draws that are not probabilities
-      return(founders_fate(numeric(nrow(founders)), founders))
+      return(founders_extinction(numeric(nrow(founders)), founders))
     }
     reach <- pmax(pmin(c(1, 32) * 2e6 / cost, furthest), 64 * stride)
     reach <- stride * ceiling(reach / stride)
-    settled_fate(fate, c(1, 1e-6 / max(colSums(founders), 1)), 32 * stride, reach, run$replicates)
+    ends <- c(1, 1e-6 / max(colSums(founders), 1))
+    eventual_extinction(fate, ends, 32 * stride, reach, run$replicates)
   }
 }
 
 surely_declines <- function(x, effort) {
-  doubted <- FALSE
+  warned <- FALSE
   growth <- withCallingHandlers(growth_of(x, effort), fluxpop_warning = function(condition) {
-    doubted <<- TRUE
+    warned <<- TRUE
     invokeRestart("muffleWarning")
   })
-  !doubted && growth$log_lambda + 6 * growth$se < -1e-12
+  !warned && growth$log_lambda + 6 * growth$se < -1e-12
 }
 
-# `logs` is from log_all_end(), with a row for each of the `ends` of each run. The second end counts
-# small populations as lost too, so what it adds is `undecided`.
-mean_fate <- function(logs, ends, error) {
+# Averages over the runs. `logs` is from log_all_end(), with a row for each of the `ends` of each
+# run. The first way to end counts all survivors as lasting, and the second counts small populations
+# as lost, so the difference between them is the share still `undecided`.
+mean_extinction <- function(logs, ends, error) {
   lasts <- abs(expm1(logs))
   first <- seq(1, nrow(logs), by = ends)
   own <- lasts[first, , drop = FALSE]
@@ -88,9 +90,10 @@ mean_fate <- function(logs, ends, error) {
   )
 }
 
-# The fate at a horizon where little is undecided beside the sampling error. A few runs find it. All
-# the runs go no further than `reach[1]`, and the few, up to `reach[2]`, show what happens later.
-settled_fate <- function(fate, end, steps, reach, replicates) {
+# The chance of extinction at a horizon so far off that the undecided share is small beside the
+# sampling error. A few runs find that horizon, going as far as `reach[2]`. If it lies beyond
+# `reach[1]`, the full set of runs stops there, and the few supply the later losses.
+eventual_extinction <- function(fate, end, steps, reach, replicates) {
   settled <- function(found, share) {
     all(found$undecided <= pmax(share * found$spread / sqrt(replicates), 1e-9))
   }
@@ -121,7 +124,7 @@ settled_fate <- function(fate, end, steps, reach, replicates) {
   found
 }
 
-# The fate of `all` runs, with what a few of them lose between an `early` horizon and a `late` one.
+# Adds to the result of `all` runs what a few of them lose between an `early` and a `late` horizon.
 with_later_losses <- function(all, early, late) {
   losses <- early$lasts - late$lasts
   lost <- pmin(pmax(colMeans(losses), 0), all$persistence)

@@ -1,11 +1,15 @@
+# The exact chance of extinction in periodic and renewal models, and the step from one individual's
+# line of descent to a group of founders, which all kinds of model share.
+
 # The log of the chance that all the founders' lines end: a row for each column of `p`, which holds
 # the chance that one line lasts, and a column for each set of founders.
 log_all_end <- function(p, founders) {
   crossprod(pmax(log1p(-p), -1e4), founders)
 }
 
-# `error` is that of each stage's `p`.
-founders_fate <- function(p, founders, error = 0) {
+# The chance that the `founders` leave no descendants, from the chance `p` that the line of one
+# individual in each stage lasts. `error` is that of `p`.
+founders_extinction <- function(p, founders, error = 0) {
   logs <- c(log_all_end(p, founders))
   shifted <- function(by) c(log_all_end(pmin(pmax(p + by, 0), 1), founders))
   list(
@@ -14,7 +18,8 @@ founders_fate <- function(p, founders, error = 0) {
   )
 }
 
-# Each answer is a function of a start, a horizon and whole_founders(), which gives columns.
+# Each kind of model answers with a function. That takes a start, a horizon and the result of
+# whole_founders(), and gives the columns of the result.
 extinction_of_periodic <- function(x, run) {
   variances <- branching_variances(x, run$offspring, "`extinction_probability()`")
   season <- as.integer(stage_columns(x)$season)
@@ -22,10 +27,10 @@ extinction_of_periodic <- function(x, run) {
   function(start, steps, founders) {
     solve <- function() checked(.Call(C_lines_last, x, variances, start, steps))$p
     if (is.finite(steps)) {
-      return(founders_fate(solve(), founders))
+      return(founders_extinction(solve(), founders))
     }
     ever <<- ever %||% solve()
-    founders_fate(ever[season == start], founders)
+    founders_extinction(ever[season == start], founders)
   }
 }
 
@@ -40,7 +45,7 @@ extinction_of_renewal <- function(x, run) {
       abort("unsupported", "A renewal model does not say when individuals die, so {.arg steps}
         must be Inf.")
     }
-    founders_fate(p[as.integer(stage_columns(x)$season) == start], founders)
+    founders_extinction(p[as.integer(stage_columns(x)$season) == start], founders)
   }
 }
 

@@ -1,4 +1,5 @@
-# The long run of a crowded population in a random environment, by simulation.
+# The long run of a density-dependent population in a random environment, by simulation. A "future"
+# is one simulated population.
 
 long_run_probs <- c(low = 0.025, median = 0.5, high = 0.975)
 
@@ -31,7 +32,8 @@ long_run_start <- function(x, initial) {
   future_run(x, run)
 }
 
-# Only crowded formulas, from numbers that were `given`, can keep up what declines when rare.
+# Whether the population dies out, grows or settles. One that declines at low density can last only
+# if its formulas depend on density and its starting numbers were `given`.
 long_run_fate <- function(x, run, effort, model, rare, given) {
   if (rare < 0 && !(given && has_crowded_formulas(x))) {
     return(list(end = "dies"))
@@ -51,7 +53,8 @@ rare_trend <- function(x, effort) {
   if (abs(growth$log_lambda) > 3 * growth$se) sign(growth$log_lambda) else 0
 }
 
-# Follows some futures for longer and longer. Gives their `end`, and the `cycles` that it took.
+# Simulates for longer and longer, until the populations die out, grow without limit or settle.
+# Gives that `end`, and the number of `cycles` that it took.
 settling_run <- function(x, run, effort, model) {
   seasons <- season_count(x)
   run[c("detail", "log")] <- list("totals", TRUE)
@@ -113,14 +116,15 @@ unsettled_result <- function(x, fate) {
   long_run_result(x, long_run_columns(figures, figures), outcome, note)
 }
 
-# From matrices with a row for the mean and each quantile.
+# The result's columns, from matrices with a row for the mean and for each quantile.
 long_run_columns <- function(figures, errors) {
   names <- c("abundance", "se", rbind(names(long_run_probs), paste0(names(long_run_probs), "_se")))
   rows <- lapply(seq_len(nrow(figures)), function(i) list(figures[i, ], errors[i, ]))
   stats::setNames(unlist(rows, recursive = FALSE), names)
 }
 
-# A first run, and a longer one if the means' errors call for it. Only a `tol` lifts its cap.
+# Makes a first run, and a longer one if the errors of the means call for it. The longer run is
+# capped by its cost unless the user gave a `tol`.
 long_run_figures <- function(x, run, effort, model, burn_in) {
   nodes <- seq_along(stage_columns(x)$stage)
   steps <- effort$steps %||% min(2e5, effort$max_steps)
@@ -150,8 +154,9 @@ long_run_figures <- function(x, run, effort, model, burn_in) {
   )
 }
 
-# The errors are from the spread among 32 independent batches of futures. A quantile's also has half
-# its bin, anywhere in which values may pile up, as they do under a ceiling.
+# The long-run means and quantiles. Their errors come from the spread among 32 independent batches
+# of futures. A quantile's error also includes half the width of its bin in the histogram, since
+# values may pile up anywhere in a bin, as they do under a ceiling.
 long_run_batches <- function(x, run, effort, model, burn_in, steps) {
   seasons <- season_count(x)
   run[c("batches", "replicates", "probs")] <- list(32L, 1024, unname(long_run_probs))
@@ -165,9 +170,10 @@ long_run_batches <- function(x, run, effort, model, burn_in, steps) {
   figures <- exp(rbind(whole$mean, whole$quantile))
   each <- matrix(exp(rbind(batch$mean, batch$quantile)), ncol = run$batches)
   variances <- apply(each, 1, stats::var) / run$batches
-  # Near a gap in the distribution a quantile can jump, which the batches' own 95% interval shows.
-  # The estimate is then at one side of the gap, so its interval must reach across the whole.
-  # A few batches may fall inside it: then that interval spans most of their range.
+  # Near a gap in the distribution a quantile can jump. The 10th and 23rd of the 32 batches bound a
+  # 95% interval for their median, which shows that. The estimate lies on one side of the gap, so
+  # its error must reach across the whole gap. If a few batches fall inside the gap, the interval
+  # spans most of their range, and is itself taken as the gap.
   jumps <- apply(each, 1, function(own) {
     own <- sort(own)
     inner <- own[23] - own[10]

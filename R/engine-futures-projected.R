@@ -1,5 +1,6 @@
-# Falls below thresholds for any kind of model that can be projected. The run and the result are
-# those of run_futures(). A kind is `managed` if its projection reads the run's `events`.
+# The risk of falling below thresholds, for any kind of model that can be projected. The run and the
+# result are those of run_futures(). A kind is `managed` if its projection can take releases and
+# harvests, which it reads from the run's `events`.
 
 projected_falls <- function(x, run, effort, managed = FALSE) {
   if (check_individuals(run$individuals, run$offspring)) {
@@ -20,7 +21,7 @@ projected_falls <- function(x, run, effort, managed = FALSE) {
   each <- max(1, 2^18 %/% ((run$steps + 1) * length(model_stages(x)[[1]])))
   seed <- (run[["seed"]] %||% draw_seed())[1]
   progress <- progress_bar(environment())
-  found <- list(falls = 0, replicates = count, exact = !is_stochastic(x), notes = look_note(x, run))
+  found <- list(falls = 0, replicates = count, exact = !is_stochastic(x), notes = size_note(x, run))
   kept <- list()
   for (chunk in seq_len(ceiling(count / each))) {
     size <- min(each, count - each * (chunk - 1))
@@ -60,9 +61,9 @@ projected_totals <- function(x, run, replicates) {
   weights <- run$weights[match(levels(found$stage), stages)][found$stage]
   counted <- weights * exp(found$log_abundance)
   counted[weights == 0] <- 0
-  look <- cumsum(c(TRUE, diff(found$time) != 0 | diff(found[["replicate"]] %||% found$time) != 0))
-  totals <- matrix(rowsum(counted, look, reorder = FALSE), run$steps + 1)
-  error <- if (!is.null(found[["se"]])) c(rowsum(counted * found$se, look)) / c(totals)
+  census <- cumsum(c(TRUE, diff(found$time) != 0 | diff(found[["replicate"]] %||% found$time) != 0))
+  totals <- matrix(rowsum(counted, census, reorder = FALSE), run$steps + 1)
+  error <- if (!is.null(found[["se"]])) c(rowsum(counted * found$se, census)) / c(totals)
   error <- max(0, error[is.finite(error)])
   structure(totals, note = if (error > 1e-6) {
     sprintf(
@@ -72,7 +73,8 @@ projected_totals <- function(x, run, replicates) {
   })
 }
 
-# By replicate and threshold, the first step below it, or Inf. Rounding alone makes no fall.
+# For each replicate and threshold, the first step at which the total is below the threshold by more
+# than rounding, or Inf.
 first_falls <- function(totals, thresholds) {
   matrix(ncol = length(thresholds), vapply(thresholds, function(threshold) {
     below <- which(totals < threshold * (1 - 1e-12)) - 1
@@ -82,7 +84,7 @@ first_falls <- function(totals, thresholds) {
   }, numeric(ncol(totals))))
 }
 
-look_note <- function(x, run) {
+size_note <- function(x, run) {
   if (!in_continuous_time(x)) {
     return("The size is the births in one step, so a step without births is below any threshold.")
   }

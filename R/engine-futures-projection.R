@@ -1,4 +1,5 @@
-# Projections that go through the futures: with varying rates, crowding, individuals or a summary.
+# The projections that need simulated futures: those with varying rates, density dependence, whole
+# individuals or a summary over replicates.
 
 project_futures <- function(x, run) {
   run <- projection_run(x, run)

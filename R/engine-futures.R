@@ -1,4 +1,5 @@
-# Replicate futures of matrices or vital rates, on their way to src/core/futures and back.
+# Prepares simulated futures of a matrix model for src/core/futures/, and reads what comes back. A
+# "future" is one simulated population, followed through its own run of years.
 
 # When futures first fall below thresholds. `run` has `initial`, `steps`, `replicates`, positive
 # `thresholds` and, optionally:
@@ -85,7 +86,7 @@ check_whole <- function(amounts, stages, arg) {
   }
 }
 
-# Formulas that change in a run are checked as it goes.
+# Refuses survival that sums to more than 1. Formulas whose values change are checked in the run.
 check_survival_chances <- function(x) {
   if (runs_formulas(x)) {
     return()
@@ -154,14 +155,15 @@ future_model <- function(x) {
   list(formulas = formulas, slots = as.integer(slots), crowding = crowding_of(x))
 }
 
-# Entries need no copies of their own if they are sound numbers, or results that no other shares:
-# the futures cut an entry only after the whole program has run.
+# A compiled program copies each entry to a slot of its own, so that a negative one can be cut to
+# zero. This drops the copies that futures do not need, since they cut entries only after the whole
+# program has run: those of valid constants, and of results that no other entry shares.
 without_copies <- function(formulas) {
   program <- formulas$program
   copies <- formulas$slot - program$inputs
   source <- program$operands[1, copies]
-  doubts <- rowSums(!is.finite(formulas$fixed) | formulas$fixed < 0)
-  sound <- setdiff(which(doubts == 0), program$rates)
+  invalid <- rowSums(!is.finite(formulas$fixed) | formulas$fixed < 0)
+  sound <- setdiff(which(invalid == 0), program$rates)
   direct <- source %in% sound | (source > program$inputs & !source %in% source[duplicated(source)])
   kept <- setdiff(seq_along(program$ops), copies[direct])
   formulas$program$ops <- program$ops[kept]
@@ -170,7 +172,8 @@ without_copies <- function(formulas) {
   formulas
 }
 
-# What is `kept` of a run, with `notes`, unless the run met a fault.
+# Runs the futures in the core, and raises an error if they met an impossible entry. `kept` says
+# what to return: their "falls" below thresholds, their "paths", or the "spread" among them.
 call_futures <- function(kept, x, run, effort, model = future_model(x)) {
   settings <- run_settings(effort)
   settings$seed <- run[["seed"]] %||% settings$seed

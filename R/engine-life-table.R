@@ -14,7 +14,8 @@ schedule_of_matrix <- function(x, run) {
   schedule_result(x, age, season, found, errors, first$note, life_notes(x, run, lives))
 }
 
-# A cohort's `places` and life `expectancy` at the start, and the life `left` in each place.
+# A cohort: its shares in the `places` and its life `expectancy` at the start, and the expected life
+# `left` in each place.
 cohort_of <- function(lives, first) {
   places <- cohort_places(lives, first)
   left <- lifetime_total(lives, 1)
@@ -24,11 +25,12 @@ cohort_of <- function(lives, first) {
   )
 }
 
-# The table for so many `ages`. With `least` it ends when all are dead, or when the cohort's total
-# of `gauge`, by default the steps that it has left, is below that.
-follow_cohort <- function(cohort, ages, least = 0, gauge = cohort$left) {
+# The cohort_table() for so many `ages`. If `least` is positive the table ends early, once all are
+# dead or the cohort's sum of `stop_on` falls below `least`. By default that sum is the number of
+# steps that the cohort has left to live.
+follow_cohort <- function(cohort, ages, least = 0, stop_on = cohort$left) {
   lives <- cohort$lives
-  values <- cbind(gauge, cohort$left, lives$births, death_chances(lives), lives$sums)
+  values <- cbind(stop_on, cohort$left, lives$births, death_chances(lives), lives$sums)
   table <- checked(.Call(
     C_follow_lives, lives, cohort$places, as.integer(cohort$start), values, ages, least
   ))$table
@@ -68,8 +70,9 @@ history_of_matrix <- function(x, run) {
   ))
 }
 
-# Longevity moves by whole steps, and the shapes jump with it. The jackknife would miss that, so it
-# holds longevity fixed, and half of any jump within 2.5 errors of survivorship is added.
+# Longevity changes by whole steps, and the shapes jump with it. The jackknife would miss those
+# jumps, so it holds longevity fixed. Half of any jump that lies within 2.5 standard errors of
+# survivorship is then added to the error.
 history_errors <- function(lives, first, alive, found) {
   errors <- life_errors(lives, found, function(lives) {
     history_figures(cohort_of(lives, first), alive, found$longevity)
@@ -92,10 +95,14 @@ history_figures <- function(cohort, alive, longevity = NULL) {
   mortal <- cohort$expectancy < Inf
   table <- if (mortal) {
     whole_table(cohort, min(1e-12, alive / 2))
-  } else if (undying_share(cohort) < alive) {
-    whole_table(cohort, alive / 2, gauge = 1)
+  } else if (immortal_share(cohort) < alive) {
+    whole_table(cohort, alive / 2, stop_on = 1)
   }
-  longevity <- longevity %||% longevity_from(table, alive)
+  longevity <- longevity %||% if (is.null(table)) {
+    Inf
+  } else {
+    as.double(which(table$survivorship * exp(-table$hazard) < alive * (1 - 1e-12))[1])
+  }
   ages <- if (is.finite(longevity)) seq_len(min(longevity + 1, length(table$deaths)))
   list(
     life_expectancy = cohort$expectancy, longevity = longevity,
@@ -105,20 +112,13 @@ history_figures <- function(cohort, alive, longevity = NULL) {
   )
 }
 
-undying_share <- function(cohort) {
+immortal_share <- function(cohort) {
   dies <- lifetime_total(cohort$lives, pmax(death_chances(cohort$lives), 0))
   1 - sum((cohort$places * dies)[cohort$places > 0])
 }
 
-longevity_from <- function(table, alive) {
-  if (is.null(table)) {
-    return(Inf)
-  }
-  following <- table$survivorship * exp(-table$hazard)
-  as.double(which(following < alive * (1 - 1e-12))[1])
-}
-
-# The deaths from the last age on are taken to lose the life expectancy at that age.
+# The mean life expectancy lost at death, over the life expectancy at the start. Those alive at the
+# table's last age are taken to lose the life expectancy at that age.
 keyfitz_entropy <- function(table) {
   last <- length(table$deaths)
   lost <- c(table$deaths[-last], table$survivorship[last]) * table$life_expectancy

@@ -1,9 +1,10 @@
-# An individual's life as a Markov chain on "places": a stage and season, in a kind of year. A kind
-# of year is an environment, with one draw of any varying rates. Vectors over places have each
-# year's nodes in turn. See src/core/environment/lives.h.
+# An individual's life in a matrix model, as a Markov chain; see src/core/environment/lives.h. A
+# "node" is a stage in a season. A "place" is a node in one kind of year, which is an environment
+# together with one draw of any varying rates. A vector over places lists all the nodes of the first
+# kind of year, then those of the second, and so on.
 
-# Only the entries of the components `used` matter. If the answer is `linear` in each step's
-# matrices, their means may stand for them.
+# The Markov chain of a life. Only the entries of the components `used` matter. If the answer is
+# `linear` in each step's matrices, the mean matrices may stand in for varying ones.
 lives_of <- function(x, run, what, used = components, linear = TRUE) {
   need_split(x, what)
   if (is.null(draws_of(x))) {
@@ -17,7 +18,8 @@ lives_of <- function(x, run, what, used = components, linear = TRUE) {
   c(if (exact) matrix_lives(at_mean_rates(x), run) else drawn_lives(x, run), list(varying = TRUE))
 }
 
-# Whether the matrix at the mean rates is the mean of each step's, whatever the step before.
+# Whether the matrix at the mean rates equals the expected matrix of each step, whatever happened in
+# the step before.
 has_mean_matrix <- function(x) {
   season_count(x) == 1 && !cuts_negatives(x) &&
     is_multilinear(compiled_rates(x), correlations_of(x)$within != 0) &&
@@ -50,8 +52,9 @@ matrix_lives <- function(x, run) {
   ))
 }
 
-# The `parts` are the `survival` matrices, their column `sums` and the mean `births` by place, and
-# the nodes in which some are `born`. `first` has the chances of the states at the start.
+# `parts` holds the `survival` matrices, their column `sums` and the mean `births` by place, and the
+# nodes in which some are `born`. This adds, for each kind of year, its `state` in the chain of
+# environments and its `weight` within that state, and the chances of the `first` state.
 new_lives <- function(x, run, draws, parts) {
   chain <- chain_of(x) %||% new_chain(NULL, NULL, 1, list())
   environment <- rep(seq_len(year_count(x)), each = draws)
@@ -94,7 +97,8 @@ drawn_lives <- function(x, run) {
   ))
 }
 
-# A column for each entry, and a row for each season of each draw of each environment.
+# Draws the entries of a varying model. The result has a column for each entry, and a row for each
+# season of each draw of each environment.
 drawn_entries <- function(x, draws) {
   vital <- vital_of(x)
   seasons <- season_count(x)
@@ -118,15 +122,16 @@ year_shares <- function(lives) {
   lives$first[lives$state] * lives$weight
 }
 
-# From vectors over places, the columns of `values`, to their means over the year at the start.
+# Averages each column of `values`, a vector over places, over the kind of year at the start.
 by_starting_node <- function(lives, values) {
   weight <- rep(year_shares(lives), each = lives$nodes)
   node <- rep_len(seq_len(lives$nodes), length(weight))
   unname(rowsum((weight * cbind(values))[weight > 0, , drop = FALSE], node[weight > 0]))
 }
 
-# What each place's individuals will collect, at `source` a step. Or, if not `ahead`, the steps that
-# those of `source` will spend in each place.
+# For an individual in each place, the expected sum of `source` over all the steps of its remaining
+# life. If not `ahead`, `source` is a cohort instead, and the result is the number of steps that it
+# will spend in each place.
 lifetime_total <- function(lives, source, ahead = TRUE) {
   source <- as.double(rep_len(source, length(lives$sums)))
   checked(.Call(C_lifetime_total, lives, source, ahead))$total
@@ -137,8 +142,8 @@ death_chances <- function(lives) {
   ifelse(lives$sums > 1 - 1e-14 & lives$sums <= 1 + 1e-6, 0, 1 - lives$sums)
 }
 
-# For a varying model, the standard errors of the list `found`, which is `figures(lives)`. They are
-# by the jackknife over 32 groups of draws. The first is named `se`.
+# The standard errors of the list `found`, which is `figures(lives)`, by the jackknife over 32
+# groups of draws. They are NULL unless the model has varying rates.
 life_errors <- function(lives, found, figures) {
   if (!isTRUE(lives$varying)) {
     return(NULL)

@@ -1,3 +1,6 @@
+# The matrices behind a matrix model's R0: the next-generation matrix, the renewal kernel and the
+# cyclic matrix. Also the R0 of each season taken alone.
+
 next_generation_of_periodic <- function(x) {
   offspring <- checked(.Call(C_next_generation, x))$offspring
   next_generation_result(x, offspring, numeric(length(offspring)))
@@ -31,4 +34,21 @@ cyclic_matrix_of_periodic <- function(x) {
   at <- entry_nodes(x)
   out[cbind(at$to, at$from)] <- entry_values(projection_of(x))
   out
+}
+
+r0_by_season_of_matrix <- function(x, effort) {
+  need_split(x, "`r0_by_season()`")
+  typical <- at_mean_rates(x)
+  alone <- checked(.Call(C_r0_by_season, typical))$r0
+  repeats <- vapply(projection_of(typical), function(a) identical(rownames(a), colnames(a)), NA)
+  alone[!repeats] <- NA
+  averaged <- NA_real_
+  if (all(repeats)) {
+    means <- lapply(model_parts(average_year(typical)), function(part) {
+      list(Reduce(`+`, part) / length(part))
+    })
+    averaged <- checked(.Call(C_periodic_r0, means, FALSE))$value
+  }
+  true <- quietly(r0_of(x, effort), "immortal")
+  r0_by_season_result(x, alone, true$r0, averaged, true$se, chain_of(x)$stationary)
 }

@@ -1,3 +1,5 @@
+# The perturbation curve of a periodic model, whose changed matrices are all solved in one call.
+
 curve_of_periodic <- function(x, from, to, seasons, change, type, component, of, rate, environments,
                               effort) {
   cases <- chosen_cases(x, seasons, environments)

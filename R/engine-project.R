@@ -1,3 +1,6 @@
+# Projections of the expected numbers in periodic and random models, and the checks and columns that
+# all projections in discrete time share.
+
 # Whether every stage's expected number is wanted, of a model without crowding.
 is_linear_run <- function(x, run) {
   !is_crowded(x) && !run$individuals && run$summary == "stages"

@@ -1,3 +1,5 @@
+# The eigenvalues, characteristic polynomial and damping ratio of a periodic model.
+
 eigenvalues_of_periodic <- function(x) {
   spectrum_result(x, checked(.Call(C_cycle_spectrum, projection_of(x))))
 }

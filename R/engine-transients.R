@@ -1,3 +1,6 @@
+# Indices of transient dynamics in matrix models. In a random environment they describe the expected
+# numbers.
+
 transients_of_periodic <- function(x, initial, start, trend, previous) {
   previous_position(x, previous)
   start <- match_label(start %||% 1, model_seasons(x), "start")
@@ -33,8 +36,9 @@ transients_of_varying <- function(x, initial, start, trend, previous) {
   transients_of_random(as_random(at_mean_rates(x)), initial, start, trend, previous)
 }
 
-# The `indices` and the `period` of the periodic model `cycle`. It has a copy of the stages of `x`
-# for each state of the environment, with its `chance` at time 0 and its long-run `share`.
+# The transient `indices` and the `period` of the periodic model `cycle`. That model has a copy of
+# the stages of `x` for each state of the environment. Each state has a `chance` at time 0 and a
+# long-run `share`.
 follow_transients <- function(x, cycle, initial, start, trend, chance = 1, share = 1) {
   check_choice(trend, c("lambda", "stable"))
   stages <- model_stages(x)[[start]]
@@ -57,7 +61,8 @@ follow_transients <- function(x, cycle, initial, start, trend, chance = 1, share
   found
 }
 
-# The extremes come when everyone starts in one stage, and `each` has those cases.
+# The bounds over all starting structures. They are reached when everyone starts in one stage, and
+# `each` has the indices of those starts.
 transient_bounds <- function(each) {
   high <- which.max(each$max_amplification)
   low <- which.min(each$max_attenuation)

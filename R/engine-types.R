@@ -1,5 +1,5 @@
-# Each kind's answer to "typed": the model in which only births into the stages `type` are births,
-# and other births are moves. Its R0 is the type reproduction number.
+# Type reproduction numbers. Each function gives the model in which only births into the stages
+# `type` count as births, and all other births are moves. The R0 of that model is the answer.
 
 typed_matrix <- function(x, type) {
   into <- lapply(fertility_of(x), function(f) rownames(f) %in% type)

@@ -1,3 +1,5 @@
+# The results of control_effort() and perturbation_curve(), and their sentences.
+
 control_result <- function(x, now, full, divisor, overflows = FALSE) {
   reason <- if (full > 1) {
     complete_cut_note(full)
@@ -9,7 +11,7 @@ control_result <- function(x, now, full, divisor, overflows = FALSE) {
     "The rise needed would take survival above 1."
   }
   possible <- is.null(reason)
-  new_control(
+  control_frame(
     list(
       cut = if (possible) 1 - 1 / divisor$r0 else NA_real_,
       se = if (possible) divisor$se / divisor$r0^2 else NA_real_, possible = possible, r0 = now,
@@ -20,7 +22,7 @@ control_result <- function(x, now, full, divisor, overflows = FALSE) {
   )
 }
 
-new_control <- function(columns, x, ...) {
+control_frame <- function(columns, x, ...) {
   new_result(c(columns, list(change = -columns$cut)), "control", x, ...)
 }
 

@@ -1,3 +1,5 @@
+# The results of sustainable_yield() and bifurcation(), and the sentences on a long run.
+
 #' @export
 headline.fluxpop_equilibrium <- function(x) {
   total <- format(about(x)$mean, digits = 5, big.mark = big_mark())

@@ -1,3 +1,5 @@
+# The result of a projection, and the sentences on projections and on the risk of extinction.
+
 #' @export
 headline.fluxpop_extinction <- function(x) {
   clock <- about(x)

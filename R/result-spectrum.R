@@ -1,3 +1,5 @@
+# The results on eigenvalues, damping and transients, and their sentences.
+
 spectrum_result <- function(x, found) {
   value <- complex(real = found$real, imaginary = found$imaginary)
   size <- log(Mod(value)) + found$log_scale

@@ -37,3 +37,13 @@ hudsonia_rates <- function(negative = "zero", ...) {
     negative = negative, ...
   )
 }
+
+# Rates that vary as asked, in two seasons of two Markov environments.
+weathered <- function(sd) {
+  vital_model(
+    list("b -> a" = ~ f * wet * breeding), list("a -> b" = ~s, "b -> b" = ~ 0.6 + 0.1 * wet),
+    list(f = if (is.null(sd)) 2 else varying(2, sd, "gamma"), s = 0.4),
+    seasons = data.frame(breeding = c(1, 0.1)), environments = data.frame(wet = c(1, 0.2)),
+    transition = mat(".8 .2; .4 .6")
+  )
+}

@@ -1,4 +1,4 @@
-# A renewal model's generations, waves and life cycle.
+# A renewal model's growth, R0, generations, spectrum, diagnosis and projection.
 
 next_generation_of_renewal <- function(x) {
   offspring <- c(renewal_generation(x))
@@ -29,7 +29,7 @@ r0_by_season_of_renewal <- function(x, effort) {
   r0_by_season_result(x, alone, solve_renewal(x$kernel, r0 = TRUE), averaged)
 }
 
-# Zeros would only count the ages that were listed.
+# Eigenvalues of zero are left out, since their number depends only on how many ages were listed.
 eigenvalues_of_renewal <- function(x) {
   found <- checked(.Call(C_cycle_spectrum, projection_of(recent_births(x))))
   kept <- found$real != 0 | found$imaginary != 0

@@ -1,14 +1,16 @@
-# Single lives in an age model. They are integrated from the rates themselves, on panels that end
-# at every jump, so they do not depend on the grids.
+# The quadrature along one life in an age model. It integrates the rates themselves, on panels that
+# end at every jump, so it does not depend on the model's grids.
 
-# A rate's mesh, or one for the life that has this `age` at this `time`.
+# The mesh of a rate. If the model has none, one is fitted along the life that has this `age` at
+# this `time`.
 life_mesh <- function(x, name, meshes, time, age) {
   meshes[[name]] %||% list(error = 1e-9, age = fit_rates(function(ages) {
     rbind(age_rate(x, name, (time + ages - age) %% (x$period %||% 1), ages))
   }, c(0, x$max_age), 4000))
 }
 
-# The points in a pole's panel move to its node, at which the rate takes its mean.
+# A pole is a point at which a rate is infinite. The points in its panel are moved to the one at
+# which the rate takes its mean over the panel.
 off_poles <- function(points, mesh) {
   if (length(mesh$poles) == 0) {
     return(points)
@@ -37,11 +39,13 @@ running_rule <- function(count) {
   c(rule, list(running = integrals %*% solve(outer(z, seq_len(count) - 1, `^`))))
 }
 
-# One life from a `time` and `age`, at the nodes of a rule: its `age`, `time` and `weight`, the two
-# rates, the `hazard` and `births` so far, and where its panel runs `from`. A last node of no weight
-# stands at the end. `death` is each node's share of deaths. Panels are split wherever survival, or
-# the chance of fewer than `brood` offspring, falls steeply. `worth(time)` weights births.
-life_course <- function(x, meshes, rule, time, age, until = x$max_age, brood = 0, worth = NULL) {
+# Follows one life from a `time` and `age`. For each node of the Gauss `rule` on each panel it gives
+# the `age`, `time` and `weight`, the two rates, the cumulative `hazard` and `births`, the age
+# `from` which the panel runs, and the node's share of all deaths, `death`. A last node with no
+# weight stands at the end. Panels are split wherever survival, or the chance of fewer than `brood`
+# offspring, falls steeply. If given, `worth(time)` weights the births.
+life_quadrature <- function(x, meshes, rule, time, age, until = x$max_age, brood = 0,
+                            worth = NULL) {
   meshes <- sapply(names(x$rates), life_mesh, x = x, meshes, time, age, simplify = FALSE)
   breaks <- life_breaks(x, meshes, time, age, until)
   count <- length(rule$node)
