@@ -1,4 +1,4 @@
-# The stable state as in fp_eigen (src/core/cycle/cycle_perron.h).
+# The stable state as in fp_eigen (src/core/cycle/cycle.h).
 periodic_eigen <- function(x, gradient = FALSE) {
   checked_eigen(x, .Call(C_periodic_eigen, projection_of(x), gradient))
 }

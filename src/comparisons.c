@@ -61,9 +61,9 @@ SEXP C_resample(SEXP design, SEXP replicates, SEXP posterior) {
       glue_indices(&host, glue_get(design, "entry"), terms, entries),
       glue_reals(glue_get(design, "amount"), terms),
       glue_reals(glue_get(design, "poisson"), terms)};
-  const int imagine = Rf_asLogical(posterior);
+  const int from_posterior = Rf_asLogical(posterior);
   fp_prior prior = {NULL, NULL, NULL, NULL};
-  if (imagine)
+  if (from_posterior)
     prior = (fp_prior){glue_reals(glue_get(design, "count"), kinds),
                        glue_reals(glue_get(design, "hope"), kinds),
                        glue_reals(glue_get(design, "fear"), kinds),
@@ -73,7 +73,7 @@ SEXP C_resample(SEXP design, SEXP replicates, SEXP posterior) {
   double *all = glue_add_reals(out, "entries", NULL, entries * count);
   GetRNGstate();
   for (int i = 0; i < count; i++) {
-    if (imagine)
+    if (from_posterior)
       fp_draw_posterior(&sample, &prior, work, all + entries * i);
     else
       fp_resample(&sample, work, all + entries * i);

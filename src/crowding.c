@@ -1,4 +1,4 @@
-/* Crowded models. */
+/* Limits that make a model density dependent. */
 #include "calls.h"
 #include "glue.h"
 

@@ -1,4 +1,4 @@
-/* The long run of crowded models without chance. */
+/* The long run of deterministic, density-dependent models. */
 #include "calls.h"
 #include "core/crowding/attractor.h"
 #include "glue.h"
@@ -96,10 +96,10 @@ SEXP C_crowded_orbit(SEXP given, SEXP guess, SEXP period) {
 
 /* `effort` has the `cycles` to follow or, if that is NA, the `work` to do. */
 SEXP C_crowded_attractor(SEXP given, SEXP start, SEXP rare, SEXP effort) {
-  static const char *const words[] = {[FP_SETTLES] = "settles",
+  static const char *const names[] = {[FP_SETTLES] = "settles",
                                       [FP_VANISHES] = "dies out",
                                       [FP_UNBOUNDED] = "unbounded",
-                                      [FP_WANDERS] = "wanders",
+                                      [FP_UNSETTLED] = "wanders",
                                       [FP_IMPOSSIBLE] = "impossible"};
   fp_host host = glue_host(R_NilValue);
   fp_crowded map = read_map(&host, given);
@@ -112,16 +112,16 @@ SEXP C_crowded_attractor(SEXP given, SEXP start, SEXP rare, SEXP effort) {
   const fp_attractor found = fp_find_attractor(
       &host, &map, read_state(&host, &map, start), Rf_asReal(rare), cycles);
   SEXP out = glue_result();
-  glue_add(out, "outcome", Rf_mkString(words[found.destiny]));
-  if (found.destiny == FP_SETTLES) {
+  glue_add(out, "outcome", Rf_mkString(names[found.kind]));
+  if (found.kind == FP_SETTLES) {
     add_orbit(out, &host, &map, &found.orbit);
-  } else if (found.destiny == FP_WANDERS) {
+  } else if (found.kind == FP_UNSETTLED) {
     glue_add_real(out, "stretch", found.stretch);
     glue_add_reals(out, "means", found.mean,
                    (R_xlen_t)FP_STRETCHES * fp_nodes(&map.shape));
     glue_add_reals(out, "expansion", found.expansion, FP_STRETCHES);
     add_numbers(out, &host, &map, FP_TAIL, found.tail);
-  } else if (found.destiny == FP_IMPOSSIBLE) {
+  } else if (found.kind == FP_IMPOSSIBLE) {
     glue_add_real(out, "entry", map.fault - map.first[map.season] + 1);
     glue_add_real(out, "season", map.season + 1);
     glue_add_reals(out, "numbers", map.start, map.shape.size[map.season]);
@@ -129,7 +129,7 @@ SEXP C_crowded_attractor(SEXP given, SEXP start, SEXP rare, SEXP effort) {
   return glue_finish(out, FP_OK);
 }
 
-SEXP C_orbit_gradient(SEXP given, SEXP state, SEXP period, SEXP worth) {
+SEXP C_orbit_gradient(SEXP given, SEXP state, SEXP period, SEXP weight) {
   fp_host host = glue_host(R_NilValue);
   fp_crowded map = read_map(&host, given);
   const fp_orbit orbit = {.state = read_state(&host, &map, state),
@@ -142,5 +142,5 @@ SEXP C_orbit_gradient(SEXP given, SEXP state, SEXP period, SEXP worth) {
   effects.after = glue_add_reals(out, "after", NULL, all);
   return glue_finish(out,
                      fp_orbit_gradient(&host, &map, &orbit,
-                                       glue_reals(worth, nodes), &effects));
+                                       glue_reals(weight, nodes), &effects));
 }

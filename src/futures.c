@@ -69,22 +69,22 @@ static void read_matrices(const fp_host *host, SEXP from, bool split,
   model->survival = parts.survival;
 }
 
-static fp_schedule glue_schedule(const fp_host *host, SEXP events,
-                                 const fp_futures *run) {
+static fp_events glue_events(const fp_host *host, SEXP given,
+                             const fp_futures *run) {
   const fp_cycle *shape = run->model->shape;
-  const int count = Rf_length(glue_get(events, "amount"));
+  const int count = Rf_length(glue_get(given, "amount"));
   if (count == 0)
-    return (fp_schedule){0, NULL, NULL, NULL};
-  const fp_schedule schedule = {
-      count, glue_indices(host, glue_get(events, "row"), count, run->steps + 1),
-      glue_indices(host, glue_get(events, "stage"), count, shape->widest),
-      glue_reals(glue_get(events, "amount"), count)};
+    return (fp_events){0, NULL, NULL, NULL};
+  const fp_events events = {
+      count, glue_indices(host, glue_get(given, "row"), count, run->steps + 1),
+      glue_indices(host, glue_get(given, "stage"), count, shape->widest),
+      glue_reals(glue_get(given, "amount"), count)};
   for (int i = 0; i < count; i++)
-    glue_require(schedule.stage[i] <
-                     shape->size[(run->first_season + schedule.time[i]) %
+    glue_require(events.stage[i] <
+                     shape->size[(run->first_season + events.time[i]) %
                                  shape->seasons] &&
-                 (i == 0 || schedule.time[i - 1] <= schedule.time[i]));
-  return schedule;
+                 (i == 0 || events.time[i - 1] <= events.time[i]));
+  return events;
 }
 
 static fp_futures glue_futures(const fp_host *host, SEXP from, SEXP run,
@@ -121,12 +121,13 @@ static fp_futures glue_futures(const fp_host *host, SEXP from, SEXP run,
                                 model->chain.count);
   if (glue_get(run, "kept") != R_NilValue)
     futures.kept = glue_reals(glue_get(run, "kept"), nodes);
-  futures.schedule = glue_schedule(host, glue_get(run, "events"), &futures);
+  futures.events = glue_events(host, glue_get(run, "events"), &futures);
   return futures;
 }
 
-/* Adds what checked_futures() reads. A fault is its entry or stage, its case,
- * and the inputs of any formulas. */
+/* Adds what call_futures() reads. A fault is reported as its entry or stage,
+ * then its season and environment as one index, then the inputs of any
+ * formulas. */
 static SEXP finish(SEXP out, const fp_futures *run, fp_future_outcome outcome,
                    bool out_of_range) {
   const double tally[] = {outcome.draws, outcome.cuts};
@@ -134,15 +135,15 @@ static SEXP finish(SEXP out, const fp_futures *run, fp_future_outcome outcome,
   const fp_rate_model *formulas = run->model->formulas;
   const int inputs = formulas ? formulas->program.inputs : 0;
   glue_add_reals(out, "tally", tally, 2);
-  if (fault->kind != FP_SOUND) {
-    double *words = glue_add_reals(
+  if (fault->kind != FP_NO_FAULT) {
+    double *report = glue_add_reals(
         out, fault->kind == FP_BAD_ENTRY ? "bad_entry" : "excess_survival",
         NULL, 2 + inputs);
-    words[0] = fault->where + 1;
-    words[1] = fault->season + 1 +
-               (double)run->model->shape->seasons * fault->environment;
+    report[0] = fault->where + 1;
+    report[1] = fault->season + 1 +
+                (double)run->model->shape->seasons * fault->environment;
     for (int i = 0; i < inputs; i++)
-      words[2 + i] = fault->input[i];
+      report[2 + i] = fault->input[i];
   }
   return glue_finish(out, out_of_range || outcome.overflow ? FP_RANGE : FP_OK);
 }
@@ -165,7 +166,7 @@ SEXP C_future_falls(SEXP model, SEXP run, SEXP settings) {
     falls.minimum = glue_add_reals(out, "minimum", NULL, futures.replicates);
   }
   const fp_future_outcome outcome = fp_future_falls(&host, &futures, &falls);
-  return finish(out, &futures, outcome, outcome.faint);
+  return finish(out, &futures, outcome, outcome.near_underflow);
 }
 
 /* `run` also holds the `detail`, and `log`. */
@@ -190,7 +191,8 @@ SEXP C_future_paths(SEXP model, SEXP run, SEXP settings) {
       fp_future_paths(&host, &futures, detail, environment, &output);
   glue_add_flag(out, "lost", output.lost);
   glue_add_indices(out, "environment", environment, cycles);
-  return finish(out, &futures, outcome, detail == FP_TOTALS && outcome.faint);
+  return finish(out, &futures, outcome,
+                detail == FP_TOTALS && outcome.near_underflow);
 }
 
 /* The logs of the mean and the sd, the share of zeros, and for each probability
@@ -236,5 +238,6 @@ SEXP C_future_spread(SEXP model, SEXP run, SEXP settings) {
     whole = describe(spread.batch[0] + cell, count, prob, whole);
     fp_tick(&host, FP_BINS * (spread.batches + count));
   }
-  return finish(out, &futures, outcome, spread.from < 0 && outcome.faint);
+  return finish(out, &futures, outcome,
+                spread.from < 0 && outcome.near_underflow);
 }

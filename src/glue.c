@@ -221,7 +221,7 @@ SEXP glue_add_columns(SEXP result, const char *name, const char *const *names,
 void glue_add_caveats(SEXP result, int caveats) {
   static const struct {
     fp_caveat flag;
-    const char *word;
+    const char *name;
   } known[] = {{FP_SLOW_START, "slow_start"},
                {FP_UNDERFLOW, "underflow"},
                {FP_UNSEEN, "unseen"},
@@ -230,10 +230,10 @@ void glue_add_caveats(SEXP result, int caveats) {
   int raised = 0;
   for (int i = 0; i < count; i++)
     raised += (caveats & known[i].flag) != 0;
-  SEXP words = glue_add(result, "caveats", Rf_allocVector(STRSXP, raised));
+  SEXP names = glue_add(result, "caveats", Rf_allocVector(STRSXP, raised));
   for (int i = 0, at = 0; i < count; i++)
     if (caveats & known[i].flag)
-      SET_STRING_ELT(words, at++, Rf_mkChar(known[i].word));
+      SET_STRING_ELT(names, at++, Rf_mkChar(known[i].name));
 }
 
 void glue_add_estimate(SEXP result, const fp_estimate *estimate) {
@@ -255,19 +255,19 @@ void glue_add_answer(SEXP result, const fp_answer *answer) {
   glue_add_flags(result, "self_growing", answer->self_growing, answer->stages);
 }
 
-const char *glue_status_word(fp_status status) {
-  static const char *const words[] = {[FP_OK] = "ok",
+const char *glue_status_name(fp_status status) {
+  static const char *const names[] = {[FP_OK] = "ok",
                                       [FP_RANGE] = "range",
                                       [FP_NO_CONVERGENCE] = "convergence",
                                       [FP_DIES_OUT] = "dies_out",
                                       [FP_NOT_UNIQUE] = "not_unique",
                                       [FP_DIVERGES] = "diverges",
                                       [FP_LOST] = "not_ergodic"};
-  return words[status];
+  return names[status];
 }
 
 SEXP glue_finish(SEXP result, fp_status status) {
-  glue_add(result, "status", Rf_mkString(glue_status_word(status)));
+  glue_add(result, "status", Rf_mkString(glue_status_name(status)));
   result = Rf_xlengthgets(result, slots_used(result));
   UNPROTECT(1);
   return result;

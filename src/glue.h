@@ -99,7 +99,7 @@ void glue_add_real(SEXP result, const char *name, double value);
 void glue_add_flag(SEXP result, const char *name, bool value);
 void glue_add_flags(SEXP result, const char *name, const bool *x, R_xlen_t n);
 void glue_add_indices(SEXP result, const char *name, const int *x, R_xlen_t n);
-void glue_add_caveats(SEXP result, int caveats); /* as words */
+void glue_add_caveats(SEXP result, int caveats); /* by name */
 void glue_add_estimate(SEXP result, const fp_estimate *estimate);
 void glue_add_answer(SEXP result, const fp_answer *answer);
 
@@ -111,9 +111,9 @@ double *glue_add_reals(SEXP result, const char *name, const double *x,
 SEXP glue_add_columns(SEXP result, const char *name, const char *const *names,
                       int count, SEXPTYPE type, R_xlen_t n);
 
-const char *glue_status_word(fp_status status);
+const char *glue_status_name(fp_status status);
 
-/* Adds `status` as a word, and returns the list at its final length. */
+/* Adds `status` by name, and returns the list at its final length. */
 SEXP glue_finish(SEXP result, fp_status status);
 
 #endif

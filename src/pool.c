@@ -24,7 +24,8 @@ static void *allocate(size_t bytes) {
   return pool.next - taken;
 }
 
-/* A mark outlives its release, and goes with that of an earlier one. */
+/* The saved state is allocated before it is recorded, so a mark can be released
+ * more than once. Releasing an earlier mark frees it. */
 static void *mark(void) {
   pool_state *saved = allocate(sizeof(pool_state));
   *saved = (pool_state){pool.next, pool.left, vmaxget()};

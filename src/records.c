@@ -58,12 +58,12 @@ record_parts record_split(const fp_host *host, SEXP item, SEXP clonal) {
   return (record_parts){RECORD_SPLIT, whole, room, room + n};
 }
 
-const char *record_state_word(record_state state) {
-  static const char *const words[] = {[RECORD_SPLIT] = "split",
+const char *record_state_name(record_state state) {
+  static const char *const names[] = {[RECORD_SPLIT] = "split",
                                       [RECORD_MISSING] = "missing",
                                       [RECORD_MISMATCHED] = "mismatched",
                                       [RECORD_NONE] = "none"};
-  return words[state];
+  return names[state];
 }
 
 /* A record's `state` and, if it is split, its parts' entries. */
@@ -71,7 +71,7 @@ SEXP C_record_parts(SEXP record, SEXP clonal) {
   const fp_host host = glue_host(R_NilValue);
   const record_parts parts = record_split(&host, record, clonal);
   SEXP out = glue_result();
-  glue_add(out, "state", Rf_mkString(record_state_word(parts.state)));
+  glue_add(out, "state", Rf_mkString(record_state_name(parts.state)));
   if (parts.state == RECORD_SPLIT) {
     glue_add_reals(out, "fertility", parts.fertility, XLENGTH(parts.whole));
     glue_add_reals(out, "survival", parts.survival, XLENGTH(parts.whole));

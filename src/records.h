@@ -22,6 +22,6 @@ typedef struct {
 /* `clonal` names the part that clonal growth joins. */
 record_parts record_split(const fp_host *host, SEXP item, SEXP clonal);
 
-const char *record_state_word(record_state state);
+const char *record_state_name(record_state state);
 
 #endif

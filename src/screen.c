@@ -100,7 +100,7 @@ SEXP C_screen(SEXP items, SEXP format, SEXP clonal) {
     const record_parts record =
         record_split(&host, VECTOR_ELT(items, i), clonal);
     regular[i] = screen(&host, &record, format, lone, &found);
-    SET_STRING_ELT(states, i, Rf_mkChar(record_state_word(record.state)));
+    SET_STRING_ELT(states, i, Rf_mkChar(record_state_name(record.state)));
     host.release(mark);
     fp_tick(&host, 1e5);
     found.value[FP_LOG_LAMBDA] = exp(found.value[FP_LOG_LAMBDA]);
@@ -108,7 +108,7 @@ SEXP C_screen(SEXP items, SEXP format, SEXP clonal) {
       REAL(VECTOR_ELT(figures, f))
       [i] = isnan(found.value[f]) ? NA_REAL : found.value[f];
       SET_STRING_ELT(VECTOR_ELT(statuses, f), i,
-                     Rf_mkChar(glue_status_word(found.status[f])));
+                     Rf_mkChar(glue_status_name(found.status[f])));
     }
     REAL(VECTOR_ELT(figures, SE))[i] = 0;
     REAL(VECTOR_ELT(figures, IRREDUCIBLE))[i] = found.irreducible;

@@ -6,7 +6,7 @@
 
 /* What to find beyond the value itself. */
 enum { VALUE, STATE, GRADIENT };
-static const char *const wishes[] = {"value", "state", "gradient"};
+static const char *const details[] = {"value", "state", "gradient"};
 
 /* Each node's class if that class is among the fastest. */
 static void add_dominant(const fp_host *host, SEXP out,
@@ -25,26 +25,26 @@ static void add_dominant(const fp_host *host, SEXP out,
 /* The `gradient` is that of log growth in one step. */
 SEXP C_sparse_growth(SEXP projection, SEXP wanted) {
   fp_host host = glue_host(R_NilValue);
-  const int wish = glue_choice(wanted, wishes, 3);
+  const int detail = glue_choice(wanted, details, 3);
   const fp_sparse_cycle *cycle = glue_sparse_cycles(&host, projection, 1);
   const fp_sparse a = fp_sparse_unrolled(&host, cycle);
   const fp_sparse_model model = fp_sparse_model_new(&host, &a, NULL);
   fp_sparse_roots roots;
   fp_eigen eigen;
   fp_status status =
-      fp_sparse_solve(&host, &model, NULL, wish != VALUE, &roots);
-  if (status == FP_OK && wish == STATE)
+      fp_sparse_solve(&host, &model, NULL, detail != VALUE, &roots);
+  if (status == FP_OK && detail == STATE)
     status = fp_sparse_eigen(&host, &model, &cycle->shape, &roots, &eigen);
   SEXP out = glue_result();
   glue_add_real(out, "log_cycle", roots.state.t * cycle->shape.seasons);
   if (status == FP_NOT_UNIQUE)
     add_dominant(&host, out, &model, &roots);
-  if (status == FP_OK && wish == STATE) {
+  if (status == FP_OK && detail == STATE) {
     glue_add_reals(out, "growth", eigen.growth, cycle->shape.seasons);
     glue_add_reals(out, "right", eigen.right, a.columns);
     glue_add_reals(out, "left", eigen.left, a.columns);
   }
-  if (status == FP_OK && wish == GRADIENT)
+  if (status == FP_OK && detail == GRADIENT)
     fp_sparse_gradient(
         &model, &roots, &a, true,
         glue_add_reals(out, "gradient", NULL, fp_sparse_count(&a)));

@@ -194,9 +194,10 @@ static void cut(const decimal *exact, int count, bool up, decimal *d) {
   drop_final_zeros(d);
 }
 
-/* A normal double has at most one decimal of DBL_DIG digits or fewer. At a
- * power of two, the farther rounding may read back where the nearer does not.
- */
+/* Finds the shortest decimal that reads back as x. For a normal double at most
+ * one decimal of DBL_DIG digits or fewer does so, and the search starts there.
+ * Both roundings are tried, since at a power of two the farther one may read
+ * back where the nearer does not. */
 static void shortest(double x, decimal *d) {
   decimal exact;
   expand(x, &exact);

@@ -1,4 +1,5 @@
-/* What the numerical core needs from its caller, and how it reports back. */
+/* The "host" is the caller of the numerical core. It supplies memory and
+ * interrupts, and gets a status code back. */
 #ifndef FP_HOST_H
 #define FP_HOST_H
 

@@ -5,8 +5,9 @@
 
 #include "host.h"
 
-/* Does rounds first, ..., first + rounds - 1 of one task. It may run in a
- * thread, so it may not use the host. */
+/* A task is a sequence of "rounds" of about equal cost. This does rounds first,
+ * ..., first + rounds - 1 of one task. It may run in a thread, so it may not
+ * use the host. */
 typedef void fp_task(void *data, int task, int64_t first, int64_t rounds);
 
 /* `cost` is the rough number of operations in one round of one task. */

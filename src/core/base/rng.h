@@ -1,5 +1,6 @@
-/* Private random numbers: SplitMix64 (Steele, Lea & Flood 2014) for seeding and
- * odd jobs. The kernel's own streams are in kernel_body.h. */
+/* Random numbers that do not use R's generator, so that threads may draw them:
+ * SplitMix64 (Steele, Lea & Flood 2014). The vector kernel seeds its own faster
+ * streams from these. */
 #ifndef FP_RNG_H
 #define FP_RNG_H
 

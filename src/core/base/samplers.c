@@ -166,8 +166,8 @@ static inline double deviance(double x, double mean) {
               2 * x * w * (1.0 / 3 + w * (1.0 / 5 + w * (1.0 / 7 + w * tail))));
 }
 
-/* The published hat and squeeze each cross dpois() by up to 0.6%, so this hat
- * is 1% higher and this squeeze 2% lower. */
+/* The published envelope and squeeze functions each cross dpois() by up to
+ * 0.6%, so this envelope is 1% higher and this squeeze 2% lower. */
 static double large_poisson(uint64_t *state, double mean) {
   if (mean > HUGE_VARIANCE)
     return rounded_normal(state, mean, mean);

@@ -2,8 +2,8 @@
 
 enum { KEY_BITS = 20 }; /* of the mantissa */
 
-/* It rises with the number. The offset keeps it positive for any shift that a
- * run can reach. */
+/* Keys increase with their numbers. This offset keeps them positive for any
+ * shift that a run can reach. */
 static const int64_t KEY_OFFSET = INT64_C(1) << 61;
 
 static int64_t key_of(double digits, int64_t shift) {
@@ -32,7 +32,8 @@ static void add_bins(fp_sketch *sketch, const fp_sketch *other) {
     sketch->bin[(b >> coarser) % FP_BINS] += other->bin[b % FP_BINS];
 }
 
-static void reach(fp_sketch *sketch, fp_wide x, int64_t key) {
+/* Makes the histogram cover x, merging bins if it must. */
+static void extend_range(fp_sketch *sketch, fp_wide x, int64_t key) {
   const bool first = sketch->low == 0;
   if (first || is_less(x, sketch->least))
     sketch->least = x;
@@ -69,7 +70,7 @@ void fp_sketch_add(fp_sketch *sketch, int count, const double *digits,
     const fp_wide x = fp_widen(digits[i], shift[i]);
     const int64_t key = key_of(x.digits, x.shift);
     if (key <= sketch->low || key >= sketch->high)
-      reach(sketch, x, key);
+      extend_range(sketch, x, key);
     sketch->bin[(uint64_t)(key >> sketch->level) % FP_BINS]++;
     positives++;
     if (x.shift != 0) {
@@ -88,8 +89,8 @@ void fp_sketch_merge(fp_sketch *sketch, const fp_sketch *other) {
   sketch->zeros += other->zeros;
   if (other->positives == 0)
     return;
-  reach(sketch, other->least, other->low);
-  reach(sketch, other->most, other->high);
+  extend_range(sketch, other->least, other->low);
+  extend_range(sketch, other->most, other->high);
   add_bins(sketch, other);
   sketch->positives += other->positives;
   sketch->sum = fp_wide_add(sketch->sum, other->sum);

@@ -1,7 +1,9 @@
-/* The distribution of any count of non-negative wide numbers, in fixed memory:
- * their moments, and a histogram whose bins are leading bits. Bins merge in
- * pairs until they span the numbers, so the counts do not depend on the order
- * in which numbers came. Zeroed memory is an empty sketch. */
+/* A quantile sketch: the distribution of any count of non-negative numbers, in
+ * fixed memory. It holds their moments and a histogram. Each number has an
+ * integer "key", made of its exponent and leading bits, and a bin is a range of
+ * keys. Bins merge in pairs until they span all the numbers, so the counts do
+ * not depend on the order in which the numbers came. Zeroed memory is an empty
+ * sketch. */
 #ifndef FP_SKETCH_H
 #define FP_SKETCH_H
 

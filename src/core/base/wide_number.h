@@ -8,12 +8,13 @@
 
 #include "host.h"
 
-/* digits * 2^(256 * shift) */
+/* A "wide" number has the value digits * 2^(256 * shift). */
 typedef struct {
   double digits;
   int64_t shift;
 } fp_wide;
 
+/* The wide number with this value, whose digits are 0 or within 2^256 of 1. */
 static inline fp_wide fp_widen(double digits, int64_t shift) {
   for (; digits > 0x1p256; shift++)
     digits *= 0x1p-256;
@@ -22,6 +23,7 @@ static inline fp_wide fp_widen(double digits, int64_t shift) {
   return (fp_wide){digits, shift};
 }
 
+/* digits * 2^(256 * shift) as a double, which may overflow or underflow. */
 static inline double fp_wide_scaled(double digits, int64_t shift) {
   return shift == 0
              ? digits
@@ -35,6 +37,27 @@ static inline fp_wide fp_wide_add(fp_wide a, fp_wide b) {
   return fp_widen(fp_wide_scaled(a.digits, a.shift - shift) +
                       fp_wide_scaled(b.digits, b.shift - shift),
                   shift);
+}
+
+static inline fp_wide fp_wide_times(fp_wide a, fp_wide b) {
+  return fp_widen(a.digits * b.digits, a.shift + b.shift);
+}
+
+/* a / b, for b > 0. */
+static inline fp_wide fp_wide_over(fp_wide a, fp_wide b) {
+  return fp_widen(a.digits / b.digits, a.shift - b.shift);
+}
+
+static inline double fp_wide_value(fp_wide a) {
+  return fp_wide_scaled(a.digits, a.shift);
+}
+
+/* sum += a b */
+static inline void fp_wide_add_product(fp_wide *sum, fp_wide a, fp_wide b) {
+  const fp_wide term = fp_wide_times(a, b);
+  *sum = term.shift == sum->shift
+             ? fp_widen(sum->digits + term.digits, term.shift)
+             : fp_wide_add(*sum, term);
 }
 
 /* y += A x, for finite entries. */

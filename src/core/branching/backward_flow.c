@@ -53,7 +53,8 @@ static void set_change(const fp_flow *flow, const double *state) {
   }
 }
 
-/* One step back from `time`, in n parts. False if growth outruns a part. */
+/* One step back from `time`, as n linearly implicit Euler steps. Returns false
+ * if these are too long for the rate of growth. */
 static bool euler(const fp_flow *flow, int e, double time, double step, int n,
                   double *state) {
   const int k = flow->rates->stages;

@@ -35,23 +35,24 @@ fp_branching_step *fp_steps_of(const fp_host *host, const fp_cycle *fertility,
   return steps;
 }
 
-/* The log of the chance that no line lasts, for a parent who is not steady. */
-static double log_clumped(fp_brood brood, double lasting) {
-  const double excess = brood.clump * (lasting / brood.mean);
+/* The log of the chance that no line lasts from a negative binomial or Poisson
+ * brood. */
+static double log_none_last(fp_brood brood, double lasting) {
+  const double excess = brood.overdispersion * (lasting / brood.mean);
   return excess > 0 ? -lasting * (log1p(excess) / excess) : -lasting;
 }
 
 double fp_brood_lasts(fp_brood brood, double lasting) {
   if (!(lasting > 0))
     return 0;
-  const double loose = -expm1(log_clumped(brood, lasting));
-  if (brood.steady == 0)
-    return loose;
+  const double others = -expm1(log_none_last(brood, lasting));
+  if (brood.regular == 0)
+    return others;
   const double each = fmin(lasting / brood.mean, 1), whole = floor(brood.mean),
                extra = (brood.mean - whole) * each,
                some = whole > 0 ? -expm1(whole * log1p(-each)) : 0;
-  return brood.steady * (some + (1 - some) * extra) +
-         (1 - brood.steady) * loose;
+  return brood.regular * (some + (1 - some) * extra) +
+         (1 - brood.regular) * others;
 }
 
 double fp_brood_slope(fp_brood brood, double lasting) {
@@ -59,16 +60,16 @@ double fp_brood_slope(fp_brood brood, double lasting) {
     return 0;
   const double each = fmin(lasting / brood.mean, 1), whole = floor(brood.mean),
                part = brood.mean - whole,
-               loose =
-                   exp(log_clumped(brood, lasting)) / (1 + brood.clump * each);
-  double steady = part * pow(1 - each, whole);
+               others = exp(log_none_last(brood, lasting)) /
+                        (1 + brood.overdispersion * each);
+  double regular = part * pow(1 - each, whole);
   if (whole > 0)
-    steady += whole * pow(1 - each, whole - 1) * (1 - part * each);
-  return brood.steady * steady / brood.mean + (1 - brood.steady) * loose;
+    regular += whole * pow(1 - each, whole - 1) * (1 - part * each);
+  return brood.regular * regular / brood.mean + (1 - brood.regular) * others;
 }
 
-void fp_lines_back(const fp_branching_step *step, const double *after,
-                   double *before, double *work) {
+void fp_generating_step(const fp_branching_step *step, const double *after,
+                        double *before, double *work) {
   const size_t k = step->stages;
   double *lasting = work + k, *mean = work + 2 * k;
   memset(work, 0, 3 * k * sizeof(double));

@@ -1,6 +1,8 @@
-/* Generating functions of one step, written in p = 1 - q: the chance that an
- * individual's line lasts. Fates are multinomial, and broods as in offspring.h.
- * All but fp_steps_of() may run in a thread. */
+/* Generating functions of one step of a branching process. An individual's
+ * "line" is itself and its descendants, and a line "lasts" if it is not extinct
+ * at the horizon. The functions are written in that chance, p = 1 - q, to keep
+ * small values accurate. Fates are multinomial, and broods are as in
+ * offspring.h. All but fp_steps_of() may run in a thread. */
 #ifndef FP_GENERATING_H
 #define FP_GENERATING_H
 
@@ -30,7 +32,7 @@ double fp_brood_slope(fp_brood brood, double lasting);
  * that the parent lives and its line lasts, and B that of its brood. `work`
  * gets each stage's S, then its expected lasting offspring, then its mean
  * brood. `before` may be `after`. */
-void fp_lines_back(const fp_branching_step *step, const double *after,
-                   double *before, double *work);
+void fp_generating_step(const fp_branching_step *step, const double *after,
+                        double *before, double *work);
 
 #endif

@@ -3,11 +3,11 @@
 #include "../linear/dense.h"
 
 static void brood_moments(fp_brood brood, double *about_zero) {
-  const double m = brood.mean, c = brood.clump, part = m - floor(m),
-               least = part * (1 - part), loose = 1 - brood.steady,
-               second = brood.steady * least + loose * m * (1 + c),
-               third = brood.steady * least * (1 - 2 * part) +
-                       loose * m * (1 + c) * (1 + 2 * c);
+  const double m = brood.mean, c = brood.overdispersion, part = m - floor(m),
+               least = part * (1 - part), others = 1 - brood.regular,
+               second = brood.regular * least + others * m * (1 + c),
+               third = brood.regular * least * (1 - 2 * part) +
+                       others * m * (1 + c) * (1 + 2 * c);
   about_zero[0] = m;
   about_zero[1] = second + m * m;
   about_zero[2] = third + 3 * m * second + m * m * m;
@@ -41,14 +41,14 @@ fp_status fp_lifetime_moments(fp_host *host, const fp_lives *lives,
 /* Writes the chances of 0, ..., terms - 1, and returns how many lead up to the
  * last that is not negligible. */
 static int brood_chances(fp_brood brood, int terms, double *chance) {
-  const double m = brood.mean, c = brood.clump, whole = floor(m);
-  double log_loose = c > 0 ? -m * log1p(c) / c : -m;
+  const double m = brood.mean, c = brood.overdispersion, whole = floor(m);
+  double log_others = c > 0 ? -m * log1p(c) / c : -m;
   int used = 1;
   for (int n = 0; n < terms; n++) {
-    chance[n] = (1 - brood.steady) * exp(log_loose) +
-                brood.steady * (n == whole ? 1 - (m - whole)
-                                           : (n == whole + 1) * (m - whole));
-    log_loose += log((m + c * n) / ((1 + c) * (n + 1)));
+    chance[n] = (1 - brood.regular) * exp(log_others) +
+                brood.regular * (n == whole ? 1 - (m - whole)
+                                            : (n == whole + 1) * (m - whole));
+    log_others += log((m + c * n) / ((1 + c) * (n + 1)));
     used = chance[n] > 1e-30 ? n + 1 : used;
   }
   return used;
@@ -81,7 +81,8 @@ fp_status fp_lifetime_chances(fp_host *host, const fp_lives *lives,
         source[v] += now[count * v + m] * later[count * v + n - m];
       fp_tick(host, used[v] + 2.0 * lives->survival->widest);
     }
-    /* The first solve is for some offspring, which suits the immortal too. */
+    /* For n = 0 this solves for the chance of having any offspring, and takes
+     * the complement. That is also right for individuals who never die. */
     FP_TRY(fp_life_sums_solve(host, &life, true, source, own));
     if (!fp_all_finite(places, own))
       return FP_DIVERGES;

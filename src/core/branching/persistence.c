@@ -19,7 +19,7 @@ void fp_lasts_until(fp_host *host, const fp_cycle *fertility,
   fp_fill(survival->widest, -1, last);
   while (steps-- > 0) {
     const int t = (int)((first + steps) % survival->seasons);
-    fp_lines_back(&step[t], p, p, work);
+    fp_generating_step(&step[t], p, p, work);
     fp_tick(host, 50.0 * step[t].stages + step[t].entries);
     if (t != first)
       continue;
@@ -49,12 +49,12 @@ static void find_undying(fp_host *host, const process *x, double *p) {
     for (int t = x->cycle->seasons - 1; t >= 0; t--) {
       const int k = x->step[t].stages;
       double *own = p + x->cycle->start[t];
-      fp_lines_back(&x->step[t], after(x, t, p), spare, x->work);
+      fp_generating_step(&x->step[t], after(x, t, p), spare, x->work);
       for (int j = 0; j < k; j++) {
         const double mean = x->work[2 * k + j];
         const bool breeds =
             mean >= 1 - ROUNDING && x->work[k + j] == mean &&
-            fp_brood_of(mean, x->step[t].variance[j]).steady >= 1 - ROUNDING;
+            fp_brood_of(mean, x->step[t].variance[j]).regular >= 1 - ROUNDING;
         if (own[j] == 1 && !breeds && x->work[j] < 1 - ROUNDING) {
           own[j] = 0;
           changed = true;
@@ -73,7 +73,7 @@ static void linearise(const process *x, const double *p,
     const fp_branching_step *step = &x->step[t];
     const int k = step->stages, first = x->cycle->start[t];
     double *by_survivor = x->work, *by_birth = x->work + k;
-    fp_lines_back(step, after(x, t, p), excess + first, x->work);
+    fp_generating_step(step, after(x, t, p), excess + first, x->work);
     for (int j = 0; j < k; j++) {
       const fp_brood brood = fp_brood_of(x->work[2 * k + j], step->variance[j]);
       const double own = x->work[j], lasting = x->work[k + j];
@@ -90,11 +90,11 @@ static void linearise(const process *x, const double *p,
   }
 }
 
-static fp_status newton(fp_host *host, const process *x, const bool *open,
+static fp_status newton(fp_host *host, const process *x, const bool *unknown,
                         double *p) {
   const int nodes = fp_nodes(x->cycle);
   const fp_part jacobian = fp_part_whole(host, 1, x->cycle, NULL),
-                part = fp_part_marked(host, x->cycle, open);
+                part = fp_part_marked(host, x->cycle, unknown);
   double *excess = FP_NEW(host, double, nodes),
          *fall = FP_NEW(host, double, nodes), last = INFINITY;
   for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
@@ -133,16 +133,16 @@ fp_status fp_lasts_for_ever(fp_host *host, const fp_cycle *fertility,
   fp_growth growth;
   FP_TRY(fp_periodic_growth(host, cycle, &growth));
   find_undying(host, &x, p);
-  bool *open = FP_NEW(host, bool, nodes), any = false;
+  bool *unknown = FP_NEW(host, bool, nodes), any = false;
   for (int v = 0; v < nodes; v++)
-    open[v] = p[v] == 1 || growth.by_class[growth.classes.of[v]] >
-                               fp_growth_resolution(cycle);
+    unknown[v] = p[v] == 1 || growth.by_class[growth.classes.of[v]] >
+                                  fp_growth_resolution(cycle);
   const fp_graph graph = fp_cycle_graph(cycle);
-  fp_graph_ancestors(host, &graph, &growth.classes, open);
+  fp_graph_ancestors(host, &graph, &growth.classes, unknown);
   for (int v = 0; v < nodes; v++) {
-    open[v] = open[v] && p[v] == 0;
-    p[v] += open[v];
-    any = any || open[v];
+    unknown[v] = unknown[v] && p[v] == 0;
+    p[v] += unknown[v];
+    any = any || unknown[v];
   }
-  return any ? newton(host, &x, open, p) : FP_OK;
+  return any ? newton(host, &x, unknown, p) : FP_OK;
 }

@@ -10,9 +10,10 @@ void fp_lasts_until(fp_host *host, const fp_cycle *fertility,
                     const fp_cycle *survival, const double *variance, int first,
                     int64_t steps, double *p);
 
-/* For ever, by node: the largest fixed point of fp_lines_back(). Nodes whose
- * lines must end, or cannot, are settled from the life cycle. On the others
- * Newton's method falls to it from 1, halving its distance at worst. */
+/* The chance, by node, that a line lasts for ever: the largest fixed point of
+ * fp_generating_step(). Nodes whose lines must end, or cannot end, are found
+ * from the life cycle graph. For the others Newton's method descends from 1,
+ * and at worst halves its error at each step. */
 fp_status fp_lasts_for_ever(fp_host *host, const fp_cycle *fertility,
                             const fp_cycle *survival, const double *variance,
                             double *p);

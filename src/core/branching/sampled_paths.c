@@ -68,8 +68,8 @@ static void follow_years(void *data, int task, int index) {
   for (int end = 0; end < run->ends; end++) {
     fp_fill(j->cycle->widest, run->end[end], p);
     for (int time = first + (int)run->length - 1; time >= first; time--)
-      fp_lines_back(&j->years[path[time / seasons]][time % seasons], p, p,
-                    p + j->cycle->widest);
+      fp_generating_step(&j->years[path[time / seasons]][time % seasons], p, p,
+                         p + j->cycle->widest);
     memcpy(result_of(run, stages, index, end), p, stages * sizeof(double));
   }
 }
@@ -143,7 +143,7 @@ static void step_group_back(const draw_job *j, const draw_task *own,
     for (int end = 0; end < j->run->ends; end++) {
       double *p =
           result_of(j->run, model->stages, FP_CHAINS * own->group + c, end);
-      fp_lines_back(&step, p, p, own->work);
+      fp_generating_step(&step, p, p, own->work);
     }
   }
 }

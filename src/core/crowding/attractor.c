@@ -11,7 +11,7 @@ typedef struct {
   fp_attractor found;
 } search;
 
-static const double vast = 1e100;
+static const double UNBOUNDED_TOTAL = 1e100;
 
 static double *copy_of_state(const search *s) {
   return memcpy(s->other, s->x, s->stages * sizeof(double));
@@ -20,11 +20,11 @@ static double *copy_of_state(const search *s) {
 /* Whether the search is over, after the latest step. */
 static bool has_ended(search *s) {
   const double total = fp_sum(s->map->shape.size[s->map->season + 1], s->x);
-  s->found.destiny = s->map->fault >= 0  ? FP_IMPOSSIBLE
-                     : total <= s->least ? FP_VANISHES
-                     : !(total < vast)   ? FP_UNBOUNDED
-                                         : FP_WANDERS;
-  return s->found.destiny != FP_WANDERS;
+  s->found.kind = s->map->fault >= 0           ? FP_IMPOSSIBLE
+                  : total <= s->least          ? FP_VANISHES
+                  : !(total < UNBOUNDED_TOTAL) ? FP_UNBOUNDED
+                                               : FP_UNSETTLED;
+  return s->found.kind != FP_UNSETTLED;
 }
 
 static bool ends_within(search *s, int cycles) {
@@ -36,8 +36,9 @@ static bool ends_within(search *s, int cycles) {
   return false;
 }
 
-/* Tries each period at which the state returns `within` some distance, and far
- * more closely than at any shorter one. */
+/* Looks for an orbit through the current state. A period is tried if the state
+ * returns to `within` some distance of itself after it, and far more closely
+ * than after any shorter period. */
 static bool is_near_orbit(search *s, int longest, double within,
                           double most_multiplier) {
   fp_orbit *orbit = &s->found.orbit;
@@ -57,7 +58,7 @@ static bool is_near_orbit(search *s, int longest, double within,
 }
 
 /* Fills in the stretches and the tail, unless the search ends meanwhile. */
-static bool ends_while_watched(search *s) {
+static bool ends_while_averaging(search *s) {
   const fp_cycle *shape = &s->map->shape;
   fp_attractor *found = &s->found;
   const size_t nodes = fp_nodes(shape), wide = shape->widest;
@@ -65,7 +66,8 @@ static bool ends_while_watched(search *s) {
   double *unused = FP_NEW(s->host, double, nodes + 1);
   for (int i = 0; i < s->stages; i++)
     change[i] = sin(1.0 + i);
-  /* A first stretch turns the difference towards its fastest direction. */
+  /* An extra first batch aligns the perturbation with its fastest-growing
+   * direction, and is then discarded. */
   for (int b = -1; b < FP_STRETCHES; b++) {
     double *mean = b < 0 ? unused : found->mean + nodes * b;
     double *expansion = b < 0 ? unused + nodes : found->expansion + b;
@@ -117,6 +119,8 @@ static double farthest(search *s, double *x, int returns) {
   return most;
 }
 
+/* Whether there is an attracting orbit near `guess` that the population is
+ * still converging to. */
 static bool approaches(search *s, const double *guess, int period) {
   fp_orbit *orbit = &s->found.orbit;
   if (!fp_solve_orbit(s->host, s->map, guess, period, orbit) ||
@@ -143,7 +147,8 @@ static bool goes_on(search *s, double total, int direction) {
          direction * (fp_sum(s->stages, x) - before) >= 0;
 }
 
-static fp_destiny slow_destiny(search *s) {
+/* Classifies a population that had not settled when its cycles ran out. */
+static fp_attractor_kind classify_at_end(search *s) {
   const size_t nodes = fp_nodes(&s->map->shape);
   if (is_near_orbit(s, FP_LONGEST_ORBIT, 1e-5, 1 + 1e-9) ||
       is_near_orbit(s, FP_LONGEST_ORBIT, 1e-14, INFINITY) ||
@@ -158,9 +163,10 @@ static fp_destiny slow_destiny(search *s) {
     if (miss < within)
       within = miss / 30;
   }
-  if (trend(s) > 0 && goes_on(s, sqrt(vast), 1))
+  if (trend(s) > 0 && goes_on(s, sqrt(UNBOUNDED_TOTAL), 1))
     return FP_UNBOUNDED;
-  return trend(s) < 0 && goes_on(s, 1 / vast, -1) ? FP_VANISHES : FP_WANDERS;
+  return trend(s) < 0 && goes_on(s, 1 / UNBOUNDED_TOTAL, -1) ? FP_VANISHES
+                                                             : FP_UNSETTLED;
 }
 
 fp_attractor fp_find_attractor(fp_host *host, fp_crowded *map,
@@ -179,7 +185,9 @@ fp_attractor fp_find_attractor(fp_host *host, fp_crowded *map,
   s.found.tail = FP_NEW(host, double, wide *FP_TAIL);
   for (double done = 0; done < cycles / 2;) {
     const int block = (int)fmin(fmin(64 + done, 1e8), ceil(cycles / 2 - done));
-    /* Below a ceiling alone size does not matter, so skip the climb to it. */
+    /* If a ceiling is the only density dependence, a growing population will
+     * reach it with the same structure whatever its size, so it is scaled up to
+     * save time. */
     if (map->limit.form == FP_CEILING && map->slot == NULL && rare > 1 + 1e-12)
       fp_divide(stages, 1e-3, s.x);
     if (ends_within(&s, block))
@@ -187,11 +195,11 @@ fp_attractor fp_find_attractor(fp_host *host, fp_crowded *map,
     done += block;
     if (is_near_orbit(&s, (int)fmin(done / 8, FP_LONGEST_ORBIT), 1e-5,
                       1 + 1e-9)) {
-      s.found.destiny = FP_SETTLES;
+      s.found.kind = FP_SETTLES;
       return s.found;
     }
   }
-  if (!ends_while_watched(&s))
-    s.found.destiny = slow_destiny(&s);
+  if (!ends_while_averaging(&s))
+    s.found.kind = classify_at_end(&s);
   return s.found;
 }

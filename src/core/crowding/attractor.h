@@ -1,4 +1,4 @@
-/* Where a crowded population goes in the long run. */
+/* Where a density-dependent population goes in the long run. */
 #ifndef FP_ATTRACTOR_H
 #define FP_ATTRACTOR_H
 
@@ -10,24 +10,27 @@ typedef enum {
   FP_SETTLES,
   FP_VANISHES,
   FP_UNBOUNDED,
-  FP_WANDERS,   /* it had not settled when the cycles ran out */
+  FP_UNSETTLED, /* it had not settled when the cycles ran out */
   FP_IMPOSSIBLE /* the map's latest step has a fault */
-} fp_destiny;
+} fp_attractor_kind;
 
 typedef struct {
-  fp_destiny destiny;
+  fp_attractor_kind kind;
   fp_orbit orbit; /* if it settles */
-  /* If it wanders, for each of FP_STRETCHES stretches of `stretch` cycles: the
-   * mean of each node, and a small difference's log growth in a cycle. */
+  /* If it does not settle, the second half of the run is cut into FP_STRETCHES
+   * batches of `stretch` cycles. For each batch, these hold the mean of each
+   * node and the Lyapunov exponent per cycle. */
   int stretch;
   double *mean, *expansion;
-  double *tail; /* and then FP_TAIL states in a row, `widest` apart */
+  /* FP_TAIL successive states after the last batch, stored `widest` apart. */
+  double *tail;
 } fp_attractor;
 
-/* Follows `start` for about `cycles` at most. Whenever it nearly repeats, the
- * orbit is solved for, and is accepted if it is near and attracts. At the end,
- * so is a farther one that it approaches at the pace which the multiplier
- * implies. `rare` is a rare population's growth in a cycle. */
+/* Follows `start` for about `cycles` at most. Whenever the state nearly
+ * repeats, Newton's method looks for an orbit, which is accepted if it is near
+ * and attracting. At the end a farther orbit is accepted too, if the population
+ * approaches it at the rate that its multiplier implies. `rare` is the growth
+ * in one cycle at low density. */
 fp_attractor fp_find_attractor(fp_host *host, fp_crowded *map,
                                const double *start, double rare, double cycles);
 

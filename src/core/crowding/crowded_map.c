@@ -58,11 +58,11 @@ void fp_crowded_step(fp_crowded *map, int t, double *x) {
     map->grown[map->to[e]] +=
         value * (map->limited[e] != 0 ? map->factor : 1) * x[map->from[e]];
   }
-  map->shrink = fp_ceiling_factor(
+  map->ceiling_factor = fp_ceiling_factor(
       &map->limit, weighted(map, fp_next_season(&map->shape, t), map->grown));
   const double *kept = map->kept + fp_arrival(map, t);
   for (int i = 0; i < rows; i++) {
-    map->grown[i] *= map->shrink;
+    map->grown[i] *= map->ceiling_factor;
     x[i] = kept[i] * map->grown[i];
   }
 }
@@ -74,7 +74,7 @@ void fp_crowded_tangent(fp_crowded *map, const double *change, double *out) {
     put_numbers(map, change, map->changes);
     fp_program_tangent(&map->program, 1, map->slots, map->changes);
   }
-  const double pressed =
+  const double factor_change =
       fp_limit_slope(&map->limit, map->factor) * weighted(map, t, change);
   fp_fill(rows, 0, out);
   for (int e = map->first[t]; e < map->first[t + 1]; e++) {
@@ -83,14 +83,14 @@ void fp_crowded_tangent(fp_crowded *map, const double *change, double *out) {
     if (map->slot != NULL)
       moved += fp_times(map->changes[map->slot[e]], number);
     if (map->limited[e] != 0)
-      moved = moved * map->factor + pressed * value * number;
+      moved = moved * map->factor + factor_change * value * number;
     out[map->to[e]] += moved;
   }
-  if (map->shrink < 1) {
+  if (map->ceiling_factor < 1) {
     const double excess = weighted(map, fp_next_season(&map->shape, t), out) /
                           map->limit.capacity;
     for (int i = 0; i < rows; i++)
-      out[i] = map->shrink * (out[i] - excess * map->grown[i]);
+      out[i] = map->ceiling_factor * (out[i] - excess * map->grown[i]);
   }
 }
 

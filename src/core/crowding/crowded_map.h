@@ -1,6 +1,6 @@
-/* A crowded population without chance, as a map from each season to the next:
- * the entries at the present numbers act, then any ceiling, then any harvest.
- */
+/* A deterministic, density-dependent ("crowded") model, as a map from each
+ * season to the next. The entries at the present numbers act first, then any
+ * ceiling, then any harvest. */
 #ifndef FP_CROWDED_MAP_H
 #define FP_CROWDED_MAP_H
 
@@ -22,11 +22,12 @@ typedef struct {
   fp_program program;
   const int *slot, *number;
 
-  /* Of the latest step. */
+  /* The remaining fields describe the latest step. */
   int season;
   double *start, *grown; /* the numbers at its start, and before any harvest */
-  double factor, shrink; /* those of the limit and of a ceiling */
-  int fault;             /* an entry that was negative or not finite, or -1 */
+  /* The factors that the limit put on entries, and a ceiling on numbers. */
+  double factor, ceiling_factor;
+  int fault; /* an entry that was negative or not finite, or -1 */
   double *slots, *changes;
 } fp_crowded;
 

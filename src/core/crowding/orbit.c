@@ -58,7 +58,8 @@ static bool solve(fp_host *host, int n, double *a, double *b) {
   return info == 0 && fp_all_finite(n, b);
 }
 
-/* Structure and total move separately, the total by at most a factor of 3. */
+/* Applies a Newton step to the structure and the total separately, so that the
+ * total changes by at most a factor of 3. */
 static void correct(int n, const double *step, double *x) {
   const double total = fp_sum(n, x), rise = fp_sum(n, step) / total;
   const double share = fmin(1, (rise > 0 ? 2 : 2.0 / 3) / fabs(rise));
@@ -80,7 +81,8 @@ static bool newton(fp_host *host, fp_crowded *map, fp_orbit *orbit,
     if (!(total > 0) || !linearise(host, map, x, orbit->period, step, jacobian))
       return false;
     const double miss = fp_distance(n, step, x);
-    /* Among neutral orbits any will do, and the equations are singular. */
+    /* If the guess already repeats, it is accepted. It may be one of a
+     * continuum of neutral orbits, where Newton's equations are singular. */
     if (round == 0 && miss < 2e-15) {
       orbit->error = miss;
       return true;
@@ -105,7 +107,8 @@ static bool newton(fp_host *host, fp_crowded *map, fp_orbit *orbit,
   return false;
 }
 
-/* 0 if an entry is impossible on the orbit. */
+/* The least period of the orbit, or 0 if an entry is negative or not finite on
+ * it. */
 static int least_period(fp_host *host, fp_crowded *map, const fp_orbit *orbit) {
   const int n = map->shape.size[0];
   double *x = FP_NEW(host, double, map->shape.widest);
@@ -134,10 +137,10 @@ bool fp_solve_orbit(fp_host *host, fp_crowded *map, const double *guess,
   orbit->multiplier = 0;
   for (int i = 0; i < n; i++) {
     orbit->multiplier = fmax(orbit->multiplier, hypot(real[i], imaginary[i]));
-    /* A weak return to the orbit magnifies rounding. */
-    const double pull = hypot(real[i] - 1, imaginary[i]);
-    if (pull > 1e-12)
-      orbit->error = fmax(orbit->error, DBL_EPSILON / pull);
+    /* An eigenvalue near 1 magnifies the effect of rounding on the orbit. */
+    const double distance_from_one = hypot(real[i] - 1, imaginary[i]);
+    if (distance_from_one > 1e-12)
+      orbit->error = fmax(orbit->error, DBL_EPSILON / distance_from_one);
   }
   host->release(mark);
   return found;
@@ -145,8 +148,8 @@ bool fp_solve_orbit(fp_host *host, fp_crowded *map, const double *guess,
 
 /* Carries the derivative `value` in the state backwards around the orbit. */
 static void sweep_back(fp_host *host, fp_crowded *map, int period,
-                       const double *states, const double *worth, double *value,
-                       const fp_orbit_effects *effects) {
+                       const double *states, const double *weight,
+                       double *value, const fp_orbit_effects *effects) {
   const fp_cycle *shape = &map->shape;
   const size_t wide = shape->widest;
   double *x = FP_NEW(host, double, 3 * wide), *out = x + wide;
@@ -159,15 +162,16 @@ static void sweep_back(fp_host *host, fp_crowded *map, int period,
              wide * sizeof(double));
       fp_crowded_step(map, t, x);
       for (int i = 0; i < rows; i++)
-        gain[i] = worth[node + i] + map->kept[node + i] * value[i];
+        gain[i] = weight[node + i] + map->kept[node + i] * value[i];
       const double displaced =
           fp_dot(rows, gain, map->grown) / map->limit.capacity;
       for (int i = 0; i < rows; i++) {
-        const double loss =
-            map->shrink < 1 ? displaced * map->limit.weight[node + i] : 0;
+        const double loss = map->ceiling_factor < 1
+                                ? displaced * map->limit.weight[node + i]
+                                : 0;
         effects->grown[at + i] = map->grown[i];
         effects->after[at + i] = value[i];
-        effects->before[at + i] = map->shrink * (gain[i] - loss);
+        effects->before[at + i] = map->ceiling_factor * (gain[i] - loss);
       }
       for (int j = 0; j < shape->size[t]; j++) {
         fp_fill(wide, 0, x);
@@ -182,7 +186,7 @@ static void sweep_back(fp_host *host, fp_crowded *map, int period,
 /* One sweep from 0 gives b, and the periodic solution starts from the root of
  * (I - J') v = b. */
 fp_status fp_orbit_gradient(fp_host *host, fp_crowded *map,
-                            const fp_orbit *orbit, const double *worth,
+                            const fp_orbit *orbit, const double *weight,
                             const fp_orbit_effects *effects) {
   const size_t n = map->shape.size[0], wide = map->shape.widest;
   const size_t seasons = map->shape.seasons, steps = seasons * orbit->period;
@@ -197,12 +201,12 @@ fp_status fp_orbit_gradient(fp_host *host, fp_crowded *map,
     memcpy(states + wide * s, x, wide * sizeof(double));
     fp_crowded_step(map, (int)(s % seasons), x);
   }
-  sweep_back(host, map, orbit->period, states, worth, value, effects);
+  sweep_back(host, map, orbit->period, states, weight, value, effects);
   for (size_t j = 0; j < n; j++)
     for (size_t i = 0; i < n; i++)
       matrix[n * j + i] = (i == j) - jacobian[n * i + j];
   if (!solve(host, (int)n, matrix, value))
     return FP_NOT_UNIQUE;
-  sweep_back(host, map, orbit->period, states, worth, value, effects);
+  sweep_back(host, map, orbit->period, states, weight, value, effects);
   return FP_OK;
 }

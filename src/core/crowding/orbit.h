@@ -23,8 +23,8 @@ double fp_distance(int n, const double *a, const double *b);
 bool fp_solve_orbit(fp_host *host, fp_crowded *map, const double *guess,
                     int period, fp_orbit *orbit);
 
-/* The derivatives of sum(worth * grown) around an orbit, which moves in
- * response, where `worth` is by node of arrival. Each output has a vector over
+/* The derivatives of sum(weight * grown) around an orbit, which moves in
+ * response, where `weight` is by node of arrival. Each output has a vector over
  * nodes for each cycle, in which a step fills the nodes where it arrives: the
  * numbers `grown`, and the derivatives in a lasting addition `before` the
  * ceiling and `after` the harvest. FP_NOT_UNIQUE if a multiplier is 1. */
@@ -33,7 +33,7 @@ typedef struct {
 } fp_orbit_effects;
 
 fp_status fp_orbit_gradient(fp_host *host, fp_crowded *map,
-                            const fp_orbit *orbit, const double *worth,
+                            const fp_orbit *orbit, const double *weight,
                             const fp_orbit_effects *effects);
 
 #endif

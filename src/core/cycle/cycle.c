@@ -80,7 +80,8 @@ static int next_in_ring(const void *data, int node, int *cursor) {
   return (*cursor)++ == 0 ? (node + 1) % *(const int *)data : -1;
 }
 
-/* A ring has the same one class as a cycle that links its neighbours. */
+/* If the cycle links its neighbours, all its nodes form one class. A ring
+ * through the nodes gives the same result, with far fewer edges to search. */
 fp_classes fp_cycle_classes(fp_host *host, const fp_cycle *cycle) {
   const int nodes = fp_nodes(cycle);
   const fp_graph graph = fp_links_neighbours(cycle)
@@ -186,7 +187,7 @@ bool fp_cycle_any(const fp_cycle *cycle) {
 }
 
 /* Scales by a power of two, which is exact, and returns its exponent. */
-static int rescale(size_t n, double *x, bool *faint) {
+static int rescale(size_t n, double *x, bool *near_underflow) {
   int exponent = 0;
   frexp(fp_largest(n, x), &exponent);
   const double half = ldexp(1, -exponent / 2);
@@ -194,15 +195,15 @@ static int rescale(size_t n, double *x, bool *faint) {
   for (size_t i = 0; i < n; i++) {
     const bool positive = x[i] > 0;
     x[i] = x[i] * half * rest;
-    *faint = *faint || (positive && x[i] < 1e-250);
+    *near_underflow = *near_underflow || (positive && x[i] < 1e-250);
   }
   return exponent;
 }
 
 /* The largest of prefix[s] + log |A(last) ... A(s + 1)|, by a backward sweep
  * whose floor keeps it an upper bound in spite of underflow. */
-static double reach(const fp_cycle *cycle, int first, const double *prefix,
-                    double *x, double *y) {
+static double log_magnification(const fp_cycle *cycle, int first,
+                                const double *prefix, double *x, double *y) {
   double suffix = 0, largest = prefix[cycle->seasons - 1];
   fp_fill(cycle->size[first], 1, x);
   for (int s = cycle->seasons - 1; s > 0; s--) {
@@ -225,7 +226,8 @@ bool fp_cycle_magnifies(const fp_host *host, const fp_cycle *cycle, int first,
   double *prefix = FP_NEW(host, double, m + 2 * cycle->widest), sum = 0;
   for (int s = 0; s < m; s++)
     prefix[s] = sum += log(growth[(first + s) % m]);
-  return !(reach(cycle, first, prefix, prefix + m, prefix + m + cycle->widest) -
+  return !(log_magnification(cycle, first, prefix, prefix + m,
+                             prefix + m + cycle->widest) -
                sum <
            60);
 }
@@ -251,7 +253,7 @@ fp_status fp_cycle_product(fp_host *host, const fp_cycle *cycle, int first,
       fp_multiply(host, rows, cycle->size[t], cols, cycle->matrix[t], now,
                   next);
     finite = fp_all_finite(n, next);
-    exponent += finite ? rescale(n, next, &product->faint) : 0;
+    exponent += finite ? rescale(n, next, &product->near_underflow) : 0;
     prefix[s] = exponent * log(2.0);
     double *swap = now;
     now = next;
@@ -260,7 +262,8 @@ fp_status fp_cycle_product(fp_host *host, const fp_cycle *cycle, int first,
   if (finite) {
     memcpy(product->matrix, now, (size_t)cols * cols * sizeof(double));
     product->log_scale = prefix[cycle->seasons - 1];
-    product->log_reach = reach(cycle, first, prefix, now, next);
+    product->log_magnification =
+        log_magnification(cycle, first, prefix, now, next);
   }
   host->release(mark);
   return finite ? FP_OK : FP_RANGE;

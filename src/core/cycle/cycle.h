@@ -16,7 +16,8 @@ typedef struct {
   const double **matrix; /* matrix[t] is size[t + 1] by size[t] */
 } fp_cycle;
 
-/* Some nodes of a cycle, with their own copy of the entries among them. */
+/* A "part" is a subset of a cycle's nodes, with its own copy of the entries
+ * among them. */
 typedef struct {
   fp_cycle cycle;
   const int *node; /* each node's number in the whole cycle */
@@ -101,8 +102,9 @@ void fp_cycle_column_sums(const fp_cycle *cycle, double *sums);
 /* Whether any entry is positive. */
 bool fp_cycle_any(const fp_cycle *cycle);
 
-/* Whether what underflows between the seasons of a sweep from `first`, which
- * grows by growth[t] in each, could come back as more than 1e-280 of it. */
+/* Whether a number lost to underflow in one season could be magnified by later
+ * seasons to more than 1e-280 of the population. The population starts in
+ * season `first`, and grows by growth[t] in season t. */
 bool fp_cycle_magnifies(const fp_host *host, const fp_cycle *cycle, int first,
                         const double *growth);
 
@@ -113,9 +115,9 @@ typedef struct {
   double log_scale;
   /* The log of the largest factor by which the rest of the cycle can magnify a
    * partial product's largest entry. What underflow drops from the product is
-   * below exp(log_reach) * 1e-300. */
-  double log_reach;
-  bool faint; /* a partial product had an entry close to underflow */
+   * below exp(log_magnification) * 1e-300. */
+  double log_magnification;
+  bool near_underflow; /* a partial product had an entry close to underflow */
 } fp_product;
 
 fp_status fp_cycle_product(fp_host *host, const fp_cycle *cycle, int first,

@@ -1,8 +1,9 @@
-/* Sweeping a vector through the seasons is far cheaper than multiplying their
- * matrices, and settles in a few rounds when a cycle mixes well. It is accepted
- * only when the Collatz-Wielandt bounds meet. A large cycle's sweeps are
- * combined by Arnoldi's method. Failing that, the cycle product goes to a
- * solver that does not depend on mixing. */
+/* A "sweep" multiplies a vector by each season's matrix in order. That is far
+ * cheaper than multiplying the matrices, and repeated sweeps converge quickly
+ * when a cycle mixes well. The result is accepted only when the
+ * Collatz-Wielandt bounds meet. For a large cycle, Arnoldi's method speeds up
+ * the sweeps. If they fail, the product of the matrices goes to a solver that
+ * does not depend on mixing. */
 #include "cycle_perron.h"
 
 #include <float.h>
@@ -10,7 +11,7 @@
 
 #include "../linear/dense.h"
 #include "../linear/perron.h"
-#include "by_products.h"
+#include "matrix_free.h"
 
 fp_eigen fp_eigen_new(const fp_host *host, const fp_cycle *cycle) {
   const size_t nodes = fp_nodes(cycle);
@@ -68,14 +69,14 @@ static bool settle(fp_host *host, const fp_cycle *cycle, int first, bool left,
   return false;
 }
 
-static bool by_products(fp_host *host, const fp_cycle *cycle, int first,
+static bool matrix_free(fp_host *host, const fp_cycle *cycle, int first,
                         bool vectors, fp_eigen *eigen, double *back) {
   const int n = cycle->size[first], at = cycle->start[first];
   fp_fill(n, 1.0 / n, eigen->right + at);
   fp_fill(n, 1.0 / n, eigen->left + at);
   sweep(host, cycle, first, false, eigen, back);
   memcpy(eigen->right + at, back, n * sizeof(double));
-  if (!fp_vector_by_products(host, cycle, first, false, eigen->growth,
+  if (!fp_matrix_free_vector(host, cycle, first, false, eigen->growth,
                              eigen->right + at, &eigen->log_cycle))
     return false;
   const bool clear = sweep(host, cycle, first, false, eigen, back);
@@ -83,19 +84,20 @@ static bool by_products(fp_host *host, const fp_cycle *cycle, int first,
     return false;
   if (!vectors)
     return true;
-  if (!fp_vector_by_products(host, cycle, first, true, eigen->growth,
+  if (!fp_matrix_free_vector(host, cycle, first, true, eigen->growth,
                              eigen->left + at, NULL))
     return false;
   sweep(host, cycle, first, true, eigen, back);
   return true;
 }
 
-/* One large season is its own product, which fp_perron() treats in this way. */
+/* Returns false if sweeps did not find the answer. A large constant model is
+ * left to fp_perron(), which has its own matrix-free method. */
 static bool by_sweeps(fp_host *host, const fp_cycle *cycle, int first,
                       bool vectors, fp_eigen *eigen, double *back) {
-  if (fp_suits_products(cycle))
+  if (fp_suits_matrix_free(cycle))
     return cycle->seasons > 1 &&
-           by_products(host, cycle, first, vectors, eigen, back);
+           matrix_free(host, cycle, first, vectors, eigen, back);
   if (!settle(host, cycle, first, false, eigen, back) ||
       (vectors && !settle(host, cycle, first, true, eigen, back)))
     return false;
@@ -107,7 +109,7 @@ static fp_status through_product(fp_host *host, const fp_cycle *cycle,
                                  int first, bool vectors, fp_eigen *eigen,
                                  double *back) {
   const double *matrix = cycle->matrix[0];
-  fp_product product = {.log_scale = 0, .log_reach = -INFINITY};
+  fp_product product = {.log_scale = 0, .log_magnification = -INFINITY};
   if (cycle->seasons > 1) {
     FP_TRY(fp_cycle_product(host, cycle, first, &product));
     matrix = product.matrix;
@@ -117,7 +119,7 @@ static fp_status through_product(fp_host *host, const fp_cycle *cycle,
   FP_TRY(fp_perron(host, cycle->size[first], matrix, &root,
                    vectors ? eigen->right + at : NULL, eigen->left + at));
   eigen->log_cycle = log(root) + product.log_scale;
-  if (product.log_reach - eigen->log_cycle > 600)
+  if (product.log_magnification - eigen->log_cycle > 600)
     return FP_RANGE;
   if (vectors) {
     sweep(host, cycle, first, false, eigen, back);

@@ -5,7 +5,8 @@
 
 #include "periodic_eigen.h"
 
-/* Column sums below 1 settle it without an eigenvalue. */
+/* If the product of the largest column sums is below 1, every class declines,
+ * and no eigenvalue is needed. */
 fp_status fp_find_persistent(fp_host *host, const fp_cycle *survival,
                              bool *persistent, bool *growing) {
   const double resolution = fp_growth_resolution(survival);

@@ -6,7 +6,8 @@
 
 #include "resolvent.h"
 
-/* Marks the nodes of classes that do not decline, and of those that grow. */
+/* Marks as `persistent` the nodes of classes that do not decline under survival
+ * alone, and as `growing` those of classes that grow. */
 fp_status fp_find_persistent(fp_host *host, const fp_cycle *survival,
                              bool *persistent, bool *growing);
 

@@ -17,7 +17,7 @@ fp_status fp_resolvent_new(fp_host *host, const fp_cycle *cycle,
   *resolvent = (fp_resolvent){*cycle, divisor, first, product.matrix,
                               FP_NEW(host, double, cycle->widest)};
   const int n = cycle->size[first];
-  if (n > 0 && product.log_reach - log_divisor > 600)
+  if (n > 0 && product.log_magnification - log_divisor > 600)
     return FP_RANGE;
   const double shift = fmax(exp(log_divisor - product.log_scale), DBL_MIN);
   return fp_mmatrix_factor(host, n, product.matrix, shift, product.matrix)
@@ -25,7 +25,8 @@ fp_status fp_resolvent_new(fp_host *host, const fp_cycle *cycle,
              : FP_DIVERGES;
 }
 
-/* Runs the recurrence once round the cycle from the closing season. */
+/* Runs the recurrence through the seasons, starting from season `first`. With
+ * `close`, it also takes the last step, back to that season. */
 static void sweep(const fp_resolvent *resolvent, bool left, bool close,
                   const double *b, double *x) {
   const fp_cycle *cycle = &resolvent->cycle;
@@ -43,9 +44,9 @@ static void sweep(const fp_resolvent *resolvent, bool left, bool close,
   }
 }
 
-/* One sweep from zero gives what a cycle's sources add to the closing season.
- * The factors sum that over all cycles, and a second sweep fills in the rest.
- */
+/* A first pass from zero gives what one cycle's sources add to season `first`.
+ * The LU factors sum that over all cycles, and a second pass fills in the other
+ * seasons. */
 static void solve(const fp_resolvent *resolvent, bool left, const double *b,
                   double *x) {
   const int n = resolvent->cycle.size[resolvent->first];

@@ -6,8 +6,8 @@
 #include <math.h>
 
 #include "../linear/dense.h"
-#include "by_products.h"
 #include "life_cycle.h"
+#include "matrix_free.h"
 
 fp_status fp_eigenvalues(fp_host *host, int n, double *a, double *real,
                          double *imaginary) {
@@ -23,27 +23,28 @@ fp_status fp_eigenvalues(fp_host *host, int n, double *a, double *real,
   return info == 0 ? FP_OK : FP_NO_CONVERGENCE;
 }
 
-/* Counts each node in units of sqrt(right / left), which changes no eigenvalue.
- * Where individuals drift one way through many stages, these span so many
- * orders of magnitude that rounding would otherwise decide the spectrum.
- * Returns whether it changed the cycle, and sets `faint` if a vector had
- * underflowed, so that another pass can help. */
-static bool even_out(const fp_host *host, fp_cycle *cycle,
-                     const fp_eigen *eigen, bool *faint) {
+/* Balances the cycle by counting each node in units of sqrt(right / left),
+ * which changes no eigenvalue. Where individuals drift one way through many
+ * stages, these units span so many orders of magnitude that rounding would
+ * otherwise decide the spectrum. Returns whether it changed the cycle. Sets
+ * `near_underflow` if a vector had underflowed, in which case another pass can
+ * help. */
+static bool balance(const fp_host *host, fp_cycle *cycle, const fp_eigen *eigen,
+                    bool *near_underflow) {
   const int nodes = fp_nodes(cycle);
   double *unit = FP_NEW(host, double, nodes), least = INFINITY;
   for (int i = 0; i < nodes; i++) {
-    *faint |= fmin(eigen->right[i], eigen->left[i]) < DBL_MIN;
+    *near_underflow |= fmin(eigen->right[i], eigen->left[i]) < DBL_MIN;
     unit[i] = sqrt(fmax(eigen->right[i], DBL_MIN)) /
               sqrt(fmin(fmax(eigen->left[i], DBL_MIN), 1 / DBL_MIN));
     least = fmin(least, unit[i]);
   }
   if (fp_largest(nodes, unit) < 100 * least)
     return false;
-  const fp_part even = fp_part_whole(host, 1, cycle, NULL);
+  const fp_part balanced = fp_part_whole(host, 1, cycle, NULL);
   for (int t = 0; t < cycle->seasons; t++) {
     const double *to = unit + cycle->start[fp_next_season(cycle, t)];
-    double *a = even.entries[t];
+    double *a = balanced.entries[t];
     for (int j = 0; j < cycle->size[t]; j++)
       for (int i = 0; i < cycle->size[t + 1]; i++, a++)
         if (*a > 0 && !isfinite(*a *= unit[cycle->start[t] + j] / to[i]))
@@ -53,25 +54,27 @@ static bool even_out(const fp_host *host, fp_cycle *cycle,
     eigen->right[i] /= unit[i];
     eigen->left[i] *= unit[i];
   }
-  *cycle = even.cycle;
+  *cycle = balanced.cycle;
   return true;
 }
 
-/* A class's stable state, after evening out the class if its root is sensitive
- * to rounding. Other classes are left alone, since the new units suit the
- * leading eigenvalues at the cost of the small ones. */
-static fp_status even_state(fp_host *host, fp_cycle *cycle, fp_eigen *eigen) {
+/* A class's stable state, after balancing the class if its root is sensitive to
+ * rounding. Other classes are left alone, since balancing makes the leading
+ * eigenvalues more accurate and the small ones less so. */
+static fp_status balanced_state(fp_host *host, fp_cycle *cycle,
+                                fp_eigen *eigen) {
   const int nodes = fp_nodes(cycle);
   fp_status status = FP_OK;
   bool again = true;
   for (int pass = 0; again && pass < 8; pass++) {
     *eigen = fp_eigen_new(host, cycle);
     status = fp_cycle_perron(host, cycle, true, eigen);
-    /* Vectors that overlap too little for a double still give better units. */
+    /* Even if the solver failed because left . right underflowed, its vectors
+     * give better units. */
     again = status != FP_OK;
     if (!again && fp_largest(nodes, eigen->left) < (pass == 0 ? 1e6 : 1e3))
       break;
-    if (!even_out(host, cycle, eigen, &again))
+    if (!balance(host, cycle, eigen, &again))
       break;
   }
   return status;
@@ -116,7 +119,7 @@ static fp_status class_spectrum(fp_host *host, fp_cycle *cycle, double log_root,
   int root = 0; /* the largest, or the zero that is left in its place */
   for (int pass = 0; pass < 2; pass++) {
     if (deflated) {
-      FP_TRY(even_state(host, cycle, &eigen));
+      FP_TRY(balanced_state(host, cycle, &eigen));
       deflated_product(host, cycle, &eigen, first, product, &log_scale);
     } else {
       memcpy(product, cycle->matrix[0], (size_t)n * n * sizeof(double));
@@ -129,7 +132,7 @@ static fp_status class_spectrum(fp_host *host, fp_cycle *cycle, double log_root,
         root = i;
     if (deflated || pass > 0 || fabs(log(real[root]) - log_root) < 1e-10)
       break;
-    even_state(host, cycle, &eigen); /* only the units are needed */
+    balanced_state(host, cycle, &eigen); /* only the units are needed */
   }
   const double noise = 4 * n * DBL_EPSILON * (deflated ? 1 : real[root]);
   spectrum->real[at] = 1;
@@ -169,8 +172,9 @@ static fp_status class_second(fp_host *host, fp_cycle *cycle, double log_root,
                               double *second) {
   fp_eigen eigen;
   double share;
-  if (fp_suits_products(cycle) && even_state(host, cycle, &eigen) == FP_OK &&
-      fp_second_by_products(host, cycle, &eigen, &share) && share < 1 + 1e-6) {
+  if (fp_suits_matrix_free(cycle) &&
+      balanced_state(host, cycle, &eigen) == FP_OK &&
+      fp_matrix_free_second(host, cycle, &eigen, &share) && share < 1 + 1e-6) {
     *second = log_root + log(share);
     return FP_OK;
   }

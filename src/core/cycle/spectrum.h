@@ -14,7 +14,8 @@ typedef struct {
 } fp_spectrum;
 
 /* The size[0] eigenvalues of the product from the first season, in no order.
- * They are found class by class, so those of passing stages are exactly 0. */
+ * They are found class by class, so those of stages on no closed path are
+ * exactly 0. */
 fp_status fp_cycle_spectrum(fp_host *host, const fp_cycle *cycle,
                             const fp_growth *growth, fp_spectrum *spectrum);
 

@@ -51,7 +51,7 @@ static fp_status set_product(fp_host *host, fp_random *model, int e,
   FP_TRY(fp_cycle_product(host, &year.cycle, 0, &product));
   memcpy(fp_random_matrix(model, e), product.matrix, k * k * sizeof(double));
   model->log_scale[e] = product.log_scale;
-  model->near_underflow = model->near_underflow || product.faint;
+  model->near_underflow = model->near_underflow || product.near_underflow;
   host->release(mark);
   return FP_OK;
 }

@@ -37,8 +37,8 @@ static void look_up(const fp_rate_curve *curve, const double *table,
   }
 }
 
-static void group_values(const fp_rate_curve *curve, const double *restrict z,
-                         double *restrict rate) {
+void fp_curve_values(const fp_rate_curve *curve, const double *restrict z,
+                     double *restrict rate) {
   if (curve->link == FP_LINK_STEP) {
     for (int i = 0; i < FP_CHAINS; i++)
       rate[i] = z[i] > curve->threshold;
@@ -49,12 +49,6 @@ static void group_values(const fp_rate_curve *curve, const double *restrict z,
     rate[i] = exp(rate[i]);
   for (int i = 0; curve->link == FP_LINK_LOGIT && i < FP_CHAINS; i++)
     rate[i] = curve->lower + curve->width / (1 + exp(-rate[i]));
-}
-
-void fp_curve_values(const fp_rate_curve *curve, int count,
-                     const double *restrict z, double *restrict rate) {
-  for (int i = 0; i < count; i += FP_CHAINS)
-    group_values(curve, z + i, rate + i);
 }
 
 void fp_curve_slopes(const fp_rate_curve *curve, const double *z,

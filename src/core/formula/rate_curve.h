@@ -26,11 +26,11 @@ typedef struct {
   const double *by_mean, *by_sd; /* the derivatives of y, or NULL */
 } fp_rate_curve;
 
-/* `count` is a multiple of FP_CHAINS. */
-void fp_curve_values(const fp_rate_curve *curve, int count,
-                     const double *restrict z, double *restrict rate);
+/* The rate at each of FP_CHAINS normals. */
+void fp_curve_values(const fp_rate_curve *curve, const double *restrict z,
+                     double *restrict rate);
 
-/* At FP_CHAINS normals. */
+/* Its derivatives in its mean and its sd, at FP_CHAINS normals. */
 void fp_curve_slopes(const fp_rate_curve *curve, const double *z,
                      double *by_mean, double *by_sd);
 

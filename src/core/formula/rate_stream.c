@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-/* Such as 1 - 0.9 - 0.1. */
+/* A negative entry this small is taken for rounding, as in 1 - 0.9 - 0.1. */
 static const double ROUNDING = 1e-14;
 
 static inline double *row(double *x, int i) {
@@ -78,7 +78,7 @@ void fp_rate_stream_cycle(fp_rate_stream *stream) {
   draw_normals(stream, &model->shock);
   add_mixed(&model->carry, stream->spare, stream->normal);
   for (int r = 0; r < model->rates; r++)
-    fp_curve_values(&model->curve[r], FP_CHAINS, row(stream->normal, r),
+    fp_curve_values(&model->curve[r], row(stream->normal, r),
                     row(stream->value, model->rate_slot[r]));
   stream->draws += stream->counted;
   memset(stream->was_cut, 0, sizeof(stream->was_cut));
@@ -86,7 +86,7 @@ void fp_rate_stream_cycle(fp_rate_stream *stream) {
 
 /* False only if all are finite and at least 0. It reads the bits, so that the
  * loop vectorises: adding 1 to a full exponent carries into the sign. */
-static inline bool any_doubtful(const double *x) {
+static inline bool any_invalid(const double *x) {
   uint64_t signs = 0;
   for (int c = 0; c < FP_CHAINS; c++) {
     uint64_t bits;
@@ -96,7 +96,9 @@ static inline bool any_doubtful(const double *x) {
   return signs >> 63;
 }
 
-static void mend_entry(fp_rate_stream *stream, int entry, int season) {
+/* Sets an entry to 0 in each chain where it is negative or not finite, and
+ * counts that as a cut or records it as a fault. */
+static void check_entry(fp_rate_stream *stream, int entry, int season) {
   const fp_rate_model *model = stream->model;
   double *value = row(stream->value, model->slot[entry]);
   for (int c = 0; c < FP_CHAINS; c++) {
@@ -130,8 +132,8 @@ void fp_rate_stream_season(fp_rate_stream *stream, int season) {
   fp_program_run(&model->program, FP_CHAINS, stream->value);
   for (int i = 0; i < model->entries; i++)
     if (model->slot[i] >= model->program.inputs &&
-        any_doubtful(row(stream->value, model->slot[i])))
-      mend_entry(stream, i, season);
+        any_invalid(row(stream->value, model->slot[i])))
+      check_entry(stream, i, season);
 }
 
 void fp_rate_stream_apply(const fp_rate_stream *stream, double birth_weight,

@@ -36,8 +36,10 @@ typedef struct {
    * z' = carry z + shock e. `carry` is empty if cycles are independent. */
   fp_mixing start, carry, shock;
   const fp_ziggurat *ziggurat;
-  /* An entry is an input that is known to be sound, or else a copy in a slot of
-   * its own, so that cutting it leaves the rest of the program's run whole. */
+  /* Each entry of the matrices is read from a slot. That is either an input
+   * that is known to be valid, or a copy of a result, so that setting a
+   * negative entry to 0 (a "cut") does not alter the results that other entries
+   * use. */
   int entries;
   const int *from, *to, *slot;
   const bool *is_birth;
@@ -56,9 +58,13 @@ typedef struct {
   int environment[FP_CHAINS];
   double *normal; /* by varying rate */
   double *value;  /* by slot */
-  int counted; /* only so many chains, at first all, give faults and counts */
+  /* Only the first `counted` chains add to the counts or can have a fault. A
+   * new stream counts them all. */
+  int counted;
   fp_rate_fault fault;
-  double draws, cuts; /* cycles of one chain: all, and those with a cut */
+  /* The number of cycles drawn, summed over chains, and the number of those in
+   * which an entry was cut. */
+  double draws, cuts;
   bool was_cut[FP_CHAINS];
   uint64_t bits;
   double *fresh, *spare;

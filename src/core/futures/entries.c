@@ -1,10 +1,10 @@
 #include "entries.h"
 
-/* Such as 1 - 0.9 - 0.1. */
+/* A negative entry this small is taken for rounding, as in 1 - 0.9 - 0.1. */
 static const double ROUNDING = 1e-14;
 
-static fp_links links_new(const fp_host *host, int stages, int count) {
-  return (fp_links){count,
+static fp_edges edges_new(const fp_host *host, int stages, int count) {
+  return (fp_edges){count,
                     FP_NEW(host, int, 2 * stages + 1),
                     FP_NEW(host, int, count),
                     FP_NEW(host, int, count),
@@ -14,24 +14,24 @@ static fp_links links_new(const fp_host *host, int stages, int count) {
                     NULL};
 }
 
-static fp_links formula_links(const fp_host *host, const fp_rate_model *model) {
+static fp_edges formula_edges(const fp_host *host, const fp_rate_model *model) {
   const int stages = model->stages;
-  const fp_links links = links_new(host, stages, model->entries);
+  const fp_edges edges = edges_new(host, stages, model->entries);
   int *place = FP_NEW(host, int, 2 * stages);
   for (int i = 0; i < model->entries; i++)
-    links.first[model->is_birth[i] * stages + model->from[i] + 1]++;
+    edges.first[model->is_birth[i] * stages + model->from[i] + 1]++;
   for (int j = 0; j < 2 * stages; j++) {
-    place[j] = links.first[j];
-    links.first[j + 1] += links.first[j];
+    place[j] = edges.first[j];
+    edges.first[j + 1] += edges.first[j];
   }
   for (int i = 0; i < model->entries; i++) {
     const int at = place[model->is_birth[i] * stages + model->from[i]]++;
-    links.from[at] = model->from[i];
-    links.to[at] = model->to[i];
-    links.entry[at] = i;
-    links.offset[at] = (size_t)FP_CHAINS * model->slot[i];
+    edges.from[at] = model->from[i];
+    edges.to[at] = model->to[i];
+    edges.entry[at] = i;
+    edges.offset[at] = (size_t)FP_CHAINS * model->slot[i];
   }
-  return links;
+  return edges;
 }
 
 static bool is_ever_positive(const fp_cycle *years, int count, int t,
@@ -42,7 +42,7 @@ static bool is_ever_positive(const fp_cycle *years, int count, int t,
   return false;
 }
 
-static fp_links matrix_links(fp_host *host, const fp_future_model *model,
+static fp_edges matrix_edges(fp_host *host, const fp_future_model *model,
                              int t) {
   const fp_cycle *part[] = {model->survival, model->fertility};
   const int years = model->chain.count, stages = model->shape->size[t],
@@ -51,8 +51,8 @@ static fp_links matrix_links(fp_host *host, const fp_future_model *model,
   for (int b = 0; b < 2; b++)
     for (size_t cell = 0; cell < fp_entries(model->shape, t); cell++)
       count += is_ever_positive(part[b], years, t, cell);
-  fp_links links = links_new(host, stages, count);
-  links.table = FP_NEW(host, double, (size_t)count *years);
+  fp_edges edges = edges_new(host, stages, count);
+  edges.table = FP_NEW(host, double, (size_t)count *years);
   for (int source = 0, at = 0; source < 2 * stages; source++) {
     const fp_cycle *own = part[source / stages];
     for (int i = 0; i < rows; i++) {
@@ -60,40 +60,41 @@ static fp_links matrix_links(fp_host *host, const fp_future_model *model,
       if (!is_ever_positive(own, years, t, cell))
         continue;
       for (int e = 0; e < years; e++)
-        links.table[at + (size_t)count * e] = own[e].matrix[t][cell];
-      links.from[at] = source % stages;
-      links.to[at] = i;
-      links.offset[at] = at;
+        edges.table[at + (size_t)count * e] = own[e].matrix[t][cell];
+      edges.from[at] = source % stages;
+      edges.to[at] = i;
+      edges.offset[at] = at;
       at++;
     }
-    links.first[source + 1] = at;
+    edges.first[source + 1] = at;
     fp_tick(host, 4.0 * rows * years);
   }
-  return links;
+  return edges;
 }
 
 static void tabulate_fates(fp_host *host, int stages, int years,
-                           fp_links *links) {
-  const size_t count = links->first[stages];
-  links->fates = FP_NEW(host, fp_binomial_table, count * years);
+                           fp_edges *edges) {
+  const size_t count = edges->first[stages];
+  edges->fates = FP_NEW(host, fp_binomial_table, count * years);
   for (int e = 0; e < years; e++) {
-    const double *entry = links->table + (size_t)links->count * e;
+    const double *entry = edges->table + (size_t)edges->count * e;
     for (int j = 0; j < stages; j++) {
       double sum = 0;
-      for (int i = links->first[j]; i < links->first[j + 1]; i++)
+      for (int i = edges->first[j]; i < edges->first[j + 1]; i++)
         sum += entry[i];
       double rest = fmax(0, 1 - sum);
-      for (int i = links->first[j + 1] - 1; i >= links->first[j]; i--) {
+      for (int i = edges->first[j + 1] - 1; i >= edges->first[j]; i--) {
         rest += entry[i];
         fp_binomial_table_fill(host, entry[i] > 0 ? entry[i] / rest : 0,
-                               &links->fates[i + count * e]);
+                               &edges->fates[i + count * e]);
       }
     }
   }
 }
 
-/* Chances of survival must be fixed, and few enough to repay their tables. */
-static bool tables_pay(const fp_futures *run, const fp_links *links) {
+/* Binomial tables need fixed chances of survival, and save time only if they
+ * are few and each is used many times. */
+static bool tables_are_faster(const fp_futures *run, const fp_edges *edges) {
   const fp_future_model *model = run->model;
   const fp_cycle *shape = model->shape;
   if (model->formulas ||
@@ -101,23 +102,23 @@ static bool tables_pay(const fp_futures *run, const fp_links *links) {
     return false;
   double tables = 0;
   for (int t = 0; t < shape->seasons; t++)
-    tables += (double)links[t].first[shape->size[t]] * model->chain.count;
+    tables += (double)edges[t].first[shape->size[t]] * model->chain.count;
   return tables <= 400 && (double)run->replicates * run->steps >=
                               5000.0 * shape->seasons * model->chain.count;
 }
 
-const fp_links *fp_links_new(fp_host *host, const fp_futures *run) {
+const fp_edges *fp_edges_new(fp_host *host, const fp_futures *run) {
   const fp_future_model *model = run->model;
   const int seasons = model->shape->seasons;
-  fp_links *links = FP_NEW(host, fp_links, seasons);
+  fp_edges *edges = FP_NEW(host, fp_edges, seasons);
   for (int t = 0; t < seasons; t++)
-    links[t] = !model->formulas ? matrix_links(host, model, t)
-               : t == 0         ? formula_links(host, model->formulas)
-                                : links[0];
-  const bool tabulated = tables_pay(run, links);
+    edges[t] = !model->formulas ? matrix_edges(host, model, t)
+               : t == 0         ? formula_edges(host, model->formulas)
+                                : edges[0];
+  const bool tabulated = tables_are_faster(run, edges);
   for (int t = 0; tabulated && t < seasons; t++)
-    tabulate_fates(host, model->shape->size[t], model->chain.count, &links[t]);
-  return links;
+    tabulate_fates(host, model->shape->size[t], model->chain.count, &edges[t]);
+  return edges;
 }
 
 void fp_plan_formulas(const fp_host *host, fp_future_plan *plan) {
@@ -145,9 +146,9 @@ void fp_plan_formulas(const fp_host *host, fp_future_plan *plan) {
   }
 }
 
-void fp_future_complain(fp_future_group *group, fp_fault_kind kind, int where,
-                        int c) {
-  if (group->fault.kind != FP_SOUND)
+void fp_future_record_fault(fp_future_group *group, fp_fault_kind kind,
+                            int where, int c) {
+  if (group->fault.kind != FP_NO_FAULT)
     return;
   group->fault = (fp_future_fault){kind,
                                    where,
@@ -176,12 +177,12 @@ static void set_numbers(fp_future_group *group) {
   if (model->total_slot < 0)
     return;
   double unused[FP_CHAINS], total[FP_CHAINS];
-  group->plan->lanes->weigh(stages, group->wanted, group->plan->run->weight,
-                            group->x, unused, total);
+  group->plan->lanes->totals(stages, group->used, group->plan->run->weight,
+                             group->x, unused, total);
   set_number(group, model->total_slot, total);
 }
 
-static void mend_entry(fp_future_group *group, int entry) {
+static void check_entry(fp_future_group *group, int entry) {
   fp_rate_stream *stream = group->stream;
   const fp_rate_model *model = stream->model;
   double *value = fp_future_row(stream->value, model->slot[entry]);
@@ -191,14 +192,14 @@ static void mend_entry(fp_future_group *group, int entry) {
     if (found >= 0 && found <= DBL_MAX)
       continue;
     value[c] = 0;
-    if (c >= group->wanted || fabs(found) < ROUNDING ||
+    if (c >= group->used || fabs(found) < ROUNDING ||
         (group->plan->crowded_formulas && source[c] == 0))
       continue;
     if (model->cut && isfinite(found)) {
       stream->cuts += !stream->was_cut[c];
       stream->was_cut[c] = true;
     } else {
-      fp_future_complain(group, FP_BAD_ENTRY, entry, c);
+      fp_future_record_fault(group, FP_BAD_ENTRY, entry, c);
     }
   }
 }
@@ -220,5 +221,5 @@ void fp_future_formulas(fp_future_group *group) {
     return;
   for (int i = 0; i < model->entries; i++)
     if (model->slot[i] >= (int)inputs)
-      mend_entry(group, i);
+      check_entry(group, i);
 }

@@ -1,65 +1,63 @@
 #include "falls.h"
 
 typedef struct {
-  double bar[FP_CHAINS]; /* the next threshold, or -1 after the last */
+  double next_threshold[FP_CHAINS]; /* -1 after the last */
   double least[FP_CHAINS];
   int passed[FP_CHAINS];
-  int standing;
+  int remaining;
   double *count;
-} watch;
+} tracker;
 
 typedef struct {
   const fp_falls *falls;
-  watch **task;
+  tracker **task;
 } risk;
 
-static void begin(const fp_falls *falls, watch *own, int wanted) {
-  for (int c = 0; c < FP_CHAINS; c++) {
-    own->bar[c] = c < wanted ? falls->threshold[0] : -1;
-    own->least[c] = INFINITY;
-    own->passed[c] = 0;
-  }
-  own->standing = wanted;
-}
-
-static void fall(const fp_falls *falls, watch *own, fp_future_group *group,
-                 int c) {
+static void record_fall(const fp_falls *falls, tracker *own,
+                        fp_future_group *group, int c) {
   const fp_futures *run = group->plan->run;
   const int passed = own->passed[c]++;
   own->count[group->time + (size_t)(run->steps + 1) * passed]++;
   if (falls->time)
     falls->time[group->first + c + run->replicates * passed] = group->time;
   const bool last = passed + 1 == falls->thresholds;
-  own->bar[c] = last ? -1 : falls->threshold[passed + 1];
+  own->next_threshold[c] = last ? -1 : falls->threshold[passed + 1];
   if (last && !falls->minimum) {
     fp_future_drop(group, c);
-    own->standing--;
+    own->remaining--;
   }
 }
 
 static bool observe(void *data, fp_future_group *group) {
   const risk *r = data;
   const fp_falls *falls = r->falls;
-  watch *own = r->task[group->task];
-  if (group->time == 0)
-    begin(falls, own, group->wanted);
-  if (group->plan->lanes->watch(group->size, own->bar, own->least))
-    for (int c = 0; c < group->wanted; c++)
-      while (group->size[c] < own->bar[c])
-        fall(falls, own, group, c);
+  tracker *own = r->task[group->task];
+  if (group->time == 0) {
+    for (int c = 0; c < FP_CHAINS; c++) {
+      own->next_threshold[c] = c < group->used ? falls->threshold[0] : -1;
+      own->least[c] = INFINITY;
+      own->passed[c] = 0;
+    }
+    own->remaining = group->used;
+  }
+  if (group->plan->lanes->track_minimum(group->size, own->next_threshold,
+                                        own->least))
+    for (int c = 0; c < group->used; c++)
+      while (group->size[c] < own->next_threshold[c])
+        record_fall(falls, own, group, c);
   if (falls->minimum && group->time == group->plan->run->steps)
     memcpy(falls->minimum + group->first, own->least,
-           group->wanted * sizeof(double));
-  return own->standing > 0;
+           group->used * sizeof(double));
+  return own->remaining > 0;
 }
 
 fp_future_outcome fp_future_falls(fp_host *host, const fp_futures *run,
                                   const fp_falls *falls) {
   const int tasks = fp_future_tasks(host, run);
   const size_t cells = (size_t)(run->steps + 1) * falls->thresholds;
-  risk r = {falls, FP_NEW(host, watch *, tasks)};
+  risk r = {falls, FP_NEW(host, tracker *, tasks)};
   for (int i = 0; i < tasks; i++) {
-    r.task[i] = fp_allocate_lines(host, 1, sizeof(watch));
+    r.task[i] = fp_allocate_lines(host, 1, sizeof(tracker));
     r.task[i]->count = fp_allocate_lines(host, cells, sizeof(double));
   }
   for (int64_t i = 0; falls->time && i < run->replicates * falls->thresholds;

@@ -6,7 +6,8 @@
 #include "entries.h"
 #include "step.h"
 
-/* Groups' environments take the seed's first substreams. */
+/* Group n draws its environments from substream n of the seed, so rates and
+ * individuals use the last two substreams. */
 #define RATE_STREAMS UINT64_MAX
 #define INDIVIDUAL_STREAMS (UINT64_MAX - 1)
 
@@ -19,12 +20,12 @@ static fp_future_plan plan_new(fp_host *host, const fp_futures *run) {
   const fp_future_model *model = run->model;
   fp_future_plan plan = {.run = run,
                          .kernel = fp_choose_kernel(host, model->shape->widest),
-                         .drawing = fp_choose_kernel(host, FP_CHAINS),
+                         .draw_kernel = fp_choose_kernel(host, FP_CHAINS),
                          .lanes = fp_choose_lanes(host),
                          .alias = fp_chain_alias(host, &model->chain)};
   const int years = model->chain.count;
   if (model->formulas || run->offspring) {
-    plan.links = fp_links_new(host, run);
+    plan.edges = fp_edges_new(host, run);
   } else if (model->sparse) {
     const int seasons = model->shape->seasons;
     plan.column = FP_NEW(host, const int *, seasons *years);
@@ -73,14 +74,13 @@ static void begin(fp_future_group *group, int64_t number) {
   const fp_futures *run = group->plan->run;
   group->first = FP_CHAINS * number;
   group->running =
-      group->first < run->replicates && group->fault.kind == FP_SOUND;
+      group->first < run->replicates && group->fault.kind == FP_NO_FAULT;
   if (!group->running)
     return;
-  group->wanted =
-      (int)fmin(FP_CHAINS, (double)(run->replicates - group->first));
+  group->used = (int)fmin(FP_CHAINS, (double)(run->replicates - group->first));
   group->season = run->first_season;
   group->cycle = -1;
-  group->scheduled = 0;
+  group->events_done = 0;
   group->shifted = false;
   memset(group->shift, 0, sizeof(group->shift));
   /* The sparse step leaves unused replicates alone, so they must be empty. */
@@ -88,42 +88,38 @@ static void begin(fp_future_group *group, int64_t number) {
   memset(group->x, 0, bytes);
   memset(group->next, 0, bytes);
   for (int i = 0; i < fp_future_stages(group); i++)
-    for (int c = 0; c < group->wanted; c++)
+    for (int c = 0; c < group->used; c++)
       fp_future_row(group->x, i)[c] = run->initial[i];
   fp_draws_start_after(&group->draws, &run->model->chain, run->previous,
                        fp_substream(run->seed, number));
   const uint64_t fates = fp_substream(run->seed, INDIVIDUAL_STREAMS);
   for (int c = 0; run->offspring && c < FP_CHAINS; c++)
-    group->chance[c] = fp_substream(fates, group->first + c);
+    group->rng[c] = fp_substream(fates, group->first + c);
   if (group->stream) {
-    group->stream->counted = group->wanted;
+    group->stream->counted = group->used;
     fp_rate_stream_start(
         group->stream,
         fp_substream(fp_substream(run->seed, RATE_STREAMS), number), 0);
   }
 }
 
-static void draw_environments(fp_future_group *group) {
-  const fp_futures *run = group->plan->run;
-  group->cycle++;
-  for (int c = 0; run->path && c < FP_CHAINS; c++)
-    group->draws.drawn[c] = run->path[group->cycle];
-  if (!run->path && run->model->chain.count > 1)
-    group->plan->drawing->draw(&group->plan->alias, &group->draws);
-}
-
 static void step(const fp_observer *observer, fp_future_group *group) {
   const fp_futures *run = group->plan->run;
-  const bool fresh = group->season == 0 || group->time == 0;
-  if (fresh)
-    draw_environments(group);
+  const bool new_cycle = group->season == 0 || group->time == 0;
+  if (new_cycle) {
+    group->cycle++;
+    for (int c = 0; run->path && c < FP_CHAINS; c++)
+      group->draws.drawn[c] = run->path[group->cycle];
+    if (!run->path && run->model->chain.count > 1)
+      group->plan->draw_kernel->draw(&group->plan->alias, &group->draws);
+  }
   if (!observer->advance)
     fp_future_count(group);
   group->running = observer->observe(observer->data, group) &&
-                   group->time < run->steps && group->fault.kind == FP_SOUND;
+                   group->time < run->steps && group->fault.kind == FP_NO_FAULT;
   if (!group->running)
     return;
-  if (group->stream && fresh && group->stream->model->rates > 0)
+  if (group->stream && new_cycle && group->stream->model->rates > 0)
     fp_rate_stream_cycle(group->stream);
   if (group->stream)
     fp_future_formulas(group);
@@ -165,7 +161,7 @@ static double step_cost(const fp_future_plan *plan) {
               (fp_sparse_count(&model->sparse[e].matrix[t]) +
                4.0 * model->shape->size[t]);
   for (int t = 0; plan->run->offspring && t < seasons; t++)
-    cost += 150.0 * plan->links[t].count / seasons;
+    cost += 150.0 * plan->edges[t].count / seasons;
   return cost;
 }
 
@@ -186,15 +182,15 @@ fp_future_outcome fp_run_futures(fp_host *host, const fp_futures *run,
   fp_run_tasks(host, tasks,
                (fp_future_groups(run) + tasks - 1) / tasks * (run->steps + 1),
                FP_CHAINS * (step_cost(&plan) + observer->cost), run_times, &j);
-  fp_future_outcome outcome = {.fault = {.kind = FP_SOUND}};
+  fp_future_outcome outcome = {.fault = {.kind = FP_NO_FAULT}};
   for (int i = 0; i < tasks; i++) {
     const fp_future_group *group = j.task[i];
-    if (group->fault.kind != FP_SOUND &&
-        (outcome.fault.kind == FP_SOUND ||
+    if (group->fault.kind != FP_NO_FAULT &&
+        (outcome.fault.kind == FP_NO_FAULT ||
          group->fault.group < outcome.fault.group))
       outcome.fault = group->fault;
     outcome.overflow |= group->overflow;
-    outcome.faint |= group->faint;
+    outcome.near_underflow |= group->near_underflow;
     outcome.draws += group->stream ? group->stream->draws : 0;
     outcome.cuts += group->stream ? group->stream->cuts : 0;
   }

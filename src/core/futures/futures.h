@@ -1,11 +1,13 @@
-/* Replicate futures of a model in discrete time: crowded or not, with expected
- * numbers or whole individuals. They go through time in groups of FP_CHAINS, on
- * threads, and an observer keeps what is wanted, so that memory need not grow
- * with replicates.
+/* A "future" is one simulated trajectory of a model in discrete time, with or
+ * without density dependence, and with expected numbers or whole individuals.
+ * Replicate futures advance in groups of FP_CHAINS, on threads. An observer
+ * keeps only what is wanted, so that memory need not grow with the number of
+ * replicates.
  *
- * Environments, varying rates and individuals' fates have separate streams,
- * keyed by the seed and the replicate. So under one seed a replicate meets the
- * same years whatever its population does, on any number of threads. */
+ * Environments, varying rates and individuals' fates have separate random
+ * streams, keyed by the seed and the replicate. So under one seed a replicate
+ * meets the same years whatever its population does, on any number of
+ * threads. */
 #ifndef FP_FUTURES_H
 #define FP_FUTURES_H
 
@@ -13,7 +15,7 @@
 
 /* Each function may run in a thread, and a task's calls come in order. */
 typedef struct {
-  /* At each time from 0. False ends the group's run. */
+  /* Called at each time from 0. Returning false ends the group's run. */
   bool (*observe)(void *data, fp_future_group *group);
   /* NULL, or a step that takes the place of the group's own. */
   void (*advance)(void *data, const fp_future_group *group);
@@ -25,7 +27,7 @@ typedef struct {
 typedef struct {
   fp_future_fault fault; /* that of the earliest group to have one */
   bool overflow;         /* a step's result was not finite */
-  bool faint;            /* a counted stage came close to underflow */
+  bool near_underflow;   /* a counted stage came close to underflow */
   double draws, cuts;    /* as in fp_rate_stream */
 } fp_future_outcome;
 
@@ -41,7 +43,8 @@ static inline int64_t fp_future_groups(const fp_futures *run) {
   return (run->replicates + FP_CHAINS - 1) / FP_CHAINS;
 }
 
-/* The tasks that can be kept busy, if the result does not depend on them. */
+/* How many tasks can be kept busy, for an observer whose result does not depend
+ * on their number. */
 static inline int fp_future_tasks(const fp_host *host, const fp_futures *run) {
   return (int)fmin(host->threads, fmin(16, (double)fp_future_groups(run)));
 }

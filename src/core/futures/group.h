@@ -33,7 +33,7 @@ typedef struct {
   int count;
   const int *time, *stage;
   const double *amount;
-} fp_schedule;
+} fp_events;
 
 typedef struct {
   const fp_future_model *model;
@@ -47,21 +47,24 @@ typedef struct {
   const double *offspring; /* variances by node; NULL for expected numbers */
   /* NULL, or by node the share of expected arrivals that a harvest leaves. */
   const double *kept;
-  fp_schedule schedule;
+  fp_events events;
 } fp_futures;
 
-/* A season's entries that can be positive: survival by source, then births by
- * source. Part b (1 for births) of stage j is first[b * stages + j] onwards. */
+/* The edges of one season's life cycle graph, which are the entries that can be
+ * positive. Survival comes first and then births, each ordered by source stage.
+ * Those from stage j start at first[j] for survival, and at first[stages + j]
+ * for births. */
 typedef struct {
   int count;
   int *first, *from, *to;
   int *entry;     /* for formulas, the model's own number */
   size_t *offset; /* from fp_future_entries() */
   double *table;  /* for matrices, by entry and then environment */
-  /* NULL, or by survival entry and then environment: its draw among those whom
-   * the stage's earlier entries left. */
+  /* NULL, or a table for each survival entry and then environment. It draws how
+   * many take that entry, of those who took none of the stage's earlier
+   * entries. */
   fp_binomial_table *fates;
-} fp_links;
+} fp_edges;
 
 /* This many replicates can share one pass over a sparse matrix. */
 enum { FP_SPARSE_BLOCK = 8 };
@@ -69,24 +72,27 @@ enum { FP_SPARSE_BLOCK = 8 };
 /* What a run's groups share. */
 typedef struct {
   const fp_futures *run;
-  const fp_kernel *kernel, *drawing; /* the second is the widest */
+  /* `kernel` suits the size of the matrices. Environments are drawn with the
+   * widest one. */
+  const fp_kernel *kernel, *draw_kernel;
   const fp_lanes *lanes;
   fp_alias alias;
-  const fp_links *links; /* by season; NULL if the packed matrices serve */
+  const fp_edges *edges; /* by season; NULL if the packed matrices serve */
   /* By season: the whole matrices, or else survival and fertility. */
   const fp_packed *packed[2];
   /* For sparse matrices, by season and then environment: each entry's column.
    */
   const int **column;
-  /* For formulas: the slots of entries that are worked out, and the terms of
-   * fp_lanes' apply(). Births come from a second set of rows if a limit acts.
-   */
+  /* For formulas, `checked` lists the `checks` slots of computed entries, which
+   * may turn out invalid. `end` and `term` are as in fp_lanes' apply(). If a
+   * limit multiplies entries, births read a second copy of the numbers, so that
+   * they can have a factor of their own. */
   int checks, *checked, *end;
   fp_term *term;
   bool crowded_formulas;
 } fp_future_plan;
 
-typedef enum { FP_SOUND, FP_BAD_ENTRY, FP_EXCESS_SURVIVAL } fp_fault_kind;
+typedef enum { FP_NO_FAULT, FP_BAD_ENTRY, FP_EXCESS_SURVIVAL } fp_fault_kind;
 
 typedef struct {
   fp_fault_kind kind;
@@ -96,21 +102,26 @@ typedef struct {
   double *input; /* of the formulas */
 } fp_future_fault;
 
-/* Stage i of replicate first + c has x[i * FP_CHAINS + c] 2^(256 shift[c]). */
+/* The state of FP_CHAINS replicates, numbered from `first`. Replicate c of the
+ * group has x[i * FP_CHAINS + c] * 2^(256 shift[c]) individuals in stage i. */
 typedef struct {
-  double digits[FP_CHAINS]; /* of the weighted total */
-  double size[FP_CHAINS];   /* that total as a double */
+  /* Each replicate's weighted total, before its shift is applied. */
+  double digits[FP_CHAINS];
+  double size[FP_CHAINS]; /* that total as a double */
   int64_t shift[FP_CHAINS];
-  uint64_t chance[FP_CHAINS]; /* the individuals' streams */
-  fp_draws draws;             /* `drawn` is each one's environment */
+  uint64_t rng[FP_CHAINS]; /* random streams for individuals' fates */
+  fp_draws draws;          /* `drawn` is each one's environment */
   const fp_future_plan *plan;
   int task, time, season, cycle;
   int64_t first;
-  int wanted; /* replicates; the rest are empty */
+  /* How many of the group's replicates belong to the run. The rest stay
+   * empty. */
+  int used;
   double *x, *next, *spare[2];
   fp_rate_stream *stream;
-  int scheduled; /* events done */
-  bool running, shifted, faint, overflow;
+  int events_done;
+  bool running, near_underflow, overflow;
+  bool shifted; /* some replicate's shift is not 0 */
   fp_future_fault fault;
 } fp_future_group;
 

@@ -11,24 +11,20 @@ static const double SLACK = 1e-6;
 typedef struct {
   fp_future_group *group;
   int c;
-  const fp_links *links;
+  const fp_edges *edges;
   const double *entry;
 } future;
 
-static future future_of(fp_future_group *group, int c) {
-  const fp_links *links = &group->plan->links[group->season];
-  return (future){group, c, links, fp_future_entries(group, links, c)};
-}
-
-/* Beyond 2^256 individuals, chance is far below rounding. */
+/* Beyond 2^256 individuals, random variation is far smaller than rounding, so
+ * the mean is used. */
 double fp_thinned(fp_future_group *group, int c, double n, double p) {
-  return group->shift[c] > 0 ? n * p : fp_binomial(&group->chance[c], n, p);
+  return group->shift[c] > 0 ? n * p : fp_binomial(&group->rng[c], n, p);
 }
 
 static double entry_sum(const future *f, int source) {
   double sum = 0;
-  for (int i = f->links->first[source]; i < f->links->first[source + 1]; i++)
-    sum += f->entry[f->links->offset[i]];
+  for (int i = f->edges->first[source]; i < f->edges->first[source + 1]; i++)
+    sum += f->entry[f->edges->offset[i]];
   return sum;
 }
 
@@ -36,19 +32,19 @@ static double entry_sum(const future *f, int source) {
  * placed, the entries sum to `whole`. */
 static void share_out(const future *f, int source, double n, double whole,
                       bool all) {
-  const fp_links *links = f->links;
-  const int first = links->first[source];
-  int last = links->first[source + 1] - 1;
-  while (all && last > first && f->entry[links->offset[last]] == 0)
+  const fp_edges *edges = f->edges;
+  const int first = edges->first[source];
+  int last = edges->first[source + 1] - 1;
+  while (all && last > first && f->entry[edges->offset[last]] == 0)
     last--;
   for (int i = first; i <= last && n > 0; i++) {
-    const double entry = f->entry[links->offset[i]];
+    const double entry = f->entry[edges->offset[i]];
     if (entry == 0)
       continue;
     const double placed = (all && i == last) || entry >= whole
                               ? n
                               : fp_thinned(f->group, f->c, n, entry / whole);
-    fp_future_row(f->group->next, links->to[i])[f->c] += placed;
+    fp_future_row(f->group->next, edges->to[i])[f->c] += placed;
     n -= placed;
     whole -= entry;
   }
@@ -57,7 +53,7 @@ static void share_out(const future *f, int source, double n, double whole,
 static void survive(const future *f, int stage, double n, double factor) {
   const double sum = entry_sum(f, stage), living = factor * sum;
   if (living > 1 + SLACK)
-    fp_future_complain(f->group, FP_EXCESS_SURVIVAL, stage, f->c);
+    fp_future_record_fault(f->group, FP_EXCESS_SURVIVAL, stage, f->c);
   else if (living >= 1)
     share_out(f, stage, n, sum, true);
   else if (living > 0)
@@ -66,32 +62,33 @@ static void survive(const future *f, int stage, double n, double factor) {
 
 /* A sum of negative binomials is a Poisson number with a gamma mean. */
 static double offspring(uint64_t *state, double parents, fp_brood brood) {
-  const double steady = fp_binomial(state, parents, brood.steady),
+  const double regular = fp_binomial(state, parents, brood.regular),
                whole = floor(brood.mean),
-               mean = (parents - steady) * brood.mean;
-  return steady * whole + fp_binomial(state, steady, brood.mean - whole) +
+               mean = (parents - regular) * brood.mean;
+  return regular * whole + fp_binomial(state, regular, brood.mean - whole) +
          fp_poisson(state,
-                    brood.clump > 0
-                        ? brood.clump * fp_gamma(state, mean / brood.clump)
+                    brood.overdispersion > 0
+                        ? brood.overdispersion *
+                              fp_gamma(state, mean / brood.overdispersion)
                         : mean);
 }
 
 static void survive_by_table(fp_future_group *group, int stage) {
-  const fp_links *links = &group->plan->links[group->season];
-  const size_t count = links->first[fp_future_stages(group)];
+  const fp_edges *edges = &group->plan->edges[group->season];
+  const size_t count = edges->first[fp_future_stages(group)];
   double left[FP_CHAINS];
   memcpy(left, fp_future_row(group->x, stage), sizeof(left));
-  for (int i = links->first[stage]; i < links->first[stage + 1]; i++) {
-    double *next = fp_future_row(group->next, links->to[i]);
-    for (int c = 0; c < group->wanted; c++) {
+  for (int i = edges->first[stage]; i < edges->first[stage + 1]; i++) {
+    double *next = fp_future_row(group->next, edges->to[i]);
+    for (int c = 0; c < group->used; c++) {
       if (left[c] == 0)
         continue;
       const fp_binomial_table *table =
-          &links->fates[i + count * group->draws.drawn[c]];
+          &edges->fates[i + count * group->draws.drawn[c]];
       const double placed =
           group->shift[c] > 0
               ? left[c] * table->chance
-              : fp_binomial_from(table, &group->chance[c], left[c]);
+              : fp_binomial_from(table, &group->rng[c], left[c]);
       next[c] += placed;
       left[c] -= placed;
     }
@@ -102,26 +99,26 @@ static void survive_by_table(fp_future_group *group, int stage) {
  * their mean. */
 static void breed(const future *f, int source, double n, double factor,
                   double variance, double *pooled) {
-  const fp_links *links = f->links;
+  const fp_edges *edges = f->edges;
   if (isnan(variance) || f->group->shift[f->c] > 0) {
-    for (int i = links->first[source]; i < links->first[source + 1]; i++)
-      fp_future_row(pooled, links->to[i])[f->c] +=
-          factor * n * f->entry[links->offset[i]];
+    for (int i = edges->first[source]; i < edges->first[source + 1]; i++)
+      fp_future_row(pooled, edges->to[i])[f->c] +=
+          factor * n * f->entry[edges->offset[i]];
     return;
   }
   const double sum = entry_sum(f, source);
   if (sum > 0)
-    share_out(f, source,
-              offspring(&f->group->chance[f->c], n,
-                        fp_brood_of(factor * sum, variance)),
-              sum, true);
+    share_out(
+        f, source,
+        offspring(&f->group->rng[f->c], n, fp_brood_of(factor * sum, variance)),
+        sum, true);
 }
 
 void fp_step_individuals(fp_future_group *group,
                          const double *const factor[2]) {
   const fp_futures *run = group->plan->run;
   const fp_cycle *shape = run->model->shape;
-  const fp_links *links = &group->plan->links[group->season];
+  const fp_edges *edges = &group->plan->edges[group->season];
   const int stages = shape->size[group->season],
             cells = FP_CHAINS * shape->size[group->season + 1];
   const double *variance = run->offspring + shape->start[group->season];
@@ -130,14 +127,14 @@ void fp_step_individuals(fp_future_group *group,
   memset(pooled, 0, sizeof(double) * cells);
   for (int j = 0; j < stages; j++) {
     const double *n = fp_future_row(group->x, j);
-    const bool breeds = links->first[stages + j + 1] > links->first[stages + j];
-    if (links->fates)
+    const bool breeds = edges->first[stages + j + 1] > edges->first[stages + j];
+    if (edges->fates)
       survive_by_table(group, j);
-    for (int c = 0; (breeds || !links->fates) && c < group->wanted; c++) {
+    for (int c = 0; (breeds || !edges->fates) && c < group->used; c++) {
       if (n[c] == 0)
         continue;
-      const future f = future_of(group, c);
-      if (!links->fates)
+      const future f = {group, c, edges, fp_future_entries(group, edges, c)};
+      if (!edges->fates)
         survive(&f, j, n[c], factor[0] ? factor[0][c] : 1);
       breed(&f, stages + j, n[c], factor[1] ? factor[1][c] : 1, variance[j],
             pooled);
@@ -148,6 +145,6 @@ void fp_step_individuals(fp_future_group *group,
     if (pooled[cell] > 0)
       group->next[cell] += group->shift[c] > 0
                                ? pooled[cell]
-                               : fp_poisson(&group->chance[c], pooled[cell]);
+                               : fp_poisson(&group->rng[c], pooled[cell]);
   }
 }

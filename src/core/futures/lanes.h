@@ -21,19 +21,21 @@ typedef struct {
   void (*look_up)(int count, size_t stride, const double *table,
                   const int *which, double *row);
   void (*copy)(const double *x, double *y);
-  /* y[i] is the sum of value[term.entry] x[term.from] over the terms before
-   * end[i] that no earlier row took. */
+  /* Row i of y is the sum of value[term.entry] x[term.from] over the terms from
+   * end[i - 1], or 0, up to end[i]. */
   void (*apply)(int rows, const int *end, const fp_term *term,
                 const double *value, const double *x, double *y);
   /* y = factor x, for so many rows. */
   void (*scale)(int rows, const double *factor, const double *x, double *y);
-  /* The weighted and the plain sum of the rows. True if a plain one is neither
-   * 0 nor within 2^256 of 1, or a weighted one is a faint part of it. Only the
-   * first `used` replicates can be occupied. */
-  bool (*weigh)(int rows, int used, const double *weight, const double *x,
-                double *counted, double *total);
-  /* least = min(least, size). True if a size is below its bar. */
-  bool (*watch)(const double *size, const double *bar, double *least);
+  /* The weighted and the plain sum of the rows, of which only the first `used`
+   * replicates can be occupied. Returns true if the numbers need attention: a
+   * plain sum is neither 0 nor within 2^256 of 1, or a positive weighted sum is
+   * less than FP_UNDERFLOW_SHARE of it. */
+  bool (*totals)(int rows, int used, const double *weight, const double *x,
+                 double *counted, double *total);
+  /* least = min(least, size). Returns true if a size is below its threshold. */
+  bool (*track_minimum)(const double *size, const double *next_threshold,
+                        double *least);
   /* x = exp(-strength x), or else 1 / (1 + strength x). */
   void (*damp)(bool exponential, double strength, double *x);
 } fp_lanes;

@@ -1,4 +1,5 @@
-/* The one source of fp_lanes, included as kernel_body.h is. */
+/* The body of fp_lanes. It is compiled once for each kind of processor, by a
+ * file that first defines LANES, TARGET and KERNEL. */
 #include <math.h>
 
 #include "lanes.h"
@@ -59,13 +60,6 @@ INLINE void exponentials(double factor, const reals *x, reals *y) {
   }
 }
 
-/* The rarer operations are left to the interpreter: slot `out` is the next
- * after the inputs of a program of one instruction. */
-static void interpret(const fp_instruction *step, int out, double *value) {
-  const fp_program one = {out, 1, step};
-  fp_program_run(&one, FP_CHAINS, value);
-}
-
 static TARGET bool program(const fp_program *code, int count,
                            const int *checked, double *value) {
   reals *slot = (reals *)value;
@@ -101,7 +95,10 @@ static TARGET bool program(const fp_program *code, int count,
       ALONG_ROW out[v] = 1 / (1 + out[v]);
       break;
     default:
-      interpret(step, code->inputs + n, value);
+      /* Rarer operations go to the interpreter, as a program of one instruction
+       * whose inputs are all the earlier slots. */
+      fp_program_run(&(fp_program){code->inputs + n, 1, step}, FP_CHAINS,
+                     value);
     }
   }
   /* Adding 1 to a full exponent carries into the sign. */
@@ -161,8 +158,8 @@ static TARGET void scale(int rows, const double *factor, const double *x,
   }
 }
 
-static TARGET bool weigh(int rows, int used, const double *weight,
-                         const double *x, double *counted, double *total) {
+static TARGET bool totals(int rows, int used, const double *weight,
+                          const double *x, double *counted, double *total) {
   bits unusual = {0};
   for (int v = 0; v < ROW; v += 2) {
     reals part[2] = {{0}}, whole[2] = {{0}};
@@ -176,7 +173,9 @@ static TARGET bool weigh(int rows, int used, const double *weight,
     _Pragma("GCC unroll 2") for (int j = 0; j < 2; j++) {
       ((reals *)counted)[v + j] = part[j];
       ((reals *)total)[v + j] = whole[j];
-      /* By signs: one less than the bits of a positive number is positive. */
+      /* Comparisons are made through sign bits. Subtracting 1 from the bits of
+       * a non-negative number sets the sign only if the number is 0, which
+       * exempts empty replicates. */
       const bits all = (bits)whole[j], some = (bits)part[j];
       const bits top = (bits)((reals){0} + 0x1p256);
       unusual |=
@@ -187,12 +186,13 @@ static TARGET bool weigh(int rows, int used, const double *weight,
   return any_sign(unusual);
 }
 
-static TARGET bool watch(const double *size, const double *bar, double *least) {
+static TARGET bool track_minimum(const double *size,
+                                 const double *next_threshold, double *least) {
   const reals *now = (const reals *)size;
   reals *lowest = (reals *)least;
   bits below = {0};
   ALONG_ROW {
-    below |= (bits)(now[v] < ((const reals *)bar)[v]);
+    below |= (bits)(now[v] < ((const reals *)next_threshold)[v]);
     lowest[v] = choose((bits)(now[v] < lowest[v]), now[v], lowest[v]);
   }
   return any_sign(below);
@@ -208,7 +208,7 @@ static TARGET void damp(bool is_exponential, double strength, double *x) {
 }
 
 const fp_lanes *KERNEL(void) {
-  static const fp_lanes lanes = {program, look_up, copy,  apply,
-                                 scale,   weigh,   watch, damp};
+  static const fp_lanes lanes = {program, look_up, copy,          apply,
+                                 scale,   totals,  track_minimum, damp};
   return &lanes;
 }

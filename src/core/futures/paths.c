@@ -42,7 +42,7 @@ static bool observe(void *data, fp_future_group *group) {
   const bool copied = p->detail <= FP_STAGES || group->time == 0;
   if (group->time == 0)
     own->written = 0;
-  for (int c = 0; c < group->wanted; c++) {
+  for (int c = 0; c < group->used; c++) {
     fp_wide *now = own->now + p->room * c;
     for (size_t i = 0; copied && i < size; i++)
       now[i] = fp_widen(rows[FP_CHAINS * i + c], group->shift[c]);
@@ -59,22 +59,22 @@ static bool observe(void *data, fp_future_group *group) {
 
 static void advance_wide(void *data, const fp_future_group *group) {
   const paths *p = data;
-  const fp_links *links = group->plan->links;
+  const fp_edges *edges = group->plan->edges;
   writer *own = p->task[group->task];
   const bool apart = p->detail == FP_GENERATIONS;
   const size_t stages = fp_future_stages(group),
                generations = apart ? group->time + 1 : 1;
-  for (int c = 0; c < group->wanted; c++) {
-    const double *entry = fp_future_entries(group, links, c);
+  for (int c = 0; c < group->used; c++) {
+    const double *entry = fp_future_entries(group, edges, c);
     const fp_wide *x = own->now + p->room * c;
     fp_wide *y = own->next + p->room * c;
     memset(y, 0, stages * (generations + apart) * sizeof(fp_wide));
-    for (int i = 0; i < links->count; i++) {
-      const size_t later = apart && i >= links->first[stages];
+    for (int i = 0; i < edges->count; i++) {
+      const size_t later = apart && i >= edges->first[stages];
       for (size_t n = 0; n < generations; n++)
-        fp_wide_apply(1, 1, entry + links->offset[i],
-                      x + stages * n + links->from[i],
-                      y + stages * (n + later) + links->to[i]);
+        fp_wide_apply(1, 1, entry + edges->offset[i],
+                      x + stages * n + edges->from[i],
+                      y + stages * (n + later) + edges->to[i]);
     }
   }
   fp_wide *before = own->now;

@@ -14,7 +14,7 @@ typedef enum {
 
 /* Writes every time of each replicate in turn, and each cycle's `environment`.
  * The two details of unlimited range are for formulas, with no crowding,
- * individuals or schedule. */
+ * individuals or events. */
 fp_future_outcome fp_future_paths(fp_host *host, const fp_futures *run,
                                   fp_detail detail, int *environment,
                                   fp_output *out);

@@ -8,9 +8,9 @@ static bool observe(void *data, fp_future_group *group) {
     return true;
   const int total =
       spread->from < 0 ? group->time : fp_nodes(shape) + group->season;
-  fp_sketch_add(cell + total, group->wanted, group->digits, group->shift);
+  fp_sketch_add(cell + total, group->used, group->digits, group->shift);
   for (int i = 0; spread->from >= 0 && i < fp_future_stages(group); i++)
-    fp_sketch_add(cell + shape->start[group->season] + i, group->wanted,
+    fp_sketch_add(cell + shape->start[group->season] + i, group->used,
                   fp_future_row(group->x, i), group->shift);
   return true;
 }

@@ -14,7 +14,7 @@ static void move_shift(fp_future_group *group, int c, int64_t shift) {
 
 static void apply_event(fp_future_group *group, int stage, double amount) {
   double *row = fp_future_row(group->x, stage);
-  for (int c = 0; c < group->wanted; c++) {
+  for (int c = 0; c < group->used; c++) {
     if (group->shift[c] < 0 && amount > 0)
       move_shift(group, c, 0);
     row[c] = fmax(0, row[c] + fp_wide_scaled(amount, -group->shift[c]));
@@ -31,7 +31,8 @@ static bool rescale(fp_future_group *group, const double *total) {
   group->shifted = false;
   for (int c = 0; c < FP_CHAINS; c++) {
     const double counted = group->digits[c];
-    group->faint |= counted > 0 && counted < FP_UNDERFLOW_SHARE * total[c];
+    group->near_underflow |=
+        counted > 0 && counted < FP_UNDERFLOW_SHARE * total[c];
     group->overflow |= !isfinite(total[c]);
     if (!isfinite(total[c])) {
       fp_future_drop(group, c);
@@ -54,11 +55,11 @@ static bool rescale(fp_future_group *group, const double *total) {
   return changed;
 }
 
-static bool weigh(const fp_future_group *group, const double *weight,
-                  double *counted, double *total) {
+static bool totals(const fp_future_group *group, const double *weight,
+                   double *counted, double *total) {
   const int first = group->plan->run->model->shape->start[group->season];
-  return group->plan->lanes->weigh(fp_future_stages(group), group->wanted,
-                                   weight + first, group->x, counted, total);
+  return group->plan->lanes->totals(fp_future_stages(group), group->used,
+                                    weight + first, group->x, counted, total);
 }
 
 static void unshift(const fp_future_group *group, double *row) {
@@ -68,21 +69,21 @@ static void unshift(const fp_future_group *group, double *row) {
 
 void fp_future_count(fp_future_group *group) {
   const fp_futures *run = group->plan->run;
-  const fp_schedule *schedule = &run->schedule;
-  for (int *i = &group->scheduled;
-       *i < schedule->count && schedule->time[*i] <= group->time; ++*i)
-    apply_event(group, schedule->stage[*i], schedule->amount[*i]);
+  const fp_events *events = &run->events;
+  for (int *i = &group->events_done;
+       *i < events->count && events->time[*i] <= group->time; ++*i)
+    apply_event(group, events->stage[*i], events->amount[*i]);
   double total[FP_CHAINS];
-  const bool unusual = weigh(group, run->weight, group->digits, total);
+  const bool unusual = totals(group, run->weight, group->digits, total);
   if ((unusual || group->shifted) && rescale(group, total))
-    weigh(group, run->weight, group->digits, total);
+    totals(group, run->weight, group->digits, total);
   group->plan->lanes->copy(group->digits, group->size);
   unshift(group, group->size);
 }
 
 static void apply_ceiling(fp_future_group *group, const fp_limit *limit) {
   double factor[FP_CHAINS], total[FP_CHAINS];
-  weigh(group, limit->weight, factor, total);
+  totals(group, limit->weight, factor, total);
   for (int c = 0; c < FP_CHAINS; c++) {
     const bool over =
         fp_wide_scaled(factor[c], group->shift[c]) > limit->capacity;
@@ -157,7 +158,7 @@ multiply_block(const fp_sparse *a, const int *column, size_t width,
 static void apply_sparse(fp_future_group *group) {
   const fp_future_model *model = group->plan->run->model;
   const int *environment = group->draws.drawn, t = group->season,
-            used = group->wanted;
+            used = group->used;
   double *place[FP_CHAINS] = {NULL}, *room = group->spare[0];
   size_t width[FP_CHAINS];
   int leader[FP_CHAINS], blocks = 0; /* the first replicate of each block */
@@ -222,7 +223,7 @@ void fp_future_advance(fp_future_group *group) {
   double damping[FP_CHAINS], total[FP_CHAINS];
   const double *factor[2] = {NULL, NULL};
   if (fp_is_damped(limit)) {
-    weigh(group, limit->weight, damping, total);
+    totals(group, limit->weight, damping, total);
     unshift(group, damping);
     group->plan->lanes->damp(limit->form == FP_RICKER, limit->strength,
                              damping);

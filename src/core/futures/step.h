@@ -4,9 +4,9 @@
 
 #include "group.h"
 
-/* Applies the time's schedule, and fills in `digits` and `size`. Numbers are
- * rescaled only when they leave a safe range, and then by a power of two, so
- * that a population exactly at a threshold is not below it. */
+/* Applies the events due at this time, and fills in `digits` and `size`.
+ * Numbers are rescaled only when they leave a safe range, and then by a power
+ * of two, so that a population exactly at a threshold is not below it. */
 void fp_future_count(fp_future_group *group);
 
 /* Takes `x` to the next season, under any limit. Above a ceiling, each whole

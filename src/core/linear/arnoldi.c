@@ -23,8 +23,8 @@ typedef struct {
 
 static double length(int n, const double *x) { return sqrt(fp_dot(n, x, x)); }
 
-/* Adds a vector. Returns its length before scaling: 0 if the space is closed.
- */
+/* Adds a vector to the basis, and returns its length before scaling. That is 0
+ * if the basis already spans an invariant subspace. */
 static double extend(krylov *k) {
   const int n = k->a->n, m = ++k->m;
   double *w = k->basis + (size_t)n * m, *h = k->h + ROWS * (m - 1), along[ROWS];
@@ -115,7 +115,8 @@ static bool converge(krylov *k, const double *start) {
     const double size = extend(k);
     if (!isfinite(size))
       return false;
-    /* A look at H waits until the products have cost several times as much. */
+    /* The Schur form of H is costly, so convergence is tested only once the
+     * products have cost several times as much. */
     const int m = k->m;
     const bool full = m == WIDTH || m == n;
     work += k->a->cost + 4.0 * n * m;

@@ -66,7 +66,8 @@ double fp_normalise(size_t n, double *x) {
 typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
 #define PAIR(x) (*(const pair *)(x))
 
-/* Columns go in groups, but below TALL rows the plain loops are as fast. */
+/* Columns are processed GROUP at a time. In a matrix with fewer than TALL rows,
+ * the plain loops are as fast. */
 enum { TALL = 16, GROUP = 4 };
 
 static void add_group(int rows, const double *const *column, const double *w,

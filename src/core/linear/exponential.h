@@ -11,7 +11,8 @@ static inline size_t fp_exponential_room(int n) {
   return 3 * (size_t)n * (n + 1);
 }
 
-/* exp(h A) is the exponential of the result, times `out`. A is overwritten. */
+/* Returns s and fills `out`, so that exp(h A) = exp(s) out. A is
+ * overwritten. */
 double fp_exponential(fp_host *host, int n, double *a, double h, double *out,
                       double *work);
 

@@ -1,7 +1,8 @@
-/* Arnoldi's vectors are accurate only beside their largest component, and the
- * bounds need every one. Products of positive vectors cancel nothing, so they
- * mend the small components. Arnoldi then works in units of the vector so far,
- * in which all components are near 1. */
+/* Arnoldi's vectors are accurate only relative to their largest component, but
+ * the Collatz-Wielandt bounds need every component to be accurate. Power
+ * iteration on a positive vector involves no cancellation, so it corrects the
+ * small components. The two methods alternate, and Arnoldi's works on the
+ * matrix rescaled by the current vector, so that all components are near 1. */
 #include "leading.h"
 
 #include <math.h>
@@ -11,7 +12,8 @@
 
 #define FLOOR 1e-250
 
-/* One side of A in the units `unit`, perhaps without its stable part. */
+/* The operator D^-1 A D, or that of the transpose, where D has `unit` on its
+ * diagonal. With `stable`, the leading eigenvector is projected out. */
 typedef struct {
   const fp_operator *a;
   bool left;
@@ -52,7 +54,7 @@ static bool rescale(int n, const double *y, double *x) {
 /* Bounds from y = A x. `low` leaves out the components at or below FLOOR, so
  * it is a true bound only if they are 0. Returns whether there are any. */
 static bool enclose(int n, const double *x, const double *y, fp_enclosure *e) {
-  bool faint = false;
+  bool floored = false;
   *e = (fp_enclosure){fp_sum(n, y) / fp_sum(n, x), INFINITY, 0};
   for (int i = 0; i < n; i++) {
     const double ratio = x[i] > 0 ? y[i] / x[i] : 0;
@@ -60,18 +62,19 @@ static bool enclose(int n, const double *x, const double *y, fp_enclosure *e) {
     if (x[i] > FLOOR)
       e->low = ratio < e->low ? ratio : e->low;
     else
-      faint = true;
+      floored = true;
   }
-  return faint;
+  return floored;
 }
 
 static bool meet(const fp_enclosure *e, double tol) {
   return e->low >= e->high * (1 - tol) && e->low > 0 && isfinite(e->high);
 }
 
-/* Raises the lower bound with the faint components held at 0. */
-static void drop_faint(fp_host *host, fp_operator *a, bool left, double tol,
-                       double *x, double *y, fp_enclosure *found) {
+/* Raises the lower bound by iterating with the components at FLOOR set to 0. */
+static void bound_without_floored(fp_host *host, fp_operator *a, bool left,
+                                  double tol, double *x, double *y,
+                                  fp_enclosure *found) {
   for (int i = 0; i < a->n; i++)
     x[i] = x[i] > FLOOR ? x[i] : 0;
   while (a->products > 0 && !meet(found, tol)) {
@@ -84,23 +87,24 @@ static void drop_faint(fp_host *host, fp_operator *a, bool left, double tol,
   }
 }
 
-/* Takes products while they pay: while the bounds close quickly, or some
- * component is far out. True once there is nothing more to try. */
-static bool polish(fp_host *host, fp_operator *a, bool left, double tol,
-                   double *x, double *y, fp_enclosure *found) {
+/* Power iteration, for as long as the bounds close quickly or some component is
+ * far from its limit. Returns true if the search is over, whether or not it
+ * succeeded, and false if Arnoldi's method should be tried. */
+static bool power_iterate(fp_host *host, fp_operator *a, bool left, double tol,
+                          double *x, double *y, fp_enclosure *found) {
   double width = INFINITY;
   for (int patience = 32; patience > 0;) {
     fp_apply(host, a, left, x, y);
     fp_enclosure now;
-    const bool faint = enclose(a->n, x, y, &now);
+    const bool floored = enclose(a->n, x, y, &now);
     if (!isfinite(now.root))
       return true;
     found->root = now.root;
     found->high = fmin(found->high, now.high);
-    found->low = faint ? found->low : fmax(found->low, now.low);
+    found->low = floored ? found->low : fmax(found->low, now.low);
     if (meet(&now, tol)) {
-      if (faint)
-        drop_faint(host, a, left, tol, x, y, found);
+      if (floored)
+        bound_without_floored(host, a, left, tol, x, y, found);
       return true;
     }
     if (a->products <= 0 || !rescale(a->n, y, x)) {
@@ -109,7 +113,7 @@ static bool polish(fp_host *host, fp_operator *a, bool left, double tol,
     }
     const double last = width;
     width = 1 - now.low / now.high;
-    patience -= width < 0.3 * last ? 0 : width > 0.9 || faint ? 1 : 11;
+    patience -= width < 0.3 * last ? 0 : width > 0.9 || floored ? 1 : 11;
   }
   return false;
 }
@@ -122,7 +126,7 @@ fp_status fp_leading_root(fp_host *host, fp_operator *a, bool left, double tol,
   view v = {a, left, x, NULL, y + n};
   *found = (fp_enclosure){NAN, 0, INFINITY};
   bool going = rescale(n, x, x);
-  while (going && !polish(host, a, left, tol, x, y, found)) {
+  while (going && !power_iterate(host, a, left, tol, x, y, found)) {
     fp_operator scaled = viewed(&v);
     fp_fill(n, 1, y);
     going = fp_arnoldi_rightmost(host, &scaled, y);

@@ -1,7 +1,8 @@
 /* Noda's inverse iteration inside a bisection bracket. Each factorisation says
  * on which side of the root its shift lies, and each solve tightens both ends
- * of the bracket, so convergence is certain and in the end quadratic. It is
- * cubic, so a large matrix is first tried by products. */
+ * of the bracket, so convergence is certain and in the end quadratic. A
+ * factorisation takes cubic time, so a large matrix is first tried with the
+ * matrix-free method of leading.h. */
 #include "perron.h"
 
 #include <float.h>
@@ -114,9 +115,10 @@ static fp_status solve_perron(fp_host *host, int n, const double *p,
   return FP_NO_CONVERGENCE;
 }
 
-/* Up to half the work of Noda's six or so factorisations, each of which stops
- * at the lowest entry so far. A step of Arnoldi costs more than its product. */
-int fp_products_worth(int n, const double *p) {
+/* The budget is about half the work of Noda's method, which needs some six
+ * factorisations. A factorisation skips the zeros below the lowest entry of the
+ * columns so far. The 4e5 allows for the overhead of an Arnoldi step. */
+int fp_product_budget(int n, const double *p) {
   if (n < 128)
     return 0;
   double work = 0;
@@ -132,7 +134,7 @@ int fp_products_worth(int n, const double *p) {
 }
 
 typedef struct {
-  int n, worth;
+  int n, budget;
   const double *entries;
 } square;
 
@@ -143,7 +145,7 @@ static void times_square(void *data, bool left, const double *x, double *y) {
 
 static bool one_side(fp_host *host, square *p, bool left, double *x,
                      double *root) {
-  fp_operator a = {p->n, times_square, p, (double)p->n * p->n, p->worth};
+  fp_operator a = {p->n, times_square, p, (double)p->n * p->n, p->budget};
   fp_enclosure found;
   fp_fill(p->n, 1, x);
   const fp_status status =
@@ -152,11 +154,11 @@ static bool one_side(fp_host *host, square *p, bool left, double *x,
   return status == FP_OK && *root > 1e-40 && *root < 1e40;
 }
 
-static bool by_products(fp_host *host, int n, const double *p, double *root,
+static bool matrix_free(fp_host *host, int n, const double *p, double *root,
                         double *right, double *left) {
-  square a = {n, fp_products_worth(n, p), p};
+  square a = {n, fp_product_budget(n, p), p};
   double again;
-  return a.worth > 0 &&
+  return a.budget > 0 &&
          one_side(host, &a, false, right ? right : FP_NEW(host, double, n),
                   root) &&
          (!right || one_side(host, &a, true, left, &again));
@@ -165,7 +167,7 @@ static bool by_products(fp_host *host, int n, const double *p, double *root,
 fp_status fp_perron(fp_host *host, int n, const double *p, double *root,
                     double *right, double *left) {
   const void *mark = host->mark();
-  const fp_status status = by_products(host, n, p, root, right, left)
+  const fp_status status = matrix_free(host, n, p, root, right, left)
                                ? FP_OK
                                : solve_perron(host, n, p, root, right, left);
   host->release(mark);

@@ -12,7 +12,7 @@ fp_status fp_perron(fp_host *host, int n, const double *p, double *root,
 /* How many products to spend on one eigenvector of P before turning to
  * elimination: 0 if P is small, or has little below its diagonal, as a Leslie
  * matrix has. P may be NULL for a full matrix. */
-int fp_products_worth(int n, const double *p);
+int fp_product_budget(int n, const double *p);
 
 /* The least and greatest of y[i] / x[i]. With y = P x they enclose the spectral
  * radius (Collatz-Wielandt). False if a component is too small to trust. */

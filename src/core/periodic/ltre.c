@@ -1,6 +1,7 @@
-/* Gauss's rule, on intervals that are halved until their halves agree with them
- * and with the exact change over them. Each half of the path is measured from
- * its own end, where the derivative may be infinite. */
+/* Adaptive Gauss-Legendre quadrature. An interval is halved until the sum over
+ * its halves agrees both with its own estimate and with the exact change in the
+ * measure over it. Each half of the path is parametrised from its own end,
+ * where the derivative may be infinite. */
 #include "ltre.h"
 
 #include <math.h>

@@ -80,7 +80,8 @@ void fp_renewal_kernel(fp_host *host, const fp_cycle *fertility,
   }
 }
 
-/* No subtraction: offspring <- F (offspring + survivors) + U offspring. */
+/* The recurrence offspring <- F (offspring + survivors) + U offspring avoids
+ * subtracting one product from another. */
 fp_status fp_collapse_seasons(fp_host *host, const fp_cycle *fertility,
                               const fp_cycle *survival, double *offspring,
                               double *survivors) {
@@ -91,7 +92,7 @@ fp_status fp_collapse_seasons(fp_host *host, const fp_cycle *fertility,
   double *all = old + room, *next = all + room;
   for (int i = 0; i < k; i++)
     old[i + (size_t)k * i] = 1;
-  bool faint = false;
+  bool near_underflow = false;
   for (int t = 0; t < survival->seasons; t++) {
     const int rows = survival->size[t + 1], inner = survival->size[t];
     const size_t count = (size_t)rows * k;
@@ -105,13 +106,13 @@ fp_status fp_collapse_seasons(fp_host *host, const fp_cycle *fertility,
     memcpy(old, next, count * sizeof(double));
     const double largest =
         fmax(fp_largest(count, young), fp_largest(count, old));
-    faint = faint || (largest > 0 && largest < 1e-200);
+    near_underflow = near_underflow || (largest > 0 && largest < 1e-200);
   }
   const size_t entries = (size_t)k * k;
   memcpy(offspring, young, entries * sizeof(double));
   memcpy(survivors, old, entries * sizeof(double));
   host->release(mark);
-  return !faint && fp_all_finite(entries, offspring) &&
+  return !near_underflow && fp_all_finite(entries, offspring) &&
                  fp_all_finite(entries, survivors)
              ? FP_OK
              : FP_RANGE;

@@ -5,8 +5,9 @@
 #include "../cycle/occupancy.h"
 #include "../linear/dense.h"
 
-/* The stable state of the leading class of `whole`. Stages that never die would
- * keep it from converging, so they are cut off and their part marked Inf. */
+/* The stable state of the leading class of `whole`. It would not converge if
+ * some stages never die, so their columns are set to 0, and the components that
+ * depend on them are then set to Inf. */
 static fp_status critical_state(fp_host *host, const fp_cycle *whole,
                                 const fp_r0 *r0, fp_eigen *eigen) {
   const bool *persistent = r0->persistent;

@@ -45,9 +45,10 @@ fp_range fp_settling_step(const fp_settling *run, int64_t step, double *x) {
   fp_tick(run->host, (double)count + rows + 50);
   fp_range size = {INFINITY, 0};
   if (!run->each)
-    fp_widen(&size, fp_sum(rows, x) * run->trend[step % cycle->seasons]);
+    fp_range_include(&size,
+                     fp_sum(rows, x) * run->trend[step % cycle->seasons]);
   for (int i = 0; run->each && i < rows; i++)
-    fp_widen(&size, x[i]);
+    fp_range_include(&size, x[i]);
   return size;
 }
 
@@ -59,8 +60,8 @@ static fp_status bound_empty_stages(fp_settling *run, const fp_eigen *eigen) {
   bool *empty = FP_NEW(host, bool, nodes), any = false;
   double *inverse = FP_NEW(host, double, nodes),
          *source = FP_NEW(host, double, nodes),
-         *reach = FP_NEW(host, double, nodes);
-  run->reach = reach + run->cycle->start[run->first];
+         *most_added = FP_NEW(host, double, nodes);
+  run->most_added = most_added + run->cycle->start[run->first];
   for (int v = 0; v < nodes; v++) {
     empty[v] = !(eigen->right[v] > 1e-280);
     inverse[v] = empty[v] ? 0 : 1 / eigen->right[v];
@@ -76,7 +77,7 @@ static fp_status bound_empty_stages(fp_settling *run, const fp_eigen *eigen) {
   fp_resolvent resolvent;
   if (fp_resolvent_new(host, &part.cycle, eigen->growth, &resolvent) != FP_OK)
     return FP_NOT_UNIQUE;
-  fp_resolvent_solve_part(host, &resolvent, &part, true, source, reach);
+  fp_resolvent_solve_part(host, &resolvent, &part, true, source, most_added);
   return FP_OK;
 }
 
@@ -98,9 +99,9 @@ static fp_status find_limit(fp_settling *run) {
     bool settled = true;
     for (size_t j = 0; j < k; j++) {
       double *column = square + k * j;
-      const double worth = fp_dot(k, run->left, column);
-      if (worth > 0 && run->left[j] > 0)
-        fp_divide(k, worth / run->left[j], column);
+      const double total_value = fp_dot(k, run->left, column);
+      if (total_value > 0 && run->left[j] > 0)
+        fp_divide(k, total_value / run->left[j], column);
       for (size_t i = 0; i < k; i++) {
         double *old = power + i + k * j;
         settled = settled && fabs(column[i] - *old) <= 1e-13 * column[i];
@@ -145,30 +146,30 @@ fp_status fp_settling_new(fp_host *host, const fp_cycle *cycle,
 }
 
 fp_range fp_settling_limit(const fp_settling *run) {
-  const double worth = fp_dot(run->k, run->left, run->x);
+  const double total_value = fp_dot(run->k, run->left, run->x);
   if (run->limit)
     fp_times_vector(run->k, run->k, run->limit, run->x, run->target);
   else
     for (int i = 0; i < run->k; i++)
-      run->target[i] = worth * run->right[i];
+      run->target[i] = total_value * run->right[i];
   memcpy(run->before, run->target, run->k * sizeof(double));
   fp_range limit = {INFINITY, 0};
   for (int64_t step = 0; step < run->steps; step++) {
     run->sizes[step] = fp_settling_step(run, step, run->before);
-    fp_widen(&limit, run->sizes[step].low);
-    fp_widen(&limit, run->sizes[step].high);
+    fp_range_include(&limit, run->sizes[step].low);
+    fp_range_include(&limit, run->sizes[step].high);
   }
   return limit;
 }
 
-fp_range fp_settling_future(const fp_settling *run) {
+fp_range fp_settling_bounds(const fp_settling *run) {
   fp_range gap = {0, 0}, future = {INFINITY, 0};
   double outside = 0;
   for (int i = 0; i < run->k; i++) {
-    if (run->reach[i] > 0)
-      outside += fp_times(run->reach[i], run->x[i]);
+    if (run->most_added[i] > 0)
+      outside += fp_times(run->most_added[i], run->x[i]);
     else
-      fp_widen(&gap, (run->x[i] - run->target[i]) / run->right[i]);
+      fp_range_include(&gap, (run->x[i] - run->target[i]) / run->right[i]);
   }
   const double most = run->each ? fmax(fp_largest(run->k, run->right), 1) : 1;
   for (int64_t step = 0; step < run->steps; step++) {
@@ -177,8 +178,8 @@ fp_range fp_settling_future(const fp_settling *run) {
     /* Where L is a multiple of w, so is the bound. */
     const double low = run->limit || !run->each ? size.low + scale * gap.low
                                                 : size.low * (1 + gap.low);
-    fp_widen(&future, fmax(low, 0));
-    fp_widen(&future, size.high + scale * (gap.high + outside));
+    fp_range_include(&future, fmax(low, 0));
+    fp_range_include(&future, size.high + scale * (gap.high + outside));
   }
   return future;
 }

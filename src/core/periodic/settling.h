@@ -1,8 +1,11 @@
-/* Each step is divided by the stable population's growth, so that the stable
- * structure w maps to itself. A population x tends to a limit L, which repeats
- * after each round of `period` cycles. The matrices are not negative, so if
- * -below w <= x - L <= above w now, that holds for ever, and bounds every later
- * size. Stages that w leaves empty have a bound of their own. */
+/* Bounds on all the future sizes of a population as it settles to its stable
+ * state.
+ *
+ * Each step is divided by the stable population's growth, so that the stable
+ * structure w maps to itself. A population x then tends to a limit L, which
+ * repeats after each "round" of `period` cycles. The matrices have no negative
+ * entry, so if -a w <= x - L <= b w holds now for some a and b, it holds for
+ * ever. Stages that are empty in w have a bound of their own. */
 #ifndef FP_SETTLING_H
 #define FP_SETTLING_H
 
@@ -12,7 +15,7 @@ typedef struct {
   double low, high;
 } fp_range;
 
-static inline void fp_widen(fp_range *range, double value) {
+static inline void fp_range_include(fp_range *range, double value) {
   range->low = value < range->low ? value : range->low;
   range->high = value > range->high ? value : range->high;
 }
@@ -31,7 +34,9 @@ typedef struct {
   fp_entry *entries;          /* those above zero, season after season */
   size_t *start;              /* by season: its first entry */
   double *trend; /* by step of a cycle: the stable size over the trend */
-  double *reach; /* by stage that w leaves empty: the most it adds to a size */
+  /* For each stage that is empty in w, the most that one individual in it can
+   * add to a later size. It is 0 for the other stages. */
+  double *most_added;
   double *limit; /* maps x to L, or NULL if the period is 1 */
   double *x, *next, *target, *before;
   fp_range *sizes; /* of L, by step of a round */
@@ -51,6 +56,6 @@ fp_range fp_settling_step(const fp_settling *run, int64_t step, double *x);
 fp_range fp_settling_limit(const fp_settling *run);
 
 /* Bounds on every later size of the run's x, which has just ended a round. */
-fp_range fp_settling_future(const fp_settling *run);
+fp_range fp_settling_bounds(const fp_settling *run);
 
 #endif

@@ -29,15 +29,16 @@ static void note(record *seen, fp_range size, double time) {
   }
 }
 
-/* An extreme that goes no further than the limit is that limit, which is never
- * reached unless by a leap. */
+/* If an extreme goes no further than the limit, it is reported as that limit,
+ * at an infinite time. The exception is a population that jumped to the limit
+ * in one step. `side` is 1 for a maximum and -1 for a minimum. */
 static void note_limit(double limit, double side, double earlier,
                        double *extreme, double *time) {
   const double gap = fabs(*extreme - limit);
-  const bool leapt =
+  const bool jumped =
       gap <= 1e-12 * limit && fabs(earlier - limit) > 1e-7 * limit;
   if (side * (*extreme - limit) <= 1e-9 * limit && side * (limit - 1) > 1e-9 &&
-      !leapt) {
+      !jumped) {
     *extreme = limit;
     *time = INFINITY;
   }
@@ -52,7 +53,7 @@ static fp_status follow(const fp_settling *run, fp_range *known,
   const double cost = (double)(run->steps / cycle->seasons) *
                       ((double)run->start[cycle->seasons] +
                        4.0 * fp_nodes(cycle) + 30),
-               worth = fp_dot(k, run->left, run->x);
+               total_value = fp_dot(k, run->left, run->x);
   const fp_range limit = fp_settling_limit(run);
   record seen = {{1, 1, 0, 1, 0}, {1, 1}};
   bool ended = false;
@@ -64,8 +65,8 @@ static fp_status follow(const fp_settling *run, fp_range *known,
     *found = seen.now;
     if (!isfinite(found->largest) || !isfinite(limit.high))
       return FP_RANGE;
-    fp_widen(known, found->least);
-    fp_widen(known, found->largest);
+    fp_range_include(known, found->least);
+    fp_range_include(known, found->largest);
     /* One more round shows whether the limit itself was reached. */
     if (ended) {
       note_limit(limit.high, 1, seen.earlier.high, &found->largest,
@@ -78,11 +79,13 @@ static fp_status follow(const fp_settling *run, fp_range *known,
     if ((limit.low == 0 && found->least > 0 && round < (int64_t)k) ||
         (round > 64 && round % 16 > 0))
       continue;
-    /* Reproductive value is conserved, but for the rounding of lambda. */
-    const double drift = worth > 0 ? fp_dot(k, run->left, run->x) / worth : 1;
+    /* Total reproductive value should be constant, so any drift in it comes
+     * from the rounding of lambda, and is removed. */
+    const double drift =
+        total_value > 0 ? fp_dot(k, run->left, run->x) / total_value : 1;
     if (drift > 0)
       fp_divide(k, drift, run->x);
-    const fp_range future = fp_settling_future(run);
+    const fp_range future = fp_settling_bounds(run);
     ended = (future.high <= fmax(known->high, limit.high) * (1 + CLOSE) &&
              future.low >= fmin(known->low, limit.low) * (1 - CLOSE)) ||
             memcmp(run->before, run->x, k * sizeof(double)) == 0;

@@ -1,4 +1,6 @@
-/* A limit on a population, through its weighted total W. */
+/* Density dependence through a population's weighted total W. Ricker and
+ * Beverton-Holt limits multiply entries by a factor, and a ceiling scales the
+ * whole population. */
 #ifndef FP_CROWDING_LIMIT_H
 #define FP_CROWDING_LIMIT_H
 

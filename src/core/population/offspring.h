@@ -1,15 +1,17 @@
-/* The law of a parent's total offspring in one step. Each offspring's stage is
- * multinomial, and births are independent of the parent's fate. */
+/* The distribution of a "brood": one parent's total offspring in one step. Each
+ * offspring's stage is multinomial, and births are independent of the parent's
+ * fate. */
 #ifndef FP_OFFSPRING_H
 #define FP_OFFSPRING_H
 
 #include <math.h>
 
-/* A share `steady` of parents have the floor or the ceiling of the mean. The
- * rest have a negative binomial number, with variance mean (1 + clump): Poisson
- * if `clump` is 0. Both kinds have the same mean. */
+/* A mixture of two distributions with the same mean. A share `regular` of
+ * parents have one of the two whole numbers either side of the mean. The others
+ * have a negative binomial number, with variance mean * (1 + overdispersion),
+ * which is Poisson if that is 0. */
 typedef struct {
-  double mean, steady, clump;
+  double mean, regular, overdispersion;
 } fp_brood;
 
 /* A `variance` of NaN means Poisson. One below the least that whole numbers
@@ -20,11 +22,11 @@ static inline fp_brood fp_brood_of(double mean, double variance) {
     return brood;
   const double part = mean - floor(mean), least = part * (1 - part);
   if (variance <= least)
-    brood.steady = 1;
+    brood.regular = 1;
   else if (variance < mean)
-    brood.steady = (mean - variance) / (mean - least);
+    brood.regular = (mean - variance) / (mean - least);
   else
-    brood.clump = variance / mean - 1;
+    brood.overdispersion = variance / mean - 1;
   return brood;
 }
 

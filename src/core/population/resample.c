@@ -30,16 +30,16 @@ static double draw_gamma(double shape) {
 void fp_draw_posterior(const fp_sample *sample, const fp_prior *prior,
                        double *work, double *entries) {
   double *weight = work, *all = work + sample->kinds,
-         *real = all + sample->strata;
+         *observed = all + sample->strata;
   const double u = unif_rand();
   for (int stratum = 0; stratum < sample->strata; stratum++)
-    all[stratum] = real[stratum] = 0;
+    all[stratum] = observed[stratum] = 0;
   for (int kind = 0; kind < sample->kinds; kind++) {
-    weight[kind] = draw_gamma(prior->count[kind] + prior->hope[kind] * u +
-                              prior->fear[kind] * (1 - u));
+    weight[kind] = draw_gamma(prior->count[kind] + prior->favourable[kind] * u +
+                              prior->unfavourable[kind] * (1 - u));
     all[sample->stratum[kind]] += weight[kind];
     if (prior->count[kind] > 0)
-      real[sample->stratum[kind]] += weight[kind];
+      observed[sample->stratum[kind]] += weight[kind];
   }
   for (int term = 0; term < sample->terms; term++) {
     const int kind = sample->kind[term], stratum = sample->stratum[kind];
@@ -48,7 +48,7 @@ void fp_draw_posterior(const fp_sample *sample, const fp_prior *prior,
       continue;
     entries[sample->entry[term]] +=
         sample->poisson[term] != 0
-            ? weight[kind] / real[stratum] *
+            ? weight[kind] / observed[stratum] *
                   draw_gamma(count * amount + prior->extra[term] * u) / count
             : weight[kind] / all[stratum] * amount;
   }

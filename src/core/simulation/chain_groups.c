@@ -4,8 +4,8 @@
 
 #include "../base/parallel.h"
 #include "../base/rng.h"
-#include "../cycle/by_products.h"
 #include "../cycle/cycle_perron.h"
+#include "../cycle/matrix_free.h"
 #include "../linear/dense.h"
 #include "../linear/perron.h"
 #include "../simd/packed_matrices.h"
@@ -15,7 +15,7 @@ static bool mean_vectors(fp_host *host, int k, const double *mean,
                          double *right, double *left) {
   const fp_cycle cycle = fp_constant_cycle(host, k, mean);
   double root;
-  if (!fp_suits_products(&cycle))
+  if (!fp_suits_matrix_free(&cycle))
     return fp_perron(host, k, mean, &root, right, left) == FP_OK;
   fp_eigen eigen = {.growth = &root, .right = right, .left = left};
   return fp_cycle_perron(host, &cycle, true, &eigen) == FP_OK &&

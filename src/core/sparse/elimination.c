@@ -156,8 +156,9 @@ static void mark_loops(int nodes, int count, const int *edges, bool *looped) {
       looped[edges[i]] = true;
 }
 
-/* Edges may multiply for a while, in case they then dwindle. The plan stops at
- * the step that left fewest. */
+/* Elimination goes on for a while after the number of edges starts to rise, in
+ * case it falls again. The plan is then cut back to the step that left the
+ * fewest edges. */
 fp_elimination fp_plan_elimination(fp_host *host, const fp_sparse *a,
                                    int kept) {
   const int n = a->columns;
@@ -192,7 +193,7 @@ fp_elimination fp_plan_elimination(fp_host *host, const fp_sparse *a,
                           looped, edge_of, step,  p.list};
 }
 
-fp_elimination fp_plan_nothing(const fp_host *host, const fp_sparse *a) {
+fp_elimination fp_plan_no_elimination(const fp_host *host, const fp_sparse *a) {
   const int n = a->columns, count = fp_sparse_count(a);
   int *from = FP_NEW(host, int, n + count), *to = FP_NEW(host, int, n + count);
   int *edge_of = FP_NEW(host, int, count), edges = n;

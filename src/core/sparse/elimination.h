@@ -3,7 +3,7 @@
  * Eliminating a node joins each edge into it with each edge out of it. The
  * node with fewest such pairs goes first (Markowitz's rule). Ages, ladders of
  * sizes and chains of patches so shrink to one node in linear time. Where edges
- * would multiply instead, as among well-mixed patches, a larger core is left.
+ * would multiply instead, as among well-mixed patches, more nodes are left.
  */
 #ifndef FP_ELIMINATION_H
 #define FP_ELIMINATION_H
@@ -30,6 +30,6 @@ typedef struct {
 fp_elimination fp_plan_elimination(fp_host *host, const fp_sparse *a, int kept);
 
 /* The plan that leaves every node. */
-fp_elimination fp_plan_nothing(const fp_host *host, const fp_sparse *a);
+fp_elimination fp_plan_no_elimination(const fp_host *host, const fp_sparse *a);
 
 #endif

@@ -57,7 +57,7 @@ static bool has_scaled_entry(const fp_pencil *m) {
 
 /* With `state`, also writes the class's vectors there. */
 static fp_status solve_class(fp_host *host, const fp_sparse_model *model, int c,
-                             bool endless, double *t, fp_balance *state) {
+                             bool endless, double *t, fp_pencil_root *state) {
   const void *mark = host->mark();
   const fp_pencil m = class_pencil(host, model, c);
   if (!has_scaled_entry(&m) || endless) {
@@ -65,8 +65,8 @@ static fp_status solve_class(fp_host *host, const fp_sparse_model *model, int c,
   } else if (m.scaled.columns == 1 && !state) {
     *t = log(m.scaled.value[0]) - (m.fixed ? log1p(-m.fixed[0]) : 0);
   } else {
-    fp_balance own;
-    FP_TRY(fp_find_balance(host, &m, state != NULL, &own));
+    fp_pencil_root own;
+    FP_TRY(fp_find_pencil_root(host, &m, state != NULL, &own));
     *t = own.t;
     for (int i = 0; state && i < m.scaled.columns; i++) {
       state->right[members(model, c)[i]] = own.right[i];
@@ -85,11 +85,11 @@ fp_status fp_sparse_solve(fp_host *host, const fp_sparse_model *model,
   *roots = (fp_sparse_roots){.by_class = t};
   if (vectors)
     roots->state =
-        (fp_balance){0, FP_NEW(host, fp_wide, n), FP_NEW(host, fp_wide, n)};
+        (fp_pencil_root){0, FP_NEW(host, fp_wide, n), FP_NEW(host, fp_wide, n)};
   int cyclic = 0;
   for (int c = 0; c < count; c++)
     cyclic += model->classes.cyclic[c];
-  fp_balance *at_once = vectors && cyclic == 1 ? &roots->state : NULL;
+  fp_pencil_root *at_once = vectors && cyclic == 1 ? &roots->state : NULL;
   for (int c = 0; c < count; c++) {
     t[c] = -INFINITY;
     if (model->classes.cyclic[c])
@@ -142,8 +142,8 @@ static void cross(const fp_sparse_model *model, int c, double t, bool left,
     const int j = members(model, c)[at];
     for (int k = a->first[j]; k < a->first[j + 1]; k++)
       if (model->classes.of[a->row[k]] != c)
-        fp_wide_gain(x + (left ? j : a->row[k]), x[left ? a->row[k] : j],
-                     fp_wide_times(weight, fp_widen(a->value[k], 0)));
+        fp_wide_add_product(x + (left ? j : a->row[k]), x[left ? a->row[k] : j],
+                            fp_wide_times(weight, fp_widen(a->value[k], 0)));
   }
 }
 
@@ -169,17 +169,17 @@ fp_status fp_sparse_eigen(fp_host *host, const fp_sparse_model *model,
   for (int v = 0; v < fp_nodes(shape); v++) {
     const int s = shape->season_of[v];
     total[s] = fp_wide_add(total[s], right[v]);
-    fp_wide_gain(worth + s, left[v], right[v]);
+    fp_wide_add_product(worth + s, left[v], right[v]);
   }
   for (int s = 0; s < shape->seasons; s++)
     eigen->growth[s] =
         exp(t) *
-        fp_narrow(fp_wide_over(total[fp_next_season(shape, s)], total[s]));
+        fp_wide_value(fp_wide_over(total[fp_next_season(shape, s)], total[s]));
   for (int v = 0; v < fp_nodes(shape); v++) {
     const int s = shape->season_of[v];
-    eigen->right[v] = fp_narrow(fp_wide_over(right[v], total[s]));
+    eigen->right[v] = fp_wide_value(fp_wide_over(right[v], total[s]));
     eigen->left[v] =
-        fp_narrow(fp_wide_over(fp_wide_times(left[v], total[s]), worth[s]));
+        fp_wide_value(fp_wide_over(fp_wide_times(left[v], total[s]), worth[s]));
   }
   return fp_all_finite(fp_nodes(shape), eigen->left) &&
                  fp_all_finite(shape->seasons, eigen->growth)
@@ -191,18 +191,20 @@ fp_status fp_sparse_eigen(fp_host *host, const fp_sparse_model *model,
 void fp_sparse_gradient(const fp_sparse_model *model,
                         const fp_sparse_roots *roots, const fp_sparse *a,
                         bool scaled, double *gradient) {
-  const fp_balance *state = &roots->state;
+  const fp_pencil_root *state = &roots->state;
   const fp_sparse *p = &model->whole.scaled;
   const fp_wide unit = fp_wide_over(fp_widen(scaled ? 1 : exp(state->t), 0),
-                                    fp_balance_flow(state, p, p->value));
+                                    fp_pencil_flow(state, p, p->value));
   for (int j = 0; j < a->columns; j++) {
     const fp_wide weight = fp_wide_times(unit, state->right[j]);
     for (int k = a->first[j]; k < a->first[j + 1]; k++)
-      gradient[k] = fp_narrow(fp_wide_times(weight, state->left[a->row[k]]));
+      gradient[k] =
+          fp_wide_value(fp_wide_times(weight, state->left[a->row[k]]));
   }
 }
 
-/* Column sums below 1 settle it without an eigenvalue. */
+/* Marks the nodes that do not decline under survival alone. If all column sums
+ * are below 1 there are none, and no eigenvalue is needed. */
 static fp_status find_persistent(fp_host *host, const fp_sparse *survival,
                                  fp_r0 *r0) {
   bool mortal = true;
@@ -261,13 +263,13 @@ fp_status fp_sparse_class_growth(fp_host *host, const fp_sparse_model *model,
     return FP_RANGE;
   fp_pencil m = {*births, NULL};
   m.scaled.value = value;
-  fp_balance state;
-  FP_TRY(fp_find_balance(host, &m, true, &state));
+  fp_pencil_root state;
+  FP_TRY(fp_find_pencil_root(host, &m, true, &state));
   const fp_wide share =
-      fp_wide_over(fp_balance_flow(&state, births, births->value),
-                   fp_balance_flow(&state, births, value));
+      fp_wide_over(fp_pencil_flow(&state, births, births->value),
+                   fp_pencil_flow(&state, births, value));
   point->value = state.t;
-  point->slope = -fp_narrow(fp_wide_times(share, fp_widen(weight, 0)));
+  point->slope = -fp_wide_value(fp_wide_times(share, fp_widen(weight, 0)));
   host->release(mark);
   return FP_OK;
 }

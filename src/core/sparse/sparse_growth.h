@@ -5,7 +5,7 @@
 #define FP_SPARSE_GROWTH_H
 
 #include "../cycle/periodic_r0.h"
-#include "balance.h"
+#include "euler_lotka.h"
 
 /* Two logs of growth, or of R0, that differ by less than this are equal. */
 #define FP_SPARSE_RESOLUTION 1e-12
@@ -20,12 +20,12 @@ typedef struct {
 fp_sparse_model fp_sparse_model_new(fp_host *host, const fp_sparse *scaled,
                                     const fp_sparse *fixed);
 
-/* Each class's t (see balance.h), or -Inf if it has no scaled entry. */
+/* Each class's t (see euler_lotka.h), or -Inf if it has no scaled entry. */
 typedef struct {
   double *by_class;
-  int best;         /* the class with the largest */
-  bool tied;        /* whether another has it too */
-  fp_balance state; /* of that class alone, by node, if it was asked for */
+  int best;             /* the class with the largest */
+  bool tied;            /* whether another has it too */
+  fp_pencil_root state; /* of that class alone, by node, if it was asked for */
 } fp_sparse_roots;
 
 /* With `vectors`: FP_DIES_OUT if every t is -Inf, and FP_NOT_UNIQUE in a tie.

@@ -175,8 +175,7 @@ void fp_step_back(fp_state_sums *s, const fp_past_cycle *cycle, bool counts) {
   const int rates = counts && s->wanted->slots > 0 ? model->rates : 0;
   memcpy(s->stream->environment, cycle->environment, FP_CHAINS * sizeof(int));
   for (size_t k = 0; k < (size_t)model->rates; k++)
-    fp_curve_values(&model->curve[k], FP_CHAINS,
-                    cycle->normals[1] + FP_CHAINS * k,
+    fp_curve_values(&model->curve[k], cycle->normals[1] + FP_CHAINS * k,
                     fp_row(s->stream->value, model->rate_slot[k]));
   fp_keep_class(s->setup, s->value);
   for (int k = 0; k < rates; k++)

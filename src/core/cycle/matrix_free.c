@@ -1,4 +1,4 @@
-#include "by_products.h"
+#include "matrix_free.h"
 
 #include <float.h>
 #include <math.h>
@@ -7,14 +7,16 @@
 #include "../linear/leading.h"
 #include "../linear/perron.h"
 
-/* A turn of the cycle from season `first`, each step divided by its growth. */
+/* The product of the seasons' matrices from season `first`, with each matrix
+ * divided by that season's growth. */
 typedef struct {
   const fp_cycle *cycle;
   int first;
   const double *growth;
-  const fp_eigen *without; /* a stable part to take out after each season */
+  /* NULL, or the stable state to project out after each season. */
+  const fp_eigen *deflated;
   double *work;
-} turn;
+} scaled_cycle;
 
 double fp_deflate(int rows, int cols, const double *right, const double *left,
                   double *x) {
@@ -30,8 +32,8 @@ double fp_deflate(int rows, int cols, const double *right, const double *left,
   return after > 16 * rows * DBL_EPSILON * before ? after : 0;
 }
 
-static void go_round(void *data, bool left, const double *x, double *y) {
-  const turn *p = data;
+static void apply_cycle(void *data, bool left, const double *x, double *y) {
+  const scaled_cycle *p = data;
   const fp_cycle *cycle = p->cycle;
   const int m = cycle->seasons;
   for (int s = 0; s < m; s++) {
@@ -41,33 +43,36 @@ static void go_round(void *data, bool left, const double *x, double *y) {
     (left ? fp_vector_times : fp_times_vector)(
         cycle->size[next], cycle->size[t], cycle->matrix[t], x, out);
     fp_divide(cycle->size[to], p->growth[t], out);
-    if (p->without) {
-      const double *w = p->without->right + cycle->start[to];
-      const double *v = p->without->left + cycle->start[to];
+    if (p->deflated) {
+      const double *w = p->deflated->right + cycle->start[to];
+      const double *v = p->deflated->left + cycle->start[to];
       fp_deflate(cycle->size[to], 1, left ? v : w, left ? w : v, out);
     }
     x = out;
   }
 }
 
-static fp_operator operator_of(const fp_host *host, turn *p, int products) {
+static fp_operator operator_of(const fp_host *host, scaled_cycle *p,
+                               int products) {
   p->work = FP_NEW(host, double, fp_nodes(p->cycle));
-  return (fp_operator){p->cycle->size[p->first], go_round, p,
+  return (fp_operator){p->cycle->size[p->first], apply_cycle, p,
                        (double)fp_all_entries(p->cycle), products};
 }
 
-static int worth(const fp_cycle *cycle) {
-  return fp_products_worth(cycle->size[fp_narrowest_season(cycle)],
+static int product_budget(const fp_cycle *cycle) {
+  return fp_product_budget(cycle->size[fp_narrowest_season(cycle)],
                            cycle->seasons == 1 ? cycle->matrix[0] : NULL);
 }
 
-bool fp_suits_products(const fp_cycle *cycle) { return worth(cycle) > 0; }
+bool fp_suits_matrix_free(const fp_cycle *cycle) {
+  return product_budget(cycle) > 0;
+}
 
-bool fp_vector_by_products(fp_host *host, const fp_cycle *cycle, int first,
+bool fp_matrix_free_vector(fp_host *host, const fp_cycle *cycle, int first,
                            bool left, const double *growth, double *x,
                            double *log_cycle) {
-  turn p = {cycle, first, growth, NULL, NULL};
-  fp_operator a = operator_of(host, &p, worth(cycle));
+  scaled_cycle p = {cycle, first, growth, NULL, NULL};
+  fp_operator a = operator_of(host, &p, product_budget(cycle));
   const double tol = fp_leading_tol(fp_nodes(cycle));
   fp_enclosure found;
   if (fp_leading_root(host, &a, left, tol, x, &found) != FP_OK)
@@ -77,15 +82,15 @@ bool fp_vector_by_products(fp_host *host, const fp_cycle *cycle, int first,
   return true;
 }
 
-/* Over many seasons the first eigenvalue would swamp the others, so it is taken
- * out after each. What is left of it is rounding, which the two sides do not
- * agree on. */
-bool fp_second_by_products(fp_host *host, const fp_cycle *cycle,
+/* Over many seasons the first eigenvalue would swamp the others, so it is
+ * projected out after each. Rounding leaves a trace of it, but that differs
+ * between the left and right solves, so it is never confirmed. */
+bool fp_matrix_free_second(fp_host *host, const fp_cycle *cycle,
                            const fp_eigen *eigen, double *share) {
   const int first = fp_narrowest_season(cycle), at = cycle->start[first];
-  turn p = {cycle, first, eigen->growth, eigen, NULL};
+  scaled_cycle p = {cycle, first, eigen->growth, eigen, NULL};
   /* The whole spectrum costs far more than the root by elimination. */
-  fp_operator a = operator_of(host, &p, 5 * worth(cycle));
+  fp_operator a = operator_of(host, &p, 5 * product_budget(cycle));
   return fp_second_modulus(host, &a, eigen->right + at, eigen->left + at,
                            pow(1e-5, cycle->seasons), share) == FP_OK;
 }

@@ -1,4 +1,4 @@
-#include "balance.h"
+#include "euler_lotka.h"
 
 #include "../base/root.h"
 
@@ -6,31 +6,33 @@ typedef struct {
   fp_host *host;
   const fp_pencil *m;
   fp_elimination plan;
-  fp_core core;
-  fp_wide *value;   /* by edge; an eliminated node's loop d holds 1 / (1 - d) */
-  fp_balance state; /* where `value` stands */
-  double miss;      /* the log of the core's radius there */
-  double rest;      /* the last, tiny step from there to the root */
+  fp_reduced reduced;
+  fp_wide *value; /* by edge; an eliminated node's loop d holds 1 / (1 - d) */
+  /* The t at which `value` was computed, and the vectors there. */
+  fp_pencil_root state;
+  /* The log of the reduced matrix's spectral radius at that t. */
+  double log_radius_now;
+  double last_step; /* the last, tiny step from there to the root */
   int failed;       /* the last node at which elimination failed, or -1 */
 } problem;
 
-/* In place of a node to keep. */
+/* These may be given instead of a node that elimination must keep. */
 enum { KEEP_ANY = -1, KEEP_ALL = -2 };
 
 static problem new_problem(fp_host *host, const fp_pencil *m, int kept) {
-  problem p = {.host = host, .m = m, .miss = 1, .failed = -1};
-  p.plan = kept == KEEP_ALL ? fp_plan_nothing(host, &m->scaled)
+  problem p = {.host = host, .m = m, .log_radius_now = 1, .failed = -1};
+  p.plan = kept == KEEP_ALL ? fp_plan_no_elimination(host, &m->scaled)
                             : fp_plan_elimination(host, &m->scaled, kept);
-  p.core = fp_core_new(host, &p.plan);
+  p.reduced = fp_reduced_new(host, &p.plan);
   if (kept == KEEP_ALL)
-    p.core.products = 200;
+    p.reduced.products = 200;
   p.value = FP_NEW(host, fp_wide, p.plan.edges);
   return p;
 }
 
 static fp_wide entry(const fp_pencil *m, fp_wide weight, int k) {
   fp_wide sum = fp_widen(m->fixed ? m->fixed[k] : 0, 0);
-  fp_wide_gain(&sum, weight, fp_widen(m->scaled.value[k], 0));
+  fp_wide_add_product(&sum, weight, fp_widen(m->scaled.value[k], 0));
   return sum;
 }
 
@@ -45,7 +47,7 @@ static bool eliminate(problem *p, double t) {
   p->state.t = t;
   for (int s = 0; s < plan->steps; s++) {
     const fp_elimination_step *step = plan->step + s;
-    const double pivot = 1 - fp_narrow(value[step->node]);
+    const double pivot = 1 - fp_wide_value(value[step->node]);
     if (!(pivot > 0)) {
       p->failed = step->node;
       return false;
@@ -56,7 +58,7 @@ static bool eliminate(problem *p, double t) {
     for (int i = 0; i < step->ins; i++) {
       const fp_wide through = fp_wide_times(value[in[i]], value[step->node]);
       for (int o = 0; o < step->outs; o++)
-        fp_wide_gain(value + *formed++, through, value[out[o]]);
+        fp_wide_add_product(value + *formed++, through, value[out[o]]);
     }
     fp_tick(p->host, 10.0 * step->ins * step->outs);
   }
@@ -71,11 +73,12 @@ static void pass_on(const problem *p, bool left, fp_wide *x) {
     const int *edge = p->plan.list + step->at + (left ? 0 : step->ins);
     const fp_wide through = fp_wide_times(x[step->node], p->value[step->node]);
     for (int i = 0; i < (left ? step->ins : step->outs); i++)
-      fp_wide_gain(x + end[edge[i]], through, p->value[edge[i]]);
+      fp_wide_add_product(x + end[edge[i]], through, p->value[edge[i]]);
   }
 }
 
-/* Finds the eliminated nodes of `x` from their sources and from the core. */
+/* Back substitution: finds `x` at the eliminated nodes from their sources and
+ * from the nodes that remain. */
 static void substitute(const problem *p, bool left, fp_wide *x) {
   const int *end = left ? p->plan.to : p->plan.from;
   for (int s = p->plan.steps - 1; s >= 0; s--) {
@@ -83,13 +86,13 @@ static void substitute(const problem *p, bool left, fp_wide *x) {
     const int *edge = p->plan.list + step->at + (left ? step->ins : 0);
     fp_wide sum = x[step->node];
     for (int i = 0; i < (left ? step->outs : step->ins); i++)
-      fp_wide_gain(&sum, x[end[edge[i]]], p->value[edge[i]]);
+      fp_wide_add_product(&sum, x[end[edge[i]]], p->value[edge[i]]);
     x[step->node] = fp_wide_times(sum, p->value[step->node]);
   }
 }
 
-static double finest(const problem *p) {
-  return 2 * (32 + sqrt(p->core.size)) * DBL_EPSILON;
+static double finest_tol(const problem *p) {
+  return 2 * (32 + sqrt(p->reduced.size)) * DBL_EPSILON;
 }
 
 static fp_wide *cleared(const problem *p, bool left) {
@@ -99,63 +102,67 @@ static fp_wide *cleared(const problem *p, bool left) {
 
 static fp_status find_vector(problem *p, bool left) {
   fp_wide *x = cleared(p, left);
-  FP_TRY(fp_core_radius(p->host, &p->core, p->value, left, finest(p), &p->miss,
-                        x));
+  FP_TRY(fp_reduced_radius(p->host, &p->reduced, p->value, left, finest_tol(p),
+                           &p->log_radius_now, x));
   substitute(p, left, x);
   return FP_OK;
 }
 
-fp_wide fp_balance_flow(const fp_balance *state, const fp_sparse *a,
-                        const double *values) {
+fp_wide fp_pencil_flow(const fp_pencil_root *state, const fp_sparse *a,
+                       const double *values) {
   fp_wide total = {0, 0};
   for (int j = 0; j < a->columns; j++) {
     fp_wide column = {0, 0};
     for (int k = a->first[j]; k < a->first[j + 1]; k++)
-      fp_wide_gain(&column, state->left[a->row[k]], fp_widen(values[k], 0));
-    fp_wide_gain(&total, column, state->right[j]);
+      fp_wide_add_product(&column, state->left[a->row[k]],
+                          fp_widen(values[k], 0));
+    fp_wide_add_product(&total, column, state->right[j]);
   }
   return total;
 }
 
-/* The log of the core's radius is convex and decreasing in t. One node gives
- * its slope too. A larger core is solved only as closely as the next step
- * needs. */
+/* The log of the reduced matrix's radius, which is convex and decreasing in t.
+ * If one node remains, the slope is exact too. Otherwise the radius is found
+ * only as accurately as the next step of the search needs. */
 static fp_status log_radius(void *data, double t, fp_point *point) {
   problem *p = data;
   point->value = INFINITY;
   if (!eliminate(p, t))
     return FP_OK;
-  if (p->core.size == 1) {
+  if (p->reduced.size == 1) {
     FP_TRY(find_vector(p, false));
     FP_TRY(find_vector(p, true));
     const fp_sparse *a = &p->m->scaled;
-    const fp_wide flow = fp_balance_flow(&p->state, a, a->value);
-    point->slope = -exp(fp_wide_log(flow) - t - p->miss);
+    const fp_wide flow = fp_pencil_flow(&p->state, a, a->value);
+    point->slope = -exp(fp_wide_log(flow) - t - p->log_radius_now);
     point->noise = 4 * DBL_EPSILON;
   } else {
     double tol;
     do {
-      tol = fmax(finest(p), 1e-4 * fmin(1, p->miss * p->miss));
-      FP_TRY(fp_core_radius(p->host, &p->core, p->value, false, tol, &p->miss,
-                            NULL));
-    } while (tol > finest(p) && fabs(p->miss) < 100 * tol);
-    point->noise = finest(p) / 8;
+      tol = fmax(finest_tol(p),
+                 1e-4 * fmin(1, p->log_radius_now * p->log_radius_now));
+      FP_TRY(fp_reduced_radius(p->host, &p->reduced, p->value, false, tol,
+                               &p->log_radius_now, NULL));
+    } while (tol > finest_tol(p) && fabs(p->log_radius_now) < 100 * tol);
+    point->noise = finest_tol(p) / 8;
   }
-  point->value = p->miss;
+  point->value = p->log_radius_now;
   return FP_OK;
 }
 
-/* The last place of t moves the radius of a long life cycle's core. */
-static double allowance(const problem *p) {
+/* How far from 0 rounding may leave the log radius. In a long life cycle, a
+ * change in the last digit of t moves it appreciably. */
+static double rounding_tol(const problem *p) {
   return 1e-12 + 8 * DBL_EPSILON * p->plan.nodes * fmax(1, fabs(p->state.t));
 }
 
-/* Whether some components were too small for the core's plain doubles. */
-static bool is_faint(const problem *p, const fp_wide *x) {
-  bool faint = false;
+/* Whether some components of x underflowed to 0 in the reduced matrix, which
+ * uses plain doubles. */
+static bool has_underflow(const problem *p, const fp_wide *x) {
+  bool underflow = false;
   for (int v = 0; v < p->plan.nodes; v++)
-    faint |= x[v].digits == 0;
-  return faint;
+    underflow |= x[v].digits == 0;
+  return underflow;
 }
 
 static bool is_confirmed(const problem *p, bool left) {
@@ -165,30 +172,33 @@ static bool is_confirmed(const problem *p, bool left) {
   fp_wide *y = FP_NEW(p->host, fp_wide, a->columns);
   for (int j = 0; j < a->columns; j++)
     for (int k = a->first[j]; k < a->first[j + 1]; k++)
-      fp_wide_gain(y + (left ? j : a->row[k]), entry(p->m, weight, k),
-                   x[left ? a->row[k] : j]);
-  /* Where the core's vector is below its floor, its own bounds hold. */
-  const bool faint = is_faint(p, x);
+      fp_wide_add_product(y + (left ? j : a->row[k]), entry(p->m, weight, k),
+                          x[left ? a->row[k] : j]);
+  /* Components near underflow are skipped: fp_leading_root() has already
+   * allowed for them in its bounds. */
+  const bool underflow = has_underflow(p, x);
   bool any = false;
   for (int v = 0; v < a->columns; v++) {
-    if (x[v].digits == 0 || (faint && fp_narrow(x[v]) < 1e-200))
+    if (x[v].digits == 0 || (underflow && fp_wide_value(x[v]) < 1e-200))
       continue;
-    if (!(fabs(fp_narrow(fp_wide_over(y[v], x[v])) - 1) <= 2 * allowance(p)))
+    if (!(fabs(fp_wide_value(fp_wide_over(y[v], x[v])) - 1) <=
+          2 * rounding_tol(p)))
       return false;
     any = true;
   }
   return any;
 }
 
-/* The node with most flow through it, or with `source`, most flow on the paths
- * from that node back to itself that avoid the core. */
+/* The node with the largest product of left and right components. If `source`
+ * is not negative, only the paths from that node back to itself through
+ * eliminated nodes count. */
 static int busiest_node(const problem *p, int source) {
   for (int left = 0; source >= 0 && left < 2; left++) {
     fp_wide *x = cleared(p, left);
     x[source].digits = 1;
     pass_on(p, left, x);
-    for (int i = 0; i < p->core.size; i++)
-      x[p->core.node[i]] = (fp_wide){0, 0};
+    for (int i = 0; i < p->reduced.size; i++)
+      x[p->reduced.node[i]] = (fp_wide){0, 0};
     substitute(p, left, x);
   }
   int busiest = 0;
@@ -204,10 +214,10 @@ static int busiest_node(const problem *p, int source) {
   return busiest;
 }
 
-/* Newton or secant steps. By convexity, one from above lands below the root,
- * often where the radius is infinite; so after such a landing the next steps
- * stay a shrinking `share` of the bracket above it. Leaves the problem at the
- * root, or just above if the radius leaps there. */
+/* Newton or secant steps. By convexity, a step from above the root lands below
+ * it, often where the radius is infinite. After that happens, later steps stay
+ * above the lower end of the bracket by a shrinking `share` of its width. The
+ * problem is left at the root, or just above it if the radius jumps there. */
 static fp_status find_root(problem *p, double t) {
   double low = -INFINITY, high = INFINITY, leap = 1, share = 0;
   double slope = -1, last_t = NAN, last_value = NAN, last_move = INFINITY;
@@ -222,8 +232,9 @@ static fp_status find_root(problem *p, double t) {
       slope = point.slope < 0 ? point.slope : secant < 0 ? secant : slope;
       move = -point.value / slope;
       if (fabs(point.value) <= point.noise ||
-          (fabs(move) <= resolution && fabs(point.value) <= allowance(p))) {
-        p->rest = fabs(point.value) > point.noise || point.slope < 0 ? move : 0;
+          (fabs(move) <= resolution && fabs(point.value) <= rounding_tol(p))) {
+        p->last_step =
+            fabs(point.value) > point.noise || point.slope < 0 ? move : 0;
         return FP_OK;
       }
       last_t = t;
@@ -257,18 +268,21 @@ static double first_guess(const fp_pencil *m) {
   return m->fixed ? 0 : fmax(-700, fmin(700, log(total)));
 }
 
-/* If the eliminated nodes alone all but balance, the core hardly feels them,
- * and its radius leaps past 1. Then `better` is a node to keep in the core. */
+/* Solves the equation with one plan of elimination. That fails if the
+ * eliminated nodes alone have a radius of almost 1, since the reduced radius
+ * then jumps past 1 within the rounding of t. In that case `better` is set to a
+ * node that should not be eliminated. */
 static fp_status attempt(problem *p, bool both, double *t, int *better) {
   FP_TRY(find_root(p, *t));
-  *t = p->state.t + p->rest;
-  if (p->core.size > 1)
+  *t = p->state.t + p->last_step;
+  if (p->reduced.size > 1)
     FP_TRY(find_vector(p, false));
-  const bool settled = fabs(p->miss) <= allowance(p) && is_confirmed(p, false);
+  const bool settled =
+      fabs(p->log_radius_now) <= rounding_tol(p) && is_confirmed(p, false);
   /* A path that underflowed from one side would overflow from the other. */
-  if (settled && !both && !is_faint(p, p->state.right))
+  if (settled && !both && !has_underflow(p, p->state.right))
     return FP_OK;
-  if (p->core.size > 1)
+  if (p->reduced.size > 1)
     FP_TRY(find_vector(p, true));
   const double reached = p->state.t;
   const bool confirmed = settled && is_confirmed(p, true);
@@ -312,12 +326,13 @@ static bool is_well_mixed(const fp_host *host, const fp_sparse *a) {
   return depth[queue[queued - 1]] <= 32;
 }
 
-/* Neither of those kinds often needs elimination, so they first go without. */
-fp_status fp_find_balance(fp_host *host, const fp_pencil *m, bool both,
-                          fp_balance *found) {
+/* A matrix that runs forward or is well mixed seldom needs elimination, so it
+ * is first tried without. */
+fp_status fp_find_pencil_root(fp_host *host, const fp_pencil *m, bool both,
+                              fp_pencil_root *found) {
   const int n = m->scaled.columns;
-  *found = (fp_balance){first_guess(m), FP_NEW(host, fp_wide, n),
-                        FP_NEW(host, fp_wide, n)};
+  *found = (fp_pencil_root){first_guess(m), FP_NEW(host, fp_wide, n),
+                            FP_NEW(host, fp_wide, n)};
   fp_status status = FP_NO_CONVERGENCE;
   int kept = runs_forward(host, &m->scaled) || is_well_mixed(host, &m->scaled)
                  ? KEEP_ALL
@@ -328,8 +343,9 @@ fp_status fp_find_balance(fp_host *host, const fp_pencil *m, bool both,
     p.state = *found;
     int better = kept;
     status = attempt(&p, both, &found->t, &better);
-    if (kept == KEEP_ALL && (status != FP_OK || is_faint(&p, found->right) ||
-                             (both && is_faint(&p, found->left))))
+    if (kept == KEEP_ALL &&
+        (status != FP_OK || has_underflow(&p, found->right) ||
+         (both && has_underflow(&p, found->left))))
       better = KEEP_ANY;
     host->release(mark);
     if (better == kept)
@@ -346,7 +362,7 @@ fp_status fp_pencil_solve(fp_host *host, const fp_pencil *m, double t,
   if (!eliminate(&p, t))
     return FP_NO_CONVERGENCE;
   pass_on(&p, left, x);
-  FP_TRY(fp_core_solve(host, &p.core, p.value, left, x));
+  FP_TRY(fp_reduced_solve(host, &p.reduced, p.value, left, x));
   substitute(&p, left, x);
   host->release(mark);
   return FP_OK;
