@@ -3,11 +3,6 @@
 #include "core/crowding/attractor.h"
 #include "glue.h"
 
-static const int *counts(SEXP x, R_xlen_t length) {
-  glue_require(TYPEOF(x) == INTSXP && XLENGTH(x) == length);
-  return INTEGER_RO(x);
-}
-
 static void read_formulas(const fp_host *host, SEXP given, fp_crowded *map) {
   const int seasons = map->shape.seasons, stages = map->shape.widest;
   glue_require(fp_nodes(&map->shape) == seasons * stages);
@@ -16,20 +11,17 @@ static void read_formulas(const fp_host *host, SEXP given, fp_crowded *map) {
                            (R_xlen_t)seasons * map->program.inputs);
   map->slot = glue_indices(host, glue_get(given, "slot"), map->first[seasons],
                            fp_slots(&map->program));
-  const int *slot = counts(glue_get(given, "number"), stages + 1);
-  int *number = FP_NEW(host, int, stages + 1);
-  for (int i = 0; i <= stages; i++) {
-    glue_require(slot[i] <= map->program.inputs);
-    number[i] = slot[i] > 0 ? slot[i] - 1 : -1;
-  }
-  map->number = number;
+  map->number =
+      glue_number_slots(host, glue_get(given, "number"), stages, &map->program);
 }
 
 /* From the list that crowded_map() makes. */
 static fp_crowded read_map(const fp_host *host, SEXP given) {
   fp_crowded map = {.shape = glue_cycle(host, glue_get(given, "matrices"))};
   const int seasons = map.shape.seasons, nodes = fp_nodes(&map.shape);
-  map.first = counts(glue_get(given, "first"), seasons + 1);
+  SEXP first = glue_get(given, "first");
+  glue_require(TYPEOF(first) == INTSXP && LENGTH(first) == seasons + 1);
+  map.first = INTEGER_RO(first);
   const int entries = map.first[seasons], wide = map.shape.widest;
   map.from = glue_indices(host, glue_get(given, "from"), entries, wide);
   map.to = glue_indices(host, glue_get(given, "to"), entries, wide);

@@ -32,6 +32,18 @@ fp_program glue_program(const fp_host *host, SEXP program) {
   return (fp_program){inputs, length, code};
 }
 
+const int *glue_number_slots(const fp_host *host, SEXP slots, int stages,
+                             const fp_program *program) {
+  glue_require(TYPEOF(slots) == INTSXP && LENGTH(slots) == 1 + stages);
+  int *slot = FP_NEW(host, int, 1 + stages);
+  for (int i = 0; i <= stages; i++) {
+    const int given = INTEGER_RO(slots)[i];
+    glue_require(given <= program->inputs);
+    slot[i] = given > 0 ? given - 1 : -1;
+  }
+  return slot;
+}
+
 /* `inputs` has a row for each case. Gives the `values` of the slots `wanted`
  * by case and, by case and slot, their `slopes` in each of the slots `moved`.
  */

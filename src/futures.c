@@ -38,14 +38,8 @@ static void read_formulas(const fp_host *host, SEXP from,
   fp_cycle *shape = FP_NEW(host, fp_cycle, 1);
   *shape = fp_cycle_new(host, formulas->seasons, size);
   model->shape = shape;
-  SEXP given = glue_get(from, "slots");
-  glue_require(TYPEOF(given) == INTSXP && LENGTH(given) == 1 + size[0]);
-  int *slot = FP_NEW(host, int, LENGTH(given));
-  for (int i = 0; i < LENGTH(given); i++) {
-    const int own = INTEGER_RO(given)[i];
-    glue_require(own <= formulas->program.inputs);
-    slot[i] = own > 0 ? own - 1 : -1;
-  }
+  const int *slot = glue_number_slots(host, glue_get(from, "slots"), size[0],
+                                      &formulas->program);
   model->total_slot = slot[0];
   model->stage_slot = slot + 1;
 }

@@ -37,6 +37,11 @@ int glue_name(SEXP element, const char *const *names, int count);
 /* From a list with `ops`, `operands` and the number of `inputs`. */
 fp_program glue_program(const fp_host *host, SEXP program);
 
+/* From population_slots(): the input slots that hold the total and then each
+ * stage's number, counted from 0. One that no formula reads is -1. */
+const int *glue_number_slots(const fp_host *host, SEXP slots, int stages,
+                             const fp_program *program);
+
 /* From a continuous model. */
 fp_rates glue_rates(const fp_host *host, SEXP model);
 

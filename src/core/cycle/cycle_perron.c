@@ -20,13 +20,6 @@ fp_eigen fp_eigen_new(const fp_host *host, const fp_cycle *cycle) {
       .right = room, .left = room + nodes, .growth = room + 2 * nodes};
 }
 
-static bool clear_of_underflow(int n, const double *x) {
-  for (int i = 0; i < n; i++)
-    if (!(x[i] > 1e-280))
-      return false;
-  return true;
-}
-
 /* Carries the right or left vector from season `first` round the cycle, and
  * leaves what comes back in `back`. False if a component nearly underflowed. */
 static bool sweep(fp_host *host, const fp_cycle *cycle, int first, bool left,
@@ -45,7 +38,8 @@ static bool sweep(fp_host *host, const fp_cycle *cycle, int first, bool left,
     const double sum = fp_normalise(cycle->size[to], y);
     if (!left)
       eigen->growth[t] = sum;
-    clear = clear && clear_of_underflow(cycle->size[to], y);
+    for (int i = 0; clear && i < cycle->size[to]; i++)
+      clear = y[i] > 1e-280;
     fp_tick(host, (double)fp_entries(cycle, t));
   }
   return clear;

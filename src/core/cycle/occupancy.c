@@ -77,8 +77,7 @@ void fp_occupancy_solve(fp_host *host, const fp_occupancy *occupancy, bool left,
                         const double *b, double *x) {
   fp_tick(host, 2.0 * fp_all_entries(occupancy->survival));
   if (!occupancy->persistent) {
-    (left ? fp_resolvent_solve_left : fp_resolvent_solve)(&occupancy->resolvent,
-                                                          b, x);
+    fp_resolvent_solve(&occupancy->resolvent, left, b, x);
     return;
   }
   memset(x, 0, fp_nodes(occupancy->survival) * sizeof(double));

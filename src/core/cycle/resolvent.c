@@ -47,24 +47,14 @@ static void sweep(const fp_resolvent *resolvent, bool left, bool close,
 /* A first pass from zero gives what one cycle's sources add to season `first`.
  * The LU factors sum that over all cycles, and a second pass fills in the other
  * seasons. */
-static void solve(const fp_resolvent *resolvent, bool left, const double *b,
-                  double *x) {
+void fp_resolvent_solve(const fp_resolvent *resolvent, bool left,
+                        const double *b, double *x) {
   const int n = resolvent->cycle.size[resolvent->first];
   double *closing = x + resolvent->cycle.start[resolvent->first];
   fp_fill(n, 0, closing);
   sweep(resolvent, left, true, b, x);
   (left ? fp_mmatrix_solve_left : fp_mmatrix_solve)(n, resolvent->lu, closing);
   sweep(resolvent, left, false, b, x);
-}
-
-void fp_resolvent_solve(const fp_resolvent *resolvent, const double *b,
-                        double *x) {
-  solve(resolvent, false, b, x);
-}
-
-void fp_resolvent_solve_left(const fp_resolvent *resolvent, const double *b,
-                             double *y) {
-  solve(resolvent, true, b, y);
 }
 
 void fp_resolvent_solve_part(const fp_host *host, const fp_resolvent *resolvent,
@@ -76,7 +66,7 @@ void fp_resolvent_solve_part(const fp_host *host, const fp_resolvent *resolvent,
          *own = source + count;
   for (int v = 0; v < count; v++)
     source[v] = b[part->node[v]];
-  solve(resolvent, left, source, own);
+  fp_resolvent_solve(resolvent, left, source, own);
   for (int v = 0; v < count; v++)
     x[part->node[v]] = own[v];
   host->release(mark);

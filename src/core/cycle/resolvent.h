@@ -19,16 +19,12 @@ typedef struct {
 fp_status fp_resolvent_new(fp_host *host, const fp_cycle *cycle,
                            const double *divisor, fp_resolvent *resolvent);
 
-/* x(t + 1) = A(t) x(t) / d(t) + b(t + 1). Both are vectors over nodes, and may
- * not overlap. */
-void fp_resolvent_solve(const fp_resolvent *resolvent, const double *b,
-                        double *x);
+/* Solves x(t + 1) = A(t) x(t) / d(t) + b(t + 1), or with `left` x(t) = x(t + 1)
+ * A(t) / d(t) + b(t). Both are vectors over nodes, and may not overlap. */
+void fp_resolvent_solve(const fp_resolvent *resolvent, bool left,
+                        const double *b, double *x);
 
-/* y(t) = y(t + 1) A(t) / d(t) + b(t), the transposed problem. */
-void fp_resolvent_solve_left(const fp_resolvent *resolvent, const double *b,
-                             double *y);
-
-/* Either solve, for the resolvent of a part. `b` and `x` run over the nodes of
+/* The same, for the resolvent of a part. `b` and `x` run over the nodes of
  * the whole cycle, and x is left alone outside the part. */
 void fp_resolvent_solve_part(const fp_host *host, const fp_resolvent *resolvent,
                              const fp_part *part, bool left, const double *b,

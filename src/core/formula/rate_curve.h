@@ -30,7 +30,8 @@ typedef struct {
 void fp_curve_values(const fp_rate_curve *curve, const double *restrict z,
                      double *restrict rate);
 
-/* Its derivatives in its mean and its sd, at FP_CHAINS normals. */
+/* Its derivatives in its mean and its sd, at FP_CHAINS fixed normals. They are
+ * 0 for a Bernoulli rate, and NaN if the curve has no tables for them. */
 void fp_curve_slopes(const fp_rate_curve *curve, const double *z,
                      double *by_mean, double *by_sd);
 

@@ -3,9 +3,6 @@
 #include <float.h>
 #include <math.h>
 
-/* A negative entry this small is taken for rounding, as in 1 - 0.9 - 0.1. */
-static const double ROUNDING = 1e-14;
-
 static inline double *row(double *x, int i) {
   return x + (size_t)FP_CHAINS * i;
 }
@@ -96,28 +93,21 @@ static inline bool any_invalid(const double *x) {
   return signs >> 63;
 }
 
-/* Sets an entry to 0 in each chain where it is negative or not finite, and
- * counts that as a cut or records it as a fault. */
-static void check_entry(fp_rate_stream *stream, int entry, int season) {
-  const fp_rate_model *model = stream->model;
-  double *value = row(stream->value, model->slot[entry]);
-  for (int c = 0; c < FP_CHAINS; c++) {
-    const double found = value[c];
-    if (found >= 0 && found <= DBL_MAX)
-      continue;
-    value[c] = 0;
-    if (c >= stream->counted || fabs(found) < ROUNDING)
-      continue;
-    if (model->cut && isfinite(found)) {
-      stream->cuts += !stream->was_cut[c];
-      stream->was_cut[c] = true;
-    } else if (stream->fault.entry < 0) {
-      stream->fault = (fp_rate_fault){entry, season, stream->environment[c],
-                                      stream->fault.rate};
-      for (int r = 0; r < model->rates; r++)
-        stream->fault.rate[r] = row(stream->value, model->rate_slot[r])[c];
-    }
-  }
+bool fp_rate_stream_clear(fp_rate_stream *stream, int entry, int c,
+                          bool matters) {
+  double *value = row(stream->value, stream->model->slot[entry]) + c;
+  const double found = *value;
+  if (found >= 0 && found <= DBL_MAX)
+    return false;
+  *value = 0;
+  /* A tiny negative number is rounding, as in 1 - 0.9 - 0.1. */
+  if (!matters || c >= stream->counted || fabs(found) < 1e-14)
+    return false;
+  if (!stream->model->cut || !isfinite(found))
+    return true;
+  stream->cuts += !stream->was_cut[c];
+  stream->was_cut[c] = true;
+  return false;
 }
 
 void fp_rate_stream_season(fp_rate_stream *stream, int season) {
@@ -130,10 +120,19 @@ void fp_rate_stream_season(fp_rate_stream *stream, int season) {
       value[c] = fixed[inputs * model->seasons * stream->environment[c]];
   }
   fp_program_run(&model->program, FP_CHAINS, stream->value);
-  for (int i = 0; i < model->entries; i++)
-    if (model->slot[i] >= model->program.inputs &&
-        any_invalid(row(stream->value, model->slot[i])))
-      check_entry(stream, i, season);
+  for (int i = 0; i < model->entries; i++) {
+    if (model->slot[i] < model->program.inputs ||
+        !any_invalid(row(stream->value, model->slot[i])))
+      continue;
+    for (int c = 0; c < FP_CHAINS; c++) {
+      if (!fp_rate_stream_clear(stream, i, c, true) || stream->fault.entry >= 0)
+        continue;
+      stream->fault = (fp_rate_fault){i, season, stream->environment[c],
+                                      stream->fault.rate};
+      for (int r = 0; r < model->rates; r++)
+        stream->fault.rate[r] = row(stream->value, model->rate_slot[r])[c];
+    }
+  }
 }
 
 void fp_rate_stream_apply(const fp_rate_stream *stream, double birth_weight,
@@ -148,9 +147,4 @@ void fp_rate_stream_apply(const fp_rate_stream *stream, double birth_weight,
     for (int c = 0; c < FP_CHAINS; c++)
       to[c] += weight * entry[c] * from[c];
   }
-}
-
-void fp_rate_slopes(const fp_rate_model *model, int rate, const double *normals,
-                    double *by_mean, double *by_sd) {
-  fp_curve_slopes(&model->curve[rate], normals, by_mean, by_sd);
 }

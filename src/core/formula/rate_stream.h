@@ -84,14 +84,14 @@ void fp_rate_stream_cycle(fp_rate_stream *stream);
  * value[slot[i] * FP_CHAINS + c]. A cut or faulty entry is left as 0. */
 void fp_rate_stream_season(fp_rate_stream *stream, int season);
 
+/* Sets chain c's entry to 0 if it is negative or not finite. If the entry
+ * `matters`, that is counted as a cut, or else true is returned for a fault. */
+bool fp_rate_stream_clear(fp_rate_stream *stream, int entry, int c,
+                          bool matters);
+
 /* y = (birth_weight F + U) x, with the entries of the last season run. */
 void fp_rate_stream_apply(const fp_rate_stream *stream, double birth_weight,
                           const double *restrict x, double *restrict y);
-
-/* The derivatives of a rate in its mean and its sd, at FP_CHAINS fixed normals.
- * They are 0 for a Bernoulli rate, and NaN unless the model has slopes. */
-void fp_rate_slopes(const fp_rate_model *model, int rate, const double *normals,
-                    double *by_mean, double *by_sd);
 
 /* The rough number of operations in one season of one chain. */
 static inline double fp_rate_cost(const fp_rate_model *model) {

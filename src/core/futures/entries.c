@@ -1,8 +1,5 @@
 #include "entries.h"
 
-/* A negative entry this small is taken for rounding, as in 1 - 0.9 - 0.1. */
-static const double ROUNDING = 1e-14;
-
 static fp_edges edges_new(const fp_host *host, int stages, int count) {
   return (fp_edges){count,
                     FP_NEW(host, int, 2 * stages + 1),
@@ -182,28 +179,6 @@ static void set_numbers(fp_future_group *group) {
   set_number(group, model->total_slot, total);
 }
 
-static void check_entry(fp_future_group *group, int entry) {
-  fp_rate_stream *stream = group->stream;
-  const fp_rate_model *model = stream->model;
-  double *value = fp_future_row(stream->value, model->slot[entry]);
-  const double *source = fp_future_row(group->x, model->from[entry]);
-  for (int c = 0; c < FP_CHAINS; c++) {
-    const double found = value[c];
-    if (found >= 0 && found <= DBL_MAX)
-      continue;
-    value[c] = 0;
-    if (c >= group->used || fabs(found) < ROUNDING ||
-        (group->plan->crowded_formulas && source[c] == 0))
-      continue;
-    if (model->cut && isfinite(found)) {
-      stream->cuts += !stream->was_cut[c];
-      stream->was_cut[c] = true;
-    } else {
-      fp_future_record_fault(group, FP_BAD_ENTRY, entry, c);
-    }
-  }
-}
-
 void fp_future_formulas(fp_future_group *group) {
   const fp_future_plan *plan = group->plan;
   fp_rate_stream *stream = group->stream;
@@ -219,7 +194,11 @@ void fp_future_formulas(fp_future_group *group) {
   if (!plan->lanes->program(&model->program, plan->checks, plan->checked,
                             stream->value))
     return;
-  for (int i = 0; i < model->entries; i++)
-    if (model->slot[i] >= (int)inputs)
-      check_entry(group, i);
+  for (int i = 0; i < model->entries; i++) {
+    const double *source = fp_future_row(group->x, model->from[i]);
+    for (int c = 0; model->slot[i] >= (int)inputs && c < FP_CHAINS; c++)
+      if (fp_rate_stream_clear(stream, i, c,
+                               !plan->crowded_formulas || source[c] != 0))
+        fp_future_record_fault(group, FP_BAD_ENTRY, i, c);
+  }
 }

@@ -12,15 +12,6 @@ static void move_shift(fp_future_group *group, int c, int64_t shift) {
   group->shift[c] = shift;
 }
 
-static void apply_event(fp_future_group *group, int stage, double amount) {
-  double *row = fp_future_row(group->x, stage);
-  for (int c = 0; c < group->used; c++) {
-    if (group->shift[c] < 0 && amount > 0)
-      move_shift(group, c, 0);
-    row[c] = fmax(0, row[c] + fp_wide_scaled(amount, -group->shift[c]));
-  }
-}
-
 /* Moves each replicate's shift so that its total is in a safe range, and
  * returns whether any number changed. A declining population of whole
  * individuals returns to a shift of 0 while it is still too large for chance to
@@ -71,8 +62,15 @@ void fp_future_count(fp_future_group *group) {
   const fp_futures *run = group->plan->run;
   const fp_events *events = &run->events;
   for (int *i = &group->events_done;
-       *i < events->count && events->time[*i] <= group->time; ++*i)
-    apply_event(group, events->stage[*i], events->amount[*i]);
+       *i < events->count && events->time[*i] <= group->time; ++*i) {
+    double *row = fp_future_row(group->x, events->stage[*i]);
+    const double amount = events->amount[*i];
+    for (int c = 0; c < group->used; c++) {
+      if (group->shift[c] < 0 && amount > 0)
+        move_shift(group, c, 0);
+      row[c] = fmax(0, row[c] + fp_wide_scaled(amount, -group->shift[c]));
+    }
+  }
   double total[FP_CHAINS];
   const bool unusual = totals(group, run->weight, group->digits, total);
   if ((unusual || group->shifted) && rescale(group, total))

@@ -161,8 +161,8 @@ static void add_flip(fp_state_sums *s, const fp_past_cycle *cycle, int k) {
 static void add_draw(fp_state_sums *s, const fp_past_cycle *cycle, size_t k) {
   double by_mean[FP_CHAINS], by_sd[FP_CHAINS];
   const double *gradient = fp_row(s->by_draw, k);
-  fp_rate_slopes(s->setup->model, (int)k, cycle->normals[1] + FP_CHAINS * k,
-                 by_mean, by_sd);
+  fp_curve_slopes(&s->setup->model->curve[k], cycle->normals[1] + FP_CHAINS * k,
+                  by_mean, by_sd);
   add_product(1, gradient, by_mean, fp_row(s->sum[FP_BY_MEAN], k));
   add_product(1, gradient, by_sd, fp_row(s->sum[FP_BY_SD], k));
   add(gradient, fp_row(s->sum[FP_BY_DRAW], k));
