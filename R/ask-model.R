@@ -1,3 +1,5 @@
+# The methods that print a model, or turn it into a data frame or a matrix.
+
 #' Look at a model
 #'
 #' `print()` says what a model holds. `summary()` also analyses it.

@@ -1,3 +1,5 @@
+# screen_models(): the main figures of many models or database records, with a row for each.
+
 #' Analyse many models at once
 #'
 #' Gives the main figures for each of a list or a column of models, or for a whole
@@ -52,10 +54,11 @@ screen_models <- function(x, clonal = "fertility", tol = NULL, steps = NULL, thr
   check_choice(clonal, c("fertility", "survival"))
   effort <- check_effort(tol, steps, threads, max_steps)
   x <- if (!missing(x)) without_s4(x)
-  items <- screened_items(x, list(...))
-  ids <- screened_ids(items, x, keep)
-  items <- each_without_s4(items)
+  given <- screened_items(x, list(...))
+  items <- each_without_s4(given)
   kinds <- item_kinds(items)
+  is_database <- any(c("mat", "matA") %in% names(x)) && !any(kinds$model)
+  ids <- screened_ids(given, keep, is_database)
   slow <- kinds$model & !kinds$periodic
   # A simulated model counts as much as a hundred matrices.
   chunks <- split(unname(items), as.integer(cumsum(1 + 99 * slow) %/% 500))
@@ -78,7 +81,7 @@ screened_figures <- c("lambda", "r0", "generation_time", "damping_ratio", "entro
 screened <- c(screened_figures, "se", "irreducible", "primitive", paste0(screened_figures, "_se"))
 
 # The columns that tell the rows apart.
-screened_ids <- function(items, x, keep) {
+screened_ids <- function(items, keep, is_database) {
   known <- as.list(attr(items, "ids"))
   if (!is.null(keep)) {
     if (!is.character(keep) || !all(keep %in% names(known))) {
@@ -89,7 +92,6 @@ screened_ids <- function(items, x, keep) {
     }
     return(known[keep])
   }
-  is_database <- any(c("mat", "matA") %in% names(x)) && !any(item_kinds(items)$model)
   named <- !is.null(names(items))
   if (length(known) > 0 && !is_database) known else list(name = names(items))[named]
 }
@@ -131,8 +133,7 @@ model_column <- function(x) {
     ))
   }
   if (length(own) == 1) {
-    is_plain <- function(column) is.atomic(column) && is.null(dim(column))
-    structure(c(unclass(x[[own]])), ids = Filter(is_plain, c(x)))
+    structure(c(unclass(x[[own]])), ids = Filter(is_plain_column, c(x)))
   }
 }
 
@@ -193,23 +194,21 @@ screen_problems <- function(found) {
   words[key]
 }
 
-has_bad_entry <- function(x) {
-  !is.object(x) && is.double(x) && is.matrix(x) && .Call(C_first_bad_matrix, list(x)) > 0
-}
-
-# Anything but a sound constant or periodic model.
+# The row for an item that the compiled screen left: anything but a sound constant or periodic
+# model.
 screen_one <- function(item, clonal, effort) {
   if (is_record(item)) {
     parts <- record_parts(item, clonal)
     item <- if (is.null(parts$problem)) unchecked_model(parts) else parts$projection
   }
-  # Databases have many of these, and an error takes as long as a thousand analyses.
-  if (has_bad_entry(item)) {
+  # Databases have many bad entries, and raising an error takes as long as a thousand analyses.
+  bare <- !is.object(item) && is.double(item) && is.matrix(item)
+  if (bare && .Call(C_first_bad_matrix, list(item)) > 0) {
     at <- which(!is.finite(item) | item < 0)[1]
     problem <- entry_fault("The matrix", item[at], describe_cell(item, at))
     return(list(values = NA, problem = problem))
   }
-  screen_by_verbs(item, clonal, effort)
+  screen_by_questions(item, clonal, effort)
 }
 
 item_model <- function(item, clonal) {
@@ -222,7 +221,7 @@ item_model <- function(item, clonal) {
   }
 }
 
-screen_by_verbs <- function(item, clonal, effort) {
+screen_by_questions <- function(item, clonal, effort) {
   built <- attempt(item_model(item, clonal))
   x <- built$value
   if (is.null(x)) {
@@ -233,10 +232,10 @@ screen_by_verbs <- function(item, clonal, effort) {
       )
     )
   }
-  try_verb <- function(verb) attempt(do.call(verb, c(list(x), effort)))
+  answer <- function(question) attempt(do.call(question, c(list(x), effort)))
   found <- list(
-    try_verb(growth_rate), try_verb(r0), try_verb(generation_time), try_verb(damping_ratio),
-    try_verb(evolutionary_entropy), attempt(diagnose(x))
+    answer(growth_rate), answer(r0), answer(generation_time), answer(damping_ratio),
+    answer(evolutionary_entropy), attempt(diagnose(x))
   )
   figure <- function(i, name) found[[i]]$value[[name]] %||% NA
   holds <- screened_linkage(x, figure(6, "holds"), figure(6, "check"))

@@ -1,3 +1,5 @@
+# summary(): the growth, R0 and stable structure of a model, side by side.
+
 #' @rdname print.fluxpop_model
 #' @export
 summary.fluxpop_model <- function(object, ...) {
@@ -31,7 +33,7 @@ summary.fluxpop_model <- function(object, ...) {
   )
 }
 
-# The answers while the population lasts come first if it lasts long.
+# Adds the answers that hold until a fatal run of environments. They come first if that is far off.
 with_surviving <- function(found, x, ...) {
   lasting <- warning_once(list(
     surviving_growth = answer_or_reason(growth_rate(x, "surviving", ...)),

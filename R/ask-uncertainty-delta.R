@@ -47,8 +47,8 @@ difference_gradient <- function(task, errors) {
   matrix(vapply(seq_along(step), slope, task$estimate), length(task$estimate))
 }
 
-# The coordinates are the entries with an error. One of a projection matrix changes its fertility
-# and survival in proportion.
+# The `errors` of delta_interval() for entries with standard errors. A change in an entry of a
+# projection matrix changes its fertility and survival in proportion.
 entry_errors <- function(x, se) {
   given <- given_errors(x, se)
   size <- sum(lengths(projection_of(x)))
@@ -155,8 +155,7 @@ checked_correlation <- function(correlation, at, count) {
   if (nrow(correlation) == count) {
     correlation <- correlation[at, at, drop = FALSE]
   }
-  least <- min(eigen(correlation, symmetric = TRUE, only.values = TRUE)$values)
-  if (any(abs(diag(correlation) - 1) > 1e-8) || least < -1e-6) {
+  if (any(abs(diag(correlation) - 1) > 1e-8) || least_eigenvalue(correlation) < -1e-6) {
     abort("entry", "The correlations in {.arg se} are impossible: they need ones on the diagonal,
       and no negative eigenvalue.")
   }
@@ -209,7 +208,8 @@ rate_errors <- function(x, se) {
   )
 }
 
-# Named numbers are the errors of rates, unless they are those of one stage's matrices.
+# Whether `se` gives errors by rate. Named numbers do, unless the names are those of the matrices of
+# a model with one stage.
 names_rates <- function(se, x) {
   if (is.list(se)) {
     return("rates" %in% names(se))

@@ -1,4 +1,4 @@
-# What a sample may have missed, and the imagined individuals that allow for it.
+# Transitions that a sample may have missed, and the weak prior that allows for them.
 
 # Where the sample's entries lie. A node is a stage in a season, and a column a node in a year.
 #   By column: its `node`, and the individuals with a known fate (`size`) and offspring (`parents`).
@@ -93,27 +93,31 @@ warn_of_unseen <- function(x, layout, needed, method) {
   }
 }
 
-# The needed moves, and each column's best possible move: that to the node with most descendants in
-# the near future. Reproductive value would not exist for every sample.
-hopeful_moves <- function(layout, possible, needed) {
+# The moves that the prior favours: the needed ones, and from each column the possible move to the
+# node with most descendants in the next 20 steps. Reproductive value would not exist for every
+# sample.
+optimistic_moves <- function(layout, possible, needed) {
   moves <- which(possible & !layout$birth)
   if (!anyDuplicated(layout$column[moves])) {
     return(moves)
   }
   used <- which(layout$rate > 0 | needed)
   rate <- ifelse(needed, 0.1, layout$rate)[used]
-  worth <- rep(1, max(layout$node))
+  descendants <- rep(1, max(layout$node))
   for (step in 1:20) {
-    worth <- worth / 2 + sum_by(rate * worth[layout$to[used]], layout$from[used], length(worth))
-    worth <- worth / max(worth)
+    onward <- sum_by(rate * descendants[layout$to[used]], layout$from[used], length(descendants))
+    descendants <- descendants / 2 + onward
+    descendants <- descendants / max(descendants)
   }
-  moves <- moves[order(-worth[layout$to[moves]])]
+  moves <- moves[order(-descendants[layout$to[moves]])]
   sort(moves[!duplicated(layout$column[moves]) | needed[moves]])
 }
 
-# The design with the fields of fp_prior (src/core/population/resample.h). Each stratum of fates, or
-# of offspring counted singly, gains a kind that dies childless, and hopeful kinds: one for each
-# hopeful move, with as many offspring as any parent had. Other births gain a Poisson term.
+# The design with the fields of fp_prior (src/core/population/resample.h). The prior is worth one
+# individual in each stratum of fates, or of offspring counted singly. That individual is split at
+# random between a pessimistic kind, flagged by `fear`, which dies without offspring, and optimistic
+# kinds, flagged by `hope`. There is one of those for each of optimistic_moves(), with as many
+# offspring as any parent had. Other births gain a Poisson term.
 posterior_design <- function(design, layout, needed) {
   strata <- length(design$size)
   share <- design$weight / sum_by(design$weight, design$stratum, strata)[design$stratum]
@@ -125,31 +129,31 @@ posterior_design <- function(design, layout, needed) {
   singly <- singly[!duplicated(design$entry[singly])]
 
   # A column whose members all died has no term to show its stratum, so it gets another.
-  moves <- hopeful_moves(layout, possible, needed)
+  moves <- optimistic_moves(layout, possible, needed)
   lived <- which(plain & !layout$birth[design$entry])
-  home <- term_stratum[lived][match(layout$column[moves], layout$column[design$entry[lived]])]
-  lost <- unique(layout$column[moves][is.na(home)])
-  home[is.na(home)] <- strata + match(layout$column[moves][is.na(home)], lost)
+  stratum_of <- term_stratum[lived][match(layout$column[moves], layout$column[design$entry[lived]])]
+  lost <- unique(layout$column[moves][is.na(stratum_of)])
+  stratum_of[is.na(stratum_of)] <- strata + match(layout$column[moves][is.na(stratum_of)], lost)
   births <- setdiff(which(possible & layout$birth), design$entry[singly])
   mothers <- layout$column[births]
   added <- c(layout$size[lost], layout$parents[mothers])
 
-  hopeful <- c(home, setdiff(term_stratum[singly], home))
-  fearful <- unique(hopeful)
+  optimistic <- c(stratum_of, setdiff(term_stratum[singly], stratum_of))
+  pessimistic <- unique(optimistic)
   real <- length(share) + length(added)
-  heirs <- split(seq_along(hopeful), hopeful)[as.character(term_stratum[singly])]
-  copied <- rep(singly, lengths(heirs))
-  imagined <- length(hopeful) + length(fearful)
+  receivers <- split(seq_along(optimistic), optimistic)[as.character(term_stratum[singly])]
+  copied <- rep(singly, lengths(receivers))
+  unseen <- length(optimistic) + length(pessimistic)
   spans <- c(length(moves) + length(copied), length(births))
   list(
     size = c(design$size, added), entries = design$entries,
-    stratum = as.integer(c(design$stratum, strata + seq_along(added), hopeful, fearful)),
-    share = numeric(real + imagined),
-    count = c(design$size[design$stratum] * share, added, numeric(imagined)),
-    hope = rep(c(0, 1, 0), c(real, length(hopeful), length(fearful))),
-    fear = rep(c(0, 1), c(real + length(hopeful), length(fearful))),
+    stratum = as.integer(c(design$stratum, strata + seq_along(added), optimistic, pessimistic)),
+    share = numeric(real + unseen),
+    count = c(design$size[design$stratum] * share, added, numeric(unseen)),
+    hope = rep(c(0, 1, 0), c(real, length(optimistic), length(pessimistic))),
+    fear = rep(c(0, 1), c(real + length(optimistic), length(pessimistic))),
     kind = as.integer(c(
-      design$kind, real + c(seq_along(moves), unlist(heirs)),
+      design$kind, real + c(seq_along(moves), unlist(receivers)),
       length(share) + length(lost) + seq_along(births)
     )),
     entry = as.integer(c(design$entry, moves, design$entry[copied], births)),

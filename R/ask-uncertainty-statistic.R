@@ -1,10 +1,10 @@
 # The statistic of uncertainty(): its rows, and its values on variants of a model.
 #
 # A `task` holds the model `x`, the `statistic`, its `estimate`, and the `steps` to simulate for
-# each variant (NULL for the verb's default). Values come as a matrix with a column for each
+# each variant (NULL for the function's default). Values come as a matrix with a column for each
 # variant, beside the `problems` of those that failed.
 
-statistic_verbs <- c(
+statistic_functions <- c(
   lambda = "growth_rate", lambda_cycle = "growth_rate", r0 = "r0",
   generation_time = "generation_time",
   damping_ratio = "damping_ratio", entropy = "evolutionary_entropy"
@@ -15,8 +15,8 @@ apply_statistic <- function(statistic, x, steps = NULL) {
   if (is.function(statistic)) {
     return(statistic(x))
   }
-  verb <- get(statistic_verbs[[statistic]])
-  (if (is.null(steps)) verb(x) else verb(x, steps = steps))[[statistic]]
+  compute <- get(statistic_functions[[statistic]])
+  (if (is.null(steps)) compute(x) else compute(x, steps = steps))[[statistic]]
 }
 
 # Which columns of a result are estimates, as against labels, errors and effort.
@@ -61,7 +61,7 @@ is_simulated <- function(task) {
   is_stochastic(task$x) && is.character(task$statistic)
 }
 
-# For each column of `entries`, as with_entries() takes them.
+# The statistic for each column of `entries`, as with_entries() takes them.
 values_at_entries <- function(entries, task) {
   x <- task$x
   if (is_stochastic(x) || is.function(task$statistic) || !task$statistic %in% path_measures) {
@@ -74,7 +74,7 @@ values_at_entries <- function(entries, task) {
   list(values = rbind(measure_each(x, task$statistic, entries)))
 }
 
-# For the model `vary(x, column)` of each of some `columns`.
+# The statistic of the model `vary(x, column)`, for each of some `columns`.
 values_of_variants <- function(columns, task, vary) {
   count <- length(task$estimate)
   found <- lapply(seq_len(ncol(columns)), function(i) {

@@ -74,8 +74,9 @@ join_errors <- function(estimate, years, sample, factor) {
   ifelse(is.null(sample) & (years == estimate) %in% TRUE, years, found)
 }
 
-# Each distinct set of years is solved once. The simulation's error is to that of the years as the
-# root of years over steps, at most.
+# The statistic for sets of years drawn with replacement. Each distinct set is solved once. The
+# ratio of the simulation's error to that of the years is at most the square root of years over
+# steps, which sets the number of steps.
 year_replicates <- function(task, studied, replicates) {
   count <- length(studied)
   drawn <- matrix(0, max(count, year_count(task$x)), replicates)

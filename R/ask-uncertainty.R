@@ -1,3 +1,5 @@
+# uncertainty(): intervals for a statistic, from the errors of the data behind a model.
+
 #' How sure are we?
 #'
 #' Intervals for growth, R0 or any other result, from the error of the sample (which individuals
@@ -103,15 +105,22 @@ uncertainty <- function(x, statistic = "lambda", replicates = 2000, sizes = NULL
   if (is.null(se) == (method == "delta")) {
     abort("argument", "{.arg se} and {.code method = \"delta\"} each need the other.")
   }
-  check_crowding_is_kept(x, statistic, check_flag(years), se)
-  ask(x, "uncertainty", by_rate = !years && !is.null(se) && names_rates(se, x))
+  by_rate <- !check_flag(years) && !is.null(se) && names_rates(se, x)
+  # Drawn entries have no formulas. A named statistic describes low density, and so needs none.
+  if (is.function(statistic) && has_crowded_formulas(x) && !by_rate) {
+    abort("crowding", c(
+      "Drawing entries or years would lose the crowding in this model's formulas.",
+      i = "Give {.arg se} by rate, as in {.code se = c(survival = 0.05)}."
+    ))
+  }
+  ask(x, "uncertainty", by_rate = by_rate)
   uncertainty_of_matrix(x, statistic, replicates, sizes, level, method, years, se)
 }
 
 uncertainty_of_matrix <- function(x, statistic, replicates, sizes, level, method, years, se) {
   replicates <- check_count(replicates, 2)
   level <- check_proportion(level)
-  named <- if (!is.function(statistic)) check_choice(statistic, names(statistic_verbs))
+  named <- if (!is.function(statistic)) check_choice(statistic, names(statistic_functions))
   studied <- if (years) studied_years(x)
   sampled <- !years || !is.null(sizes %||% se %||% records_of(x))
   rows <- statistic_rows(apply_statistic(statistic, x), named)
@@ -136,7 +145,8 @@ uncertainty_of_matrix <- function(x, statistic, replicates, sizes, level, method
   warn_of_no_width(found, method, level)
   labels <- lapply(list(error = error, level = level, method = method), rep, length(rows$estimate))
   columns <- c(rows, found[c("se", "lower", "upper", "failed")], labels)
-  # A statistic's own labels, such as a `level` of treatment, give way.
+  # If the statistic has a column with one of these names, such as a `level` of treatment, it is
+  # that column which is renamed.
   names(columns) <- rev(make.unique(rev(names(columns))))
   result <- new_result(
     columns, "uncertainty", x, if (!is.function(statistic)) rarity_note(x, statistic),
@@ -170,7 +180,7 @@ warn_of_failures <- function(values, undefined, problems) {
   }
 }
 
-# One figure among several may well be fixed, so only a result with no width at all is doubted.
+# One figure among several may well be fixed, so this warns only if no interval has any width.
 warn_of_no_width <- function(found, method, level) {
   flat <- found$lower == found$upper | found$upper - found$lower < 1e-10 * abs(found$lower)
   if (level > 0 && any(!is.na(flat)) && all(flat, na.rm = TRUE)) {
@@ -181,17 +191,6 @@ warn_of_no_width <- function(found, method, level) {
       } else {
         "The statistic does not respond to anything that was allowed to vary."
       }
-    ))
-  }
-}
-
-# Drawn entries have no formulas. A named statistic is of a rare population, and so needs none.
-check_crowding_is_kept <- function(x, statistic, years, se) {
-  by_rate <- !years && !is.null(se) && names_rates(se, x)
-  if (is.function(statistic) && has_crowded_formulas(x) && !by_rate) {
-    abort("crowding", c(
-      "Drawing entries or years would lose the crowding in this model's formulas.",
-      i = "Give {.arg se} by rate, as in {.code se = c(survival = 0.05)}."
     ))
   }
 }

@@ -1,3 +1,5 @@
+# update() and mean(): a changed model, and the model of the mean environment.
+
 #' Change a model
 #'
 #' `update()` gives a copy of a model with some rates or entries changed: a scenario. `mean()` gives

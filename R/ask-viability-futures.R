@@ -1,5 +1,5 @@
-# The figures of viability(), from futures that are tallied a chunk at a time. A case is a threshold
-# within a scenario: a row of the result.
+# The figures of viability(), tallied a chunk at a time. A future is one simulated run of the
+# population. A case is a threshold within a scenario: a row of the result.
 
 is_uncertain <- function(scenario) {
   scenario$run$individuals || is_stochastic(scenario$model)
@@ -22,8 +22,10 @@ run_scenarios <- function(scenarios, size, effort) {
   list(times = joined("times"), minimum = joined("minimum"), notes = lapply(found, `[[`, "notes"))
 }
 
-# Of `count` futures: the `falls` by time and case; by case, those `worse` and `better` than under
-# the first scenario; and by scenario, the mean `minimum` and the `squares` about it.
+# A tally of `count` futures. `falls` counts those that first fall below the threshold, by time and
+# case. `worse` counts, by case, those that fall although they do not under the first scenario, and
+# `better` the reverse. By scenario, `minimum` is the mean of the smallest sizes and `squares` the
+# sum of squares about it.
 tally_futures <- function(scenarios, run, effort, progress = NULL) {
   cases <- length(scenarios) * length(run$thresholds)
   count <- if (any(vapply(scenarios, is_uncertain, NA))) run$replicates else 1

@@ -137,7 +137,8 @@ rates_at <- function(z, mean, se) {
 sampled_viability <- function(scenarios, redraw, draws, run, effort) {
   progress <- progress_bar(environment())
   rlang::local_options(fluxpop.progress = FALSE)
-  # Faults that no draw is to blame for are errors.
+  # One run at the estimated rates comes first, so that a fault in the arguments is an error and not
+  # a failed draw.
   notes <- tally_futures(scenarios, replace(run, "replicates", 1), effort)$notes
   times <- curve_times(run$steps)
   check_limit(draws * length(times) * length(run$thresholds) * length(scenarios), "rows", "The run")

@@ -137,13 +137,13 @@ scheduled <- function(events, arg, x, run, first_season) {
   }
   time <- check_amounts(events$time, paste0(arg, "$time"))
   number <- check_amounts(events$number, paste0(arg, "$number"))
-  looks <- time / step_length(run)
-  bad <- which(abs(looks - round(looks)) > 1e-8 | round(looks) > run$steps)[1]
+  steps <- time / step_length(run)
+  bad <- which(abs(steps - round(steps)) > 1e-8 | round(steps) > run$steps)[1]
   if (!is.na(bad)) {
     abort("entry", "Row {bad} of {.arg {arg}} has the time {time[bad]}; it must be a whole number
       of steps from 0 to {big_number(step_length(run) * run$steps)}.")
   }
-  time <- round(looks)
+  time <- round(steps)
   bad <- which(run$individuals & number != round(number))[1]
   if (!is.na(bad)) {
     abort("entry", "Row {bad} of {.arg {arg}} has {number[bad]} individuals; with

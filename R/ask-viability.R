@@ -1,3 +1,5 @@
+# viability(): the risk of falling below thresholds, compared among scenarios.
+
 #' Compare the risk of scenarios
 #'
 #' The chance of falling below each threshold, the median time to do so and the expected minimum,

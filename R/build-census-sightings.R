@@ -84,10 +84,6 @@ census_stages <- function(stages, plan) {
   plan
 }
 
-is_plain_column <- function(x) {
-  is.atomic(x) && is.null(dim(x))
-}
-
 site_columns <- function(data, id, site) {
   if (!is.null(site)) {
     return(if (!isFALSE(site)) check_choices(site, names(data)) else character())

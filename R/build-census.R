@@ -1,3 +1,5 @@
+# census_model(): a model from censuses of marked individuals.
+
 #' Make a model from censuses of marked individuals
 #'
 #' Works out each individual's fate from one census to the next, and estimates survival and

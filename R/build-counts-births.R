@@ -108,7 +108,7 @@ record_steps <- function(rows) {
   list(labels = labels, of = function(own) match(code(own), codes))
 }
 
-# Each row's claim on its step's recruits.
+# The weight by which each row shares in the recruits of its step.
 parent_weights <- function(rows, step, plan) {
   unknown <- setdiff(plan$breeding, rows$stage)
   if (length(unknown) > 0) {

@@ -34,7 +34,8 @@ known_rates <- function(known) {
   c(rates, list(value = unname(check_amounts(known$value, "known"))))
 }
 
-# The same with `season` and `year` as positions, and a row for each year where none was named.
+# The known rates with `season` and `year` as positions, and a row for each year where none was
+# named.
 placed_rates <- function(known, seasons, years) {
   position <- function(what, labels) {
     given <- known[[what]] %||% rep(NA, length(known$value))
@@ -62,20 +63,4 @@ placed_rates <- function(known, seasons, years) {
       {quoted(known$to[again])} twice.")
   }
   known
-}
-
-# The design with these entries fixed, by a last stratum of one individual that is always drawn.
-with_fixed_entries <- function(design, entry, value) {
-  if (length(entry) == 0) {
-    return(design)
-  }
-  terms <- c("kind", "entry", "amount", "poisson")
-  design[terms] <- take_rows(design[terms], !design$entry %in% entry)
-  more <- list(
-    size = 1, stratum = length(design$size) + 1L, weight = 1, share = 1,
-    kind = rep(length(design$share) + 1L, length(entry)), entry = as.integer(entry),
-    amount = value, poisson = numeric(length(entry))
-  )
-  design[names(more)] <- Map(c, design[names(more)], more)
-  design
 }

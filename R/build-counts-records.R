@@ -1,20 +1,4 @@
-# From rows of fates to a model, and the `records` that it keeps.
-#
-# The records hold the fields of fp_sample (src/core/population/resample.h), with each kind's
-# `weight` and the number of `entries`: those of fertility, then those of survival. A column of the
-# matrices is one stratum, or two where fates and offspring come from different samples. Known
-# rates are the terms of a last stratum of size 1. These fields are optional:
-#
-#   tally     What was counted, as plain totals.
-#     size      By column of the matrices (stage, within season, within year): how many have a known
-#               fate. The deaths are those that `counts` leaves over. 0 if none was observed.
-#     parents   By column: how many have known offspring.
-#     counts    By entry: total offspring for fertility, then individuals for survival. A rate is
-#               its count over `parents` or `size`, unless it is known.
-#     known     By entry: TRUE where the model's rate was given, and is fixed.
-#   years     Where years were pooled: `size`, `parents` and `counts` again, as matrices with a
-#             named column for each year. Their rows sum to the tally.
-#   account   A string that says what was counted.
+# From rows of fates to a model, and the records that it keeps (see R/model-records.R).
 
 # `rows` has `stage`, `fate` (NA for death), `fated` (FALSE if the fate is unknown), `count`,
 # `season`, `year` (or NULL) and `births`, with a column for each newborn stage (NA if unknown).

@@ -1,3 +1,5 @@
+# count_model(): a model from counts of fates, and the arguments that it shares with census_model().
+
 #' Make a model from field counts
 #'
 #' Estimates survival and fertility from a table of individuals that were followed from one

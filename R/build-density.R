@@ -1,3 +1,5 @@
+# density_model(): a model with a limit on its numbers.
+
 #' Limit a population by crowding
 #'
 #' Adds density dependence to any model of matrices or vital rates. For other forms, use `N` and

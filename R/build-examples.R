@@ -1,3 +1,5 @@
+# example_model(): the models that the help and the vignettes use.
+
 #' Example models
 #'
 #' Published and teaching models to try the package on.

@@ -1,3 +1,5 @@
+# Models with age classes, from rates by age or from a life table.
+
 #' Describe a population by age
 #'
 #' `leslie_model()` puts fertilities in the first row of a matrix and survival

@@ -1,3 +1,5 @@
+# split_projection(): telling the births in a projection matrix from survival.
+
 #' Split projection matrices into fertility and survival
 #'
 #' Says which entries are births, so that [r0()] and its relatives can be used

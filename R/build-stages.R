@@ -1,3 +1,5 @@
+# stage_model(): a model from the survival, duration and fertility of each stage.
+
 #' Describe a population by survival and the time spent in each stage
 #'
 #' Builds a [vital_model()] in which individuals pass through the stages in order, and stay in each
@@ -62,7 +64,8 @@ stage_model <- function(survival, duration, fertility, step = NULL) {
   )
 }
 
-# s^d (1 - s) / (1 - s^d). Near s = 1 that is 0 / 0, so its series in log s stands in.
+# The formula for the share that moves on from a stage with survival s and duration d: s^d (1 - s) /
+# (1 - s^d). Near s = 1 that is 0 / 0, so its series in log s stands in.
 onward_share <- function(s, d) {
   bquote(ifelse(
     (1 - .(s))^2 * .(d)^2 > 1e-7,

@@ -1,3 +1,5 @@
+# Transition matrices for environments, from a record of years or from two figures.
+
 #' Transition matrices for environments
 #'
 #' Two ways to get the `transition` of [random_model()]: from a record of past
@@ -54,8 +56,7 @@ estimate_transition <- function(sequence, environments = NULL, prior = 0) {
 
 as_records <- function(sequence) {
   records <- if (is.list(sequence)) unname(as.list(sequence)) else list(sequence)
-  plain <- vapply(records, function(x) is.atomic(x) && is.null(dim(x)), NA)
-  if (!all(plain) || all(is.na(unlist(records)))) {
+  if (!all(vapply(records, is_plain_column, NA)) || all(is.na(unlist(records)))) {
     bad_argument(sequence, "sequence", "a vector of environments in time order")
   }
   unify_labels(records)

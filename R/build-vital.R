@@ -1,3 +1,5 @@
+# vital_model(): a model whose entries are formulas in named rates.
+
 #' Describe a population by its vital rates
 #'
 #' Each entry of the matrix is a formula in named rates, such as a survival times a chance of

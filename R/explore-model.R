@@ -1,3 +1,5 @@
+# explore_model(): the Shiny app, and the server that ties its controls to its outputs.
+
 #' Explore a model in the browser
 #'
 #' Move a slider for any rate or entry, or for how often bad years come and how long they last, and
@@ -37,7 +39,7 @@
 #' @export
 explore_model <- function(x = NULL) {
   need_package("shiny", "The explorer")
-  given <- if (!is.null(x)) given_subject(x, substitute(x))
+  given <- if (!is.null(x)) given_model(x, substitute(x))
   examples <- names(example_builders())
   sources <- c(
     if (!is.null(given)) c("Your model" = "given"),
@@ -56,25 +58,25 @@ explore_model <- function(x = NULL) {
   )
 }
 
-given_subject <- function(x, source) {
+given_model <- function(x, source) {
   if (!is.language(source) && !rlang::is_string(source)) {
     source <- quote(x)
   }
   if (is_model(x)) {
-    explorer_subject(x, source)
+    new_explored(x, source)
   } else {
-    explorer_subject(as_model(x), call("as_model", source))
+    new_explored(as_model(x), call("as_model", source))
   }
 }
 
-# As from try_answer(): the subject that the controls choose.
-chosen_subject <- function(input, given) {
+# The model that the controls choose, as from try_answer() around new_explored().
+chosen_model <- function(input, given) {
   if (identical(input$source, "given")) {
     return(list(value = given))
   }
   if (!identical(input$source, "upload")) {
     source <- call("example_model", input$source)
-    return(try_answer(explorer_subject(example_model(input$source), source)))
+    return(try_answer(new_explored(example_model(input$source), source)))
   }
   if (!is.data.frame(input$file)) {
     return(list(reason = "Choose a file under \"Upload a spreadsheet\"."))
@@ -83,7 +85,7 @@ chosen_subject <- function(input, given) {
     kind = intersect(input$kind, c("periodic", "random")),
     census = intersect(input$census, c("pre", "post", "flow"))
   ))
-  uploaded_subject(input$file$datapath[1], input$file$name[1], options, isTRUE(input$first_row))
+  uploaded_model(input$file$datapath[1], input$file$name[1], options, isTRUE(input$first_row))
 }
 
 explorer_server <- function(input, output, session, given) {
@@ -92,30 +94,30 @@ explorer_server <- function(input, output, session, given) {
   id <- function(...) paste(..., held$round, sep = "_")
   restart <- function() {
     held$round <- held$round + 1
-    held$rows <- held$subject$first
+    held$rows <- held$explored$first
   }
-  chosen <- shiny::reactive(chosen_subject(input, given))
+  chosen <- shiny::reactive(chosen_model(input, given))
   shiny::observeEvent(input$file, shiny::updateSelectInput(session, "source", selected = "upload"))
   # A file that is refused leaves the last model in place.
   shiny::observeEvent(chosen(), priority = 1, {
     held$problem <- sprintf("%s The last model is still shown.", chosen()$reason)
     if (!is.null(chosen()$value)) {
-      held$subject <- chosen()$value
+      held$explored <- chosen()$value
       held$notes <- chosen()$notes
       restart()
     }
   })
   shiny::observeEvent(input$reset, restart())
   shiny::observeEvent(input$add, {
-    held$rows <- union(held$rows, which(seq_len(nrow(held$subject$levers)) %in% input$lever))
+    held$rows <- union(held$rows, which(seq_len(nrow(held$explored$sliders)) %in% input$slider))
   })
   bad <- shiny::reactive({
-    c(held$subject$bad[held$subject$bad %in% input[[id("bad")]]], held$subject$bad, 1L)[1]
+    c(held$explored$bad[held$explored$bad %in% input[[id("bad")]]], held$explored$bad, 1L)[1]
   })
   screen <- shiny::reactive({
     own <- function(name, ...) input[[id(name, ...)]]
-    explorer_screen(shiny::req(held$subject), c(
-      list(positions = lapply(stats::setNames(nm = held$rows), own, name = "lever"), bad = bad()),
+    explorer_screen(shiny::req(held$explored), c(
+      list(positions = lapply(stats::setNames(nm = held$rows), own, name = "slider"), bad = bad()),
       lapply(stats::setNames(nm = c("frequency", "duration", "harm")), own, bad()),
       lapply(
         stats::setNames(nm = c("size", "threshold", "cycles", "individuals", "view")),
@@ -130,17 +132,17 @@ explorer_server <- function(input, output, session, given) {
 
 serve_controls <- function(input, output, held, id, bad) {
   output$sliders <- shiny::renderUI(lapply(held$rows, function(row) {
-    own <- id("lever", row)
-    lever_slider(own, held$subject$levers[row, ], shiny::isolate(input[[own]]))
+    own <- id("slider", row)
+    slider_input(own, held$explored$sliders[row, ], shiny::isolate(input[[own]]))
   }))
-  output$chooser <- shiny::renderUI(lever_chooser("lever", shiny::req(held$subject)$levers))
+  output$chooser <- shiny::renderUI(slider_chooser("slider", shiny::req(held$explored)$sliders))
   output$bad_choice <- shiny::renderUI({
-    choices <- shiny::req(held$subject$bad)
-    names(choices) <- model_environments(held$subject$x)[choices]
+    choices <- shiny::req(held$explored$bad)
+    names(choices) <- model_environments(held$explored$x)[choices]
     plain_select(id("bad"), "The bad kind of year", choices)
   })
   output$bad_years <- shiny::renderUI({
-    bad_year_sliders(shiny::req(held$subject), bad(), function(name) id(name, bad()))
+    bad_year_sliders(shiny::req(held$explored), bad(), function(name) id(name, bad()))
   })
 }
 
@@ -148,7 +150,7 @@ serve_screen <- function(input, output, held, screen) {
   paragraphs <- function(text) lapply(text, shiny::tags$p)
   output$problem <- shiny::renderUI(paragraphs(held$problem))
   output$notes <- shiny::renderUI(paragraphs(c(held$notes, screen()$notes)))
-  output$figures <- shiny::renderUI(figures_table(screen(), held$subject$x))
+  output$figures <- shiny::renderUI(figures_table(screen(), held$explored$x))
   output$code <- shiny::renderText(paste(screen()$code, collapse = "\n"))
   # A plot has a size in inches, and the page scales it, so its text grows with the screen.
   pixels <- function(large, small) function() 144 * if (isTRUE(input$large)) large else small

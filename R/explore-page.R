@@ -82,32 +82,32 @@ plain_slider <- function(id, label, value, min, max, scale = 1, unit = "", cap =
   )
 }
 
-# A lever with one value reads as that value, and any other as a factor.
-lever_slider <- function(id, lever, position) {
-  single <- lever$high - lever$low <= 1e-9 * abs(lever$high)
-  size <- if (single) lever$high else 1
-  was <- paste(unique(sprintf("%.3g", c(lever$low, lever$high))), collapse = " to ")
+# A slider with one value reads as that value, and any other as a factor.
+slider_input <- function(id, slider, position) {
+  single <- slider$high - slider$low <= 1e-9 * abs(slider$high)
+  size <- if (single) slider$high else 1
+  was <- paste(unique(sprintf("%.3g", c(slider$low, slider$high))), collapse = " to ")
   plain_slider(
-    id, list(lever$label, shiny::tags$small(paste("was", was))), position %||% lever$start, 0,
-    lever$end, if (lever$zero) lever$unit else size / 100, if (single) "" else "\u00d7",
-    if (lever$zero) Inf else abs(size) * lever$cap
+    id, list(slider$label, shiny::tags$small(paste("was", was))), position %||% slider$start, 0,
+    slider$end, if (slider$zero) slider$unit else size / 100, if (single) "" else "\u00d7",
+    if (slider$zero) Inf else abs(size) * slider$cap
   )
 }
 
-lever_chooser <- function(id, levers) {
+slider_chooser <- function(id, sliders) {
   groups <- c("Rates", "Entries", "Entries that are zero")
-  group <- factor(groups[ifelse(is.na(levers$rate), 2 + levers$zero, 1)], groups)
-  rows <- stats::setNames(seq_len(nrow(levers)), levers$label)
+  group <- factor(groups[ifelse(is.na(sliders$rate), 2 + sliders$zero, 1)], groups)
+  rows <- stats::setNames(seq_len(nrow(sliders)), sliders$label)
   plain_select(id, "Another rate or entry", lapply(split(rows, group, drop = TRUE), as.list))
 }
 
 # `id` makes each control's id from its name.
-bad_year_sliders <- function(subject, bad, id) {
-  own <- !is.null(subject$bad)
-  if (!own && !takes_bad_years(subject$x)) {
+bad_year_sliders <- function(explored, bad, id) {
+  own <- !is.null(explored$bad)
+  if (!own && !takes_bad_years(explored$x)) {
     return(shiny::tags$p("These need a matrix model that is fixed, or has several kinds of year."))
   }
-  start <- pattern_positions(bad_year_pattern(chain_of(subject$x), bad))
+  start <- pattern_positions(bad_year_pattern(chain_of(explored$x), bad))
   shiny::tagList(
     plain_slider(id("frequency"), "Share of years", start[[1]], as.integer(own), 95, unit = "%"),
     plain_slider(id("duration"), "Years in a run, on average", start[[2]], 10, 200, 0.1),

@@ -38,16 +38,17 @@ try_answer <- function(code, seconds = explorer_limits$seconds) {
   c(found, list(notes = notes))
 }
 
-# A model, the call that is its `source`, and what the explorer needs to know of it.
-explorer_subject <- function(model, source) {
+# What the explorer keeps of the model that is being explored: the model, the call that is its
+# `source`, its sliders and its stable structure.
+new_explored <- function(model, source) {
   check_explorable(resolve_model(model, sparse = TRUE))
   x <- resolve_model(model)
-  levers <- explorer_levers(x)
+  sliders <- slider_table(x)
   stages <- length(model_stages(x)[[1]])
   stable <- try_answer(rlang::exec(stable_structure, x, !!!explorer_effort(x)))$value
   shares <- stable[["proportion"]][seq_len(stages)]
   list(
-    model = model, x = x, source = source, levers = levers, first = first_levers(x, levers),
+    model = model, x = x, source = source, sliders = sliders, first = first_sliders(x, sliders),
     bad = bad_year_choices(x), kept = new.env(parent = emptyenv()),
     shares = if (isTRUE(abs(sum(shares) - 1) < 1e-6)) shares else rep(1 / stages, stages)
   )
@@ -70,7 +71,7 @@ check_explorable <- function(x) {
 
 # As from try_answer(), for a file at `path` that the user knows by its `name`. The `options` are
 # for as_model().
-uploaded_subject <- function(path, name, options = list(), first_row = FALSE) {
+uploaded_model <- function(path, name, options = list(), first_row = FALSE) {
   found <- try_answer({
     if (isTRUE(file.size(path) > explorer_limits$bytes)) {
       abort("limit", "The explorer reads files of up to {explorer_limits$bytes / 1e6} MB.")
@@ -82,7 +83,7 @@ uploaded_subject <- function(path, name, options = list(), first_row = FALSE) {
       model <- split_projection(model, breeding, 1)
       source <- call("split_projection", source, breeding = breeding, newborn = 1)
     }
-    explorer_subject(model, source)
+    new_explored(model, source)
   })
   for (part in intersect(c("reason", "notes"), names(Filter(length, found)))) {
     found[[part]] <- gsub(quoted(path), quoted(name), found[[part]], fixed = TRUE)
@@ -90,7 +91,7 @@ uploaded_subject <- function(path, name, options = list(), first_row = FALSE) {
   found
 }
 
-# A count of steps, never a time, so that the seed fixes each figure.
+# The effort of a simulation is a count of steps, never a time, so that the seed fixes each figure.
 explorer_effort <- function(x, stochastic = is_stochastic(x)) {
   if (stochastic) {
     work <- max(lengths(model_stages(x)))^2 * if (in_continuous_time(x)) 1000 else 1
@@ -99,13 +100,13 @@ explorer_effort <- function(x, stochastic = is_stochastic(x)) {
 }
 
 # The `start`, `threshold` and `steps` of the futures, and their other arguments.
-explorer_outlook <- function(subject, state, stochastic) {
-  x <- subject$x
+projection_settings <- function(explored, state, stochastic) {
+  x <- explored$x
   continuous <- in_continuous_time(x)
   individuals <- isTRUE(state$individuals)
   cycles <- round(bounded(state$cycles, 50, 1, 200))
   steps <- min(cycles * if (continuous) 1 else season_count(x), explorer_limits$steps)
-  start <- bounded(state$size, 500, 1, 1e9) * subject$shares
+  start <- bounded(state$size, 500, 1, 1e9) * explored$shares
   work <- steps * max(lengths(model_stages(x)))^2 * if (individuals || continuous) 20 else 1
   list(
     start = if (individuals) diff(round(cumsum(c(0, start)))) else signif(start, 4),
@@ -119,24 +120,24 @@ explorer_outlook <- function(subject, state, stochastic) {
 }
 
 # The calls that ask each question of the model called `name`.
-explorer_questions <- function(x, name, stochastic, outlook) {
+explorer_questions <- function(x, name, stochastic, horizon) {
   question <- function(verb, ...) rlang::call2(verb, as.name(name), ...)
   effort <- explorer_effort(x, stochastic)
   of <- if (in_continuous_time(x)) "r0" else "lambda_cycle"
   by_rate <- can_answer(x, "rate_effects") && has_split(x)
-  summary <- if (is.null(outlook$options$replicates)) "totals" else "quantiles"
+  summary <- if (is.null(horizon$options$replicates)) "totals" else "quantiles"
   list(
     growth = question("growth_rate", !!!effort),
     r0 = question("r0", !!!effort),
     risk = question(
       "quasi_extinction", quote(start),
-      threshold = outlook$threshold, steps = outlook$steps, !!!outlook$options
+      threshold = horizon$threshold, steps = horizon$steps, !!!horizon$options
     ),
     rates = question("sensitivities", of, !!!list(by = "rate")[by_rate], !!!effort),
     entries = question("sensitivities", of, !!!effort),
     futures = question(
       "project_population", quote(start),
-      steps = outlook$steps, !!!outlook$options,
+      steps = horizon$steps, !!!horizon$options,
       !!!list(summary = summary)[!is.null(projection_of(x))]
     )
   )
@@ -144,21 +145,21 @@ explorer_questions <- function(x, name, stochastic, outlook) {
 
 # Runs calls in turn, and keeps their `code` and `notes`. A call that is refused is left as a
 # comment, and so are those that need its value. Answers are kept for as long as their inputs hold.
-new_script <- function(subject) {
-  values <- list2env(list(model = subject$model, update = stats::update), parent = topenv())
+new_script <- function(explored) {
+  values <- list2env(list(model = explored$model, update = stats::update), parent = topenv())
   keys <- list()
   reasons <- list()
-  code <- c("library(fluxpop)", code_lines(call("<-", quote(model), subject$source)))
+  code <- c("library(fluxpop)", code_lines(call("<-", quote(model), explored$source)))
   notes <- NULL
-  if (length(subject$kept) > 100) {
-    rm(list = ls(subject$kept), envir = subject$kept)
+  if (length(explored$kept) > 100) {
+    rm(list = ls(explored$kept), envir = explored$kept)
   }
   run <- function(name, call, seeded = FALSE) {
     inputs <- all.vars(call)
     key <- rlang::hash(list(code_lines(call), keys[intersect(inputs, names(keys))]))
     lacking <- unlist(reasons[inputs])
-    found <- if (length(lacking) > 0) list(reason = lacking[[1]]) else subject$kept[[key]]
-    found <- found %||% assign(key, try_answer(eval(call, values)), subject$kept)
+    found <- if (length(lacking) > 0) list(reason = lacking[[1]]) else explored$kept[[key]]
+    found <- found %||% assign(key, try_answer(eval(call, values)), explored$kept)
     lines <- code_lines(if (is.null(name)) call else call("<-", as.name(name), call))
     refused <- !is.null(found$reason)
     code <<- c(code, if (refused) paste("# Refused:", lines) else c("set.seed(1)"[seeded], lines))
@@ -179,22 +180,22 @@ code_lines <- function(call) {
 }
 
 # The `code`, `notes` and `changed` model, and for each side its `answers` and `plot`, all as from
-# try_answer(). The `state` may have `positions` (see lever_calls()); `bad`, `frequency`,
+# try_answer(). The `state` may have `positions` (see slider_calls()); `bad`, `frequency`,
 # `duration` and `harm`; `size`, `threshold`, `cycles` and `individuals`; and a `view`.
-explorer_screen <- function(subject, state = list()) {
-  x <- subject$x
+explorer_screen <- function(explored, state = list()) {
+  x <- explored$x
   view <- c(intersect(state$view, explorer_views), "cycle")[1]
-  years <- bad_year_change(x, subject$bad, state)
-  script <- new_script(subject)
-  for (change in c(quote(model), lever_calls(subject$levers, state$positions), years$call)) {
+  years <- bad_year_change(x, explored$bad, state)
+  script <- new_script(explored)
+  for (change in c(quote(model), slider_calls(explored$sliders, state$positions), years$call)) {
     changed <- script$run("changed", change)
   }
-  outlook <- explorer_outlook(subject, state, FALSE)
-  script$run("start", outlook$start)
+  horizon <- projection_settings(explored, state, FALSE)
+  script$run("start", horizon$start)
   sides <- c(model = "model", changed = "changed")
   answers <- lapply(sides, function(side) {
     stochastic <- is_stochastic(x) || (side == "changed" && !is.null(years))
-    own <- explorer_outlook(subject, state, stochastic)
+    own <- projection_settings(explored, state, stochastic)
     calls <- explorer_questions(x, side, stochastic, own)
     calls <- calls[names(calls) %in% c("growth", "r0", "risk", view)]
     Map(script$run, stats::setNames(paste0(side, "_", names(calls)), names(calls)), calls,
@@ -211,7 +212,7 @@ explorer_screen <- function(subject, state = list()) {
     answers = answers, plots = plots, view = view,
     titles = c(
       growth = paste("Growth in", cycle_words(x)), r0 = "R0",
-      risk = sprintf("Risk of falling below %s in %s", big_number(outlook$threshold), outlook$span)
+      risk = sprintf("Risk of falling below %s in %s", big_number(horizon$threshold), horizon$span)
     )
   )
 }

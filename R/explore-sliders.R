@@ -3,20 +3,20 @@
 
 # A row for each rate and entry. `rate`, `from`, `to`, `component` and `seasons` are update()'s
 # arguments, or NA. `low` and `high` are its range over times and environments.
-explorer_levers <- function(x) {
-  rates <- if (can_answer(x, "with_rate") && has_split(x)) rate_levers(x)
-  levers <- rbind(rates, entry_levers(x))
-  levers$zero <- levers$low == 0 & levers$high == 0
-  levers$cap <- ifelse(levers$share & levers$high <= 1, 1 / levers$high, Inf)
-  levers$start <- ifelse(levers$zero, 0, 100)
-  levers$end <- ifelse(levers$zero, 100, pmin(ceiling(100 * levers$cap), 300))
-  levers$unit <- ifelse(levers$share | !is.na(levers$rate), 0.01, 0.05)
-  when <- ifelse(is.na(levers$seasons), "", paste0(", season ", levers$seasons))
-  levers$label <- paste0(levers$label, when)
-  levers
+slider_table <- function(x) {
+  rates <- if (can_answer(x, "with_rate") && has_split(x)) rate_sliders(x)
+  sliders <- rbind(rates, entry_sliders(x))
+  sliders$zero <- sliders$low == 0 & sliders$high == 0
+  sliders$cap <- ifelse(sliders$share & sliders$high <= 1, 1 / sliders$high, Inf)
+  sliders$start <- ifelse(sliders$zero, 0, 100)
+  sliders$end <- ifelse(sliders$zero, 100, pmin(ceiling(100 * sliders$cap), 300))
+  sliders$unit <- ifelse(sliders$share | !is.na(sliders$rate), 0.01, 0.05)
+  when <- ifelse(is.na(sliders$seasons), "", paste0(", season ", sliders$seasons))
+  sliders$label <- paste0(sliders$label, when)
+  sliders
 }
 
-rate_levers <- function(x) {
+rate_sliders <- function(x) {
   system <- rate_system(at_mean_rates(x))
   none <- rep(NA_character_, length(system$rate))
   data.frame(
@@ -27,7 +27,7 @@ rate_levers <- function(x) {
   )
 }
 
-entry_levers <- function(x) {
+entry_sliders <- function(x) {
   entries <- as.data.frame(x)
   column <- function(name) rep_len(as.character(entries[[name]] %||% NA), nrow(entries))
   value <- entries[["value"]] %||% entries[["at_mean_rates"]] %||% entries[["offspring"]]
@@ -42,7 +42,7 @@ entry_levers <- function(x) {
   value <- ifelse(death, pmax(stats::ave(value, origin, FUN = sum), 0), abs(value))
   component[loss] <- ifelse(death[loss], "death", "move")
   to[death] <- NA
-  levers <- data.frame(
+  sliders <- data.frame(
     label = paste0(
       from, ifelse(is.na(to), "", paste(" \u2192", to)),
       ifelse(is.na(component), "", sprintf(" (%s)", component))
@@ -50,36 +50,36 @@ entry_levers <- function(x) {
     rate = NA_character_, from = from, to = to, component = component,
     seasons = column(if (season_count(x) > 1) "season" else "none")
   )
-  key <- row_keys(levers)
-  levers$low <- stats::ave(value, key, FUN = min)
-  levers$high <- stats::ave(value, key, FUN = max)
-  levers$share <- component %in% "survival"
-  levers[!duplicated(key), ]
+  key <- row_keys(sliders)
+  sliders$low <- stats::ave(value, key, FUN = min)
+  sliders$high <- stats::ave(value, key, FUN = max)
+  sliders$share <- component %in% "survival"
+  sliders[!duplicated(key), ]
 }
 
 # The rows whose sliders show at first: the rates that matter most, or else the first entries.
-first_levers <- function(x, levers) {
-  rates <- sum(!is.na(levers$rate))
+first_sliders <- function(x, sliders) {
+  rates <- sum(!is.na(sliders$rate))
   effects <- if (rates > 0) try_answer(sensitivities(mean(x), by = "rate"))$value
-  ranked <- match(effects$rate[order(-abs(effects$elasticity %||% 0))], levers$rate)
-  utils::head(unique(c(ranked[!is.na(ranked)], which(!levers$zero))), 3)
+  ranked <- match(effects$rate[order(-abs(effects$elasticity %||% 0))], sliders$rate)
+  utils::head(unique(c(ranked[!is.na(ranked)], which(!sliders$zero))), 3)
 }
 
 # `positions` are named by row. Moves go first, since a stage without survivors has none to change.
-lever_calls <- function(levers, positions) {
+slider_calls <- function(sliders, positions) {
   rows <- as.integer(names(positions))
-  sorted <- order(is.na(levers$rate[rows]), !grepl("^(move|births)_", levers$rate[rows]), rows)
+  sorted <- order(is.na(sliders$rate[rows]), !grepl("^(move|births)_", sliders$rate[rows]), rows)
   calls <- Map(function(row, position) {
-    lever <- levers[row, ]
-    position <- bounded(position, lever$start, 0, lever$end)
-    amount <- if (lever$zero) {
-      list(plus = signif(position * lever$unit, 10))
+    slider <- sliders[row, ]
+    position <- bounded(position, slider$start, 0, slider$end)
+    amount <- if (slider$zero) {
+      list(plus = signif(position * slider$unit, 10))
     } else {
-      list(times = min(position / 100, floor(1e8 * lever$cap) / 1e8))
+      list(times = min(position / 100, floor(1e8 * slider$cap) / 1e8))
     }
-    where <- Filter(Negate(is.na), c(lever[c("rate", "from", "to", "component", "seasons")]))
+    where <- Filter(Negate(is.na), c(slider[c("rate", "from", "to", "component", "seasons")]))
     names(where)[names(where) == "rate"] <- "rates"
-    if (position != lever$start) rlang::call2("update", quote(changed), !!!where, !!!amount)
+    if (position != slider$start) rlang::call2("update", quote(changed), !!!where, !!!amount)
   }, rows[sorted], positions[sorted])
   Filter(Negate(is.null), calls)
 }

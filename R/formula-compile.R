@@ -25,7 +25,8 @@ new_program <- function(outputs, inputs, derived, where) {
   constants <- unique(c(pi, unlist(lapply(c(unname(derived), unname(outputs)), formula_numbers))))
   code <- new_code(inputs, constants)
   for (name in defining_order(derived)) {
-    # A slot of its own lets the rate change alone.
+    # Each derived rate is copied to a slot of its own, so that a derivative can be taken in it
+    # alone.
     code$rates[[name]] <- emit(code, "copy", compile_expression(code, derived[[name]]), name)
   }
   slots <- vapply(outputs, compile_expression, 0L, code = code, USE.NAMES = FALSE)

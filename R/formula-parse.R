@@ -29,7 +29,8 @@ as_expression <- function(x, where) {
   checked_expression(x, where)
 }
 
-# Whether each is as from as_expression(). Every verb asks, so the last calls to pass are kept.
+# Whether each item is an expression that as_expression() would give. Every question checks its
+# model, so the calls that last passed are remembered.
 are_expressions <- function(x) {
   sound <- function(one) identical(as_expression(one, ""), one)
   calls <- vapply(x, is.call, NA)
@@ -64,7 +65,8 @@ parse_formula <- function(text, where) {
   parsed[[1]]
 }
 
-# Level by level, so that no depth can exhaust the stack.
+# Refuses a formula that is too long. It goes level by level, so that no depth can exhaust the
+# stack.
 check_size <- function(x, where) {
   level <- list(x)
   terms <- 0

@@ -30,7 +30,7 @@ stage_number <- function(x, where) {
   as.name(name)
 }
 
-# Those that a list of expressions uses.
+# The names of the population's numbers that a list of expressions uses.
 population_names <- function(expressions) {
   names <- all.vars(as.call(c(quote(list), unname(expressions))))
   names[is_population_name(names)]

@@ -1,6 +1,7 @@
 # The grids of an age model: their shapes, and the mean rates in their cells.
 
-# A step must be short beside a life, and too short for the newborn to replace themselves in it.
+# The longest step that a grid may have. It must be short beside a life, and too short for the
+# newborn to replace themselves in it.
 widest_step <- function(x) {
   widest <- x$max_age / 16
   repeat {
@@ -144,4 +145,11 @@ own_meshes <- function(x) {
     "This needs the model's functions, which no longer give the same rates.",
     i = "They may use variables that have changed. Build the model again, with this {.arg tol}."
   ))
+}
+
+# The mean age of parents in a population that grows at the rate `growth`, and at least one step.
+mean_parent_age <- function(grid, growth = 0) {
+  logs <- log(colMeans(grid$fertility) + 1e-300) -
+    grid$step * cumsum(colMeans(grid$mortality) + if (is.finite(growth)) growth else 0)
+  grid$step * max(stats::weighted.mean(seq_along(logs) - 1, exp(logs - max(logs))), 1)
 }

@@ -1,7 +1,7 @@
 # Integrating an age model's rate over the cells of a grid. A mesh cuts the ages, and the period,
 # into panels on which the rate is smooth, so that no jump, pulse or pole depends on the grid.
 
-# By name, for the rates that have one.
+# The mesh of each rate that has one, by the rate's name.
 rate_meshes <- function(x) {
   Filter(Negate(is.null), lapply(rlang::set_names(names(x$rates)), rate_mesh, x = x))
 }
@@ -22,8 +22,8 @@ rate_mesh <- function(x, name) {
   if (is.null(x$period)) {
     return(list(age = mesh_of("age", 0), error = 1e-10))
   }
-  points <- lapply(c(age = 0.7548776662466927, time = 0.5698402909980532), function(turn) {
-    (seq_len(5e4) * turn) %% 1
+  points <- lapply(c(age = 0.7548776662466927, time = 0.5698402909980532), function(stride) {
+    (seq_len(5e4) * stride) %% 1
   })
   values <- age_rate(x, name, x$period * points$time, x$max_age * points$age)
   lines <- function(axis) {
@@ -34,7 +34,8 @@ rate_mesh <- function(x, name) {
   if (length(mesh$time$breaks) > 5) {
     mesh$age <- mesh_of("age", c(lines("time"), within_panels(mesh$time, 0.45, 30)))
   }
-  # On other lines, halving the panels must change nothing.
+  # The mesh is tested on other lines, where splitting its panels must leave the integrals as they
+  # are.
   mesh$error <- 1e-8 + sum(mapply(function(axis, other) {
     rate <- along(axis, c(spans[[other]] * scattered(40), within_panels(mesh[[other]], 0.7, 60)))
     sums <- lapply(list(NULL, within_panels(mesh[[axis]], 0.4, Inf)), function(cuts) {
@@ -137,10 +138,4 @@ mesh_noise <- function(x, name, mesh, grid) {
   later <- rev(cumsum(rev(births)))[cell] * (poles["node", ] < (1 - 1e-6) * x$max_age)
   (mesh$error * sum(births * hazard) + sum(pmin(poles["error", ], 1) * later)) / total +
     in_time * mean_parent_age(grid)
-}
-
-mean_parent_age <- function(grid, growth = 0) {
-  logs <- log(colMeans(grid$fertility) + 1e-300) -
-    grid$step * cumsum(colMeans(grid$mortality) + if (is.finite(growth)) growth else 0)
-  grid$step * max(stats::weighted.mean(seq_along(logs) - 1, exp(logs - max(logs))), 1)
 }

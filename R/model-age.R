@@ -1,3 +1,5 @@
+# What an age-structured model in continuous time is: its rates, its checks and its outline.
+
 # A rate at pairs of times and ages, checked.
 age_rate <- function(x, name, time, age) {
   rate <- x$rates[[name]]

@@ -23,7 +23,10 @@ new_chain <- function(transition, prob, count, claims) {
     transition %||% rep(prob, each = count), count, count,
     dimnames = list(labels, labels)
   )
-  stationary <- prob %||% long_run_frequencies(transition, "transition")
+  if (is.null(prob)) {
+    check_irreducible(transition, "transition")
+  }
+  stationary <- prob %||% .Call(C_chain_frequencies, transition)$stationary
   list(
     transition = transition,
     stationary = stats::setNames(stationary, labels),
@@ -80,11 +83,6 @@ as_transition <- function(transition, count) {
   transition / sums
 }
 
-long_run_frequencies <- function(transition, arg) {
-  check_irreducible(transition, arg)
-  .Call(C_chain_frequencies, transition)$stationary
-}
-
 check_irreducible <- function(transition, arg) {
   class <- graph_classes(transition)
   if (any(class != 1)) {
@@ -97,11 +95,6 @@ check_irreducible <- function(transition, arg) {
            environments that recur."
     ))
   }
-}
-
-# The class of each node of the graph that has an edge for each positive entry.
-graph_classes <- function(weights) {
-  .Call(C_graph_classes, weights)$class
 }
 
 chain_is_intact <- function(x) {

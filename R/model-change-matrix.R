@@ -1,3 +1,5 @@
+# Changing the entries or rates of a model with plain matrices, and averaging its years.
+
 update_of_matrix <- function(x, entries, cases, change) {
   chosen <- Map(`&`, choose_entries(x, entries$from, entries$to), cases)
   if (!is.null(entries$component)) {
@@ -27,8 +29,9 @@ mean_of_random <- function(x) {
   with_crowding(carried_over(mean, x), crowding_of(x))
 }
 
-# While changes are `pending`, the rates stay those of the first model: one on the way may have lost
-# a stage's moves, or have another that is the commonest.
+# Changes a rate of a model without formulas. While more changes are `pending`, the rates stay
+# defined as in the first model: a model on the way may have lost a stage's moves, or have another
+# move as its commonest.
 with_plain_rate <- function(x, name, cases, change, pending) {
   if (!is.null(change$value) && !is_number(change$value)) {
     bad_argument(change$value, name, "a number, since the model has no formulas")

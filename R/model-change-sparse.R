@@ -1,3 +1,5 @@
+# Changing the entries or rates of a sparse model without making it dense.
+
 # As update_of_matrix().
 update_of_sparse <- function(x, entries, cases, change) {
   if (!is.null(entries$component)) {
@@ -10,7 +12,10 @@ update_of_sparse <- function(x, entries, cases, change) {
   columns <- Map(`&`, sides$from, cases)
   # Each part's chosen places, as a matrix of ones.
   places <- if (identical(names(change), "times")) {
-    lapply(parts[wanted], function(part) Map(entries_within, part, rows, columns))
+    within <- function(a, to, from) {
+      with_sparse_values(a, to[sparse_rows(a)] & from[sparse_columns(a)])
+    }
+    lapply(parts[wanted], function(part) Map(within, part, rows, columns))
   } else {
     chosen_blocks(parts[wanted], rows, columns, named = !is.null(entries$component))
   }
@@ -22,10 +27,6 @@ update_of_sparse <- function(x, entries, cases, change) {
     parts[[part]] <- Map(changed_at, parts[[part]], places[[part]], list(change))
   }
   rebuilt(x, parts)
-}
-
-entries_within <- function(a, rows, columns) {
-  with_sparse_values(a, rows[sparse_rows(a)] & columns[sparse_columns(a)])
 }
 
 changed_at <- function(a, places, change) {

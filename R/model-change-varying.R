@@ -1,5 +1,6 @@
-# Changing a rate of a vital model, where it varies or comes to. The functions work on a list of the
-# model's `vital`, `draws` and `correlation`, which need not be valid until the last change.
+# Changing a rate of a vital model, which may vary before or after the change. The functions work on
+# a list of the model's `vital`, `draws` and `correlation`, which need not be valid until the last
+# change.
 
 # If `pending`, more changes follow, and the result serves only for those.
 with_rate_of_vital <- function(x, name, cases, change, pending = FALSE) {

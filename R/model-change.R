@@ -1,3 +1,5 @@
+# What every change to a model shares: reading the change, and rebuilding the model after it.
+
 update_of_chain <- function(x, transition, others) {
   if (length(others) > 0) {
     abort("argument", "Change {.arg transition} in a call of its own.")
@@ -7,18 +9,6 @@ update_of_chain <- function(x, transition, others) {
   }
   x <- without_errors(x)
   with_chain(x, new_chain(transition, NULL, year_count(x), list(object = model_environments(x))))
-}
-
-# A flag for each season of each environment in turn.
-chosen_cases <- function(x, seasons, environments) {
-  if (!is.null(environments) && is.null(model_environments(x))) {
-    unsupported(x, "`environments`")
-  }
-  c(outer(
-    seq_len(season_count(x)) %in% match_labels(seasons, model_seasons(x), "seasons"),
-    seq_len(year_count(x)) %in%
-      match_labels(environments, model_environments(x) %||% "1", "environments"), `&`
-  ))
 }
 
 # A `value`, or `times` and `plus`. NULL if `rates` has the new values.

@@ -1,6 +1,6 @@
 # The columns that name a model's stages and entries in a result.
 
-# Columns with a row for each stage of each season.
+# Columns with a row for each stage of each season. Such a row is called a node.
 stage_columns <- function(x) {
   stages <- model_stages(x)
   labels <- unlist(stages)
@@ -68,8 +68,8 @@ entry_values <- function(matrices) {
   unlist(matrices, use.names = FALSE)
 }
 
-# Words the stages flagged in a vector over every season's stages. With `when`,
-# it says in which seasons.
+# The words for the stages flagged in a vector over every season's stages. With `when`, they say in
+# which seasons.
 describe_stages <- function(x, flagged, when = FALSE) {
   nodes <- stage_columns(x)
   stages <- unique(nodes$stage[which(flagged)])

@@ -61,7 +61,7 @@ fit_rates <- function(at, breaks, probes) {
   list(breaks = ends, pieces = pieces, misfit = max(misfit / pmax(size, 1e-300)), poles = poles)
 }
 
-# Sorted, without those that differ by rounding alone.
+# The breaks in order, without those that differ from another by rounding alone.
 merge_breaks <- function(breaks) {
   sorted <- if (is.unsorted(breaks)) sort.int(breaks, method = "quick") else breaks
   apart <- c(TRUE, sorted[-1] - sorted[-length(sorted)] > 1e-11 * max(sorted))
@@ -175,7 +175,7 @@ season_means <- function(x) {
   unname(t(sums / quick_diff(x$times)))
 }
 
-# diff(), without its cost.
+# diff() for a plain vector, without the cost of its dispatch and checks.
 quick_diff <- function(x) {
   x[-1] - x[-length(x)]
 }

@@ -34,7 +34,7 @@ as_rate <- function(x, kind, arg, period, season_starts) {
   rate
 }
 
-# These give a rate's `at`. `where` words a time.
+# This and function_cells() make a rate's function `at`. `where` gives the words for a time.
 table_cells <- function(rate, kind, where) {
   force(rate)
   if (length(rate$table) == 1) {

@@ -1,4 +1,4 @@
-# A continuous-time model's side of the contract in R/model-contract.R.
+# Models with rates of birth and loss in continuous time: their constructor, checks and entries.
 
 #' Describe a population or an epidemic by rates in continuous time
 #'

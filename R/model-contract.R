@@ -1,6 +1,5 @@
-# The contract between a kind of model and everything else. A kind gives a method for each of four
-# generics, and keeps the fields that the accessors below read. Only the files R/model-*.R may
-# touch a model's fields, or test its class.
+# The contract between a kind of model and everything else. A kind gives a method for each generic
+# here and for answers(), and keeps the fields that R/model-access.R reads.
 
 # Whether the fields are sound. It is the one guard of the compiled code against a model that was
 # edited, so it must hold C's every assumption. An error counts as FALSE.

@@ -1,3 +1,6 @@
+# Density dependence, which the package calls crowding: whether a model has it, and what it then
+# says.
+
 limit_forms <- c("ceiling", "ricker", "beverton_holt")
 
 can_be_crowded <- function(x) {

@@ -8,14 +8,8 @@ choose_entries <- function(x, from = NULL, to = NULL, seasons = NULL,
   if (!is.null(environments) && !is_random(x)) {
     unsupported(x, "`environments`")
   }
-  count <- season_count(x)
-  active <- outer(
-    seq_len(count) %in% match_labels(seasons, x$seasons, "seasons"),
-    seq_len(year_count(x)) %in%
-      match_labels(environments, x$environments %||% "1", "environments"), `&`
-  )
   cells <- function(on, to, from) to & rep(from & on, each = length(to))
-  Map(cells, active, sides$to, sides$from)
+  Map(cells, chosen_cases(x, seasons, environments), sides$to, sides$from)
 }
 
 # A flag for each column and each row of each season.
@@ -78,4 +72,17 @@ breeding_part <- function(x, keep = TRUE) {
   }
   main <- lapply(main_entries(x), `==`, keep)
   with_parts(x, keep_entries(x$fertility, main), keep_entries(x$survival, main))
+}
+
+# A case is one season of one environment. This flags the chosen cases, for each environment in
+# turn.
+chosen_cases <- function(x, seasons, environments) {
+  if (!is.null(environments) && is.null(model_environments(x))) {
+    unsupported(x, "`environments`")
+  }
+  c(outer(
+    seq_len(season_count(x)) %in% match_labels(seasons, model_seasons(x), "seasons"),
+    seq_len(year_count(x)) %in%
+      match_labels(environments, model_environments(x) %||% "1", "environments"), `&`
+  ))
 }

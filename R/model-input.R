@@ -69,8 +69,7 @@ matrix_sizes <- function(matrices, arg, place) {
     abort("shape", "{empty} is empty: it needs at least one stage.")
   }
   check_limit(max(sizes), "stages", place(arg, (which.max(sizes) + 1) %/% 2))
-  entries <- sum(as.double(sizes[1, ]) * sizes[2, ])
-  check_limit(entries, "entries", sprintf("`%s`", arg))
+  check_limit(dense_count(sizes), "entries", sprintf("`%s`", arg))
   sizes
 }
 
@@ -110,16 +109,12 @@ as_double_matrix <- function(x, where) {
     }
     x <- as.matrix(x, rownames.force = is.character(attr(x, "row.names")))
   } else if (isS4(x) || !is.matrix(x)) {
-    x <- as.matrix(unname_number(x))
+    x <- as.matrix(if (is_one_matrix(x)) x else unname(x))
   }
   if (!numeric(x)) {
     abort_not_numeric(x, where)
   }
   matrix(as.double(x), nrow(x), ncol(x), dimnames = dimnames(x))
-}
-
-unname_number <- function(x) {
-  if (is_one_matrix(x)) x else unname(x)
 }
 
 check_entries <- function(matrices, arg, place) {

@@ -1,4 +1,4 @@
-# The law of a parent's total offspring in a step.
+# The distribution of a parent's total offspring in a step.
 
 # The variance at each node, as fp_brood_of() takes it: NaN for Poisson, and 0 for Bernoulli.
 offspring_variances <- function(x, offspring) {

@@ -190,10 +190,10 @@ stage_labels <- function(parts, sizes, place) {
   rows <- lapply(named, `[[`, 1)
   columns <- lapply(named, `[[`, 2)
   square <- sizes[season] == sizes[following]
-  lent <- function(from, to) {
+  implied_by <- function(from, to) {
     replace(from, !square | lengths(to) > 0, list(NULL))
   }
-  claims <- c(columns, rows, lent(rows, columns), lent(columns, rows))
+  claims <- c(columns, rows, implied_by(rows, columns), implied_by(columns, rows))
   side <- rep(c("Columns", "Rows", "Rows", "Columns"), each = length(matrices))
   source <- function(claim) {
     at <- (claim - 1) %% length(matrices)
@@ -220,8 +220,4 @@ inherit_labels <- function(labels, sizes) {
     }
   }
   Map(tidy_labels, labels, sizes)
-}
-
-is_record <- function(x) {
-  is.list(x) && !is.data.frame(x) && "matA" %in% names(x)
 }

@@ -1,3 +1,5 @@
+# The constructors of constant and periodic models.
+
 #' Describe a constant or seasonal population
 #'
 #' `constant_model()` takes one matrix that acts at every step.

@@ -1,6 +1,6 @@
 # Warnings for a model that is valid, but can hardly be what was meant.
 
-# The same model, after any warnings.
+# Gives any warnings for a matrix model, and returns it.
 warn_if_implausible <- function(x) {
   warn_of_dead_stage(x)
   if (!has_split(x) && !is_sparse(x) && any(vapply(projection_of(x), looks_like_counts, NA))) {
@@ -20,7 +20,7 @@ warn_if_barren <- function(x, advice) {
   }
 }
 
-# For one bare matrix, quickly.
+# Whether one bare matrix would get none of these warnings. It is quicker than building the model.
 is_plausible <- function(a) {
   !looks_like_counts(a) && !any(is_death_label(dimnames(a)[[1]]))
 }

@@ -1,3 +1,5 @@
+# random_model(): a model from the matrices, or the periodic models, of several kinds of year.
+
 #' Describe a population in a random environment
 #'
 #' At each step one of several environments occurs, and its matrix acts.

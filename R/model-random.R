@@ -1,3 +1,6 @@
+# Random matrix models, and the models that follow from one: some of its years, its mean, and its
+# expected numbers.
+
 new_random <- function(fields, seasons, chain) {
   new_model(
     c(fields, list(seasons = seasons, environments = names(chain$stationary), chain = chain)),
@@ -150,39 +153,4 @@ years_of_random <- function(x) {
     models = lapply(years, replace, "seasons", list(x$seasons)), names = x$environments,
     weights = unname(x$chain$stationary)
   )
-}
-
-trace_share <- 1e-20
-
-# That model as an ordinary one.
-unfold_surviving <- function(x) {
-  plan <- x[["surviving"]]
-  x$surviving <- NULL
-  if (is.null(plan$trace)) {
-    x <- keep_environments(x, plan$origin)
-    x$environments <- names(plan$chain$stationary)
-    x$chain <- plan$chain
-    return(x)
-  }
-  year <- average_year(x)
-  empty <- Map(function(a, chosen) chosen & a == 0, x$projection, plan$trace)
-  with_trace <- function(a, mean, at) a + trace_share * mean * at
-  for (part in components[lengths(x[components]) > 0]) {
-    x[[part]] <- Map(with_trace, x[[part]], year[[part]], empty)
-  }
-  drop_impossible(x)
-}
-
-# The fatal_wait() of a model from surviving_model(); NULL for any other.
-surviving_wait <- function(x) {
-  x[["surviving"]]$wait
-}
-
-# The size of the error in log growth from restarts, or from a chain that was cut down.
-surviving_error <- function(x) {
-  x[["surviving"]]$error %||% 0
-}
-
-copy_frequencies <- function(x) {
-  unname(x[["surviving"]]$chain$stationary)
 }

@@ -18,12 +18,14 @@ rate_system <- function(x, like = x) {
   vital_system(vital_of(x), vital_of(like))
 }
 
-# Formulas that are all numbers are as good as plain matrices.
+# Whether the model has named rates. One whose formulas are all numbers is treated as plain
+# matrices.
 has_rates <- function(x) {
   !is.null(vital_of(x)) && length(shown_rates(vital_of(x))) > 0
 }
 
-# All but the numbers of the rates that users see.
+# All that two vital models must share for their rates to be compared: everything but the values of
+# the rates that users see.
 vital_shape <- function(vital) {
   if (!is.null(vital)) {
     names <- sort(rate_names(vital))

@@ -1,47 +1,24 @@
-# An individual's fate and offspring are drawn together, unless its column lacks some of either or
-# has offspring only as totals. The offspring then have a stratum of their own.
-record_design <- function(rows, tally, plan) {
-  totals <- plan$shared || isTRUE(plan$totals)
-  apart <- totals | rows$column %in% rows$column[!rows$fated | !rows$born]
-  fields <- c("column", "count", "entries", "births")
-  fates <- take_rows(rows[fields], rows$fated)
-  fates$births[apart[rows$fated], ] <- 0
-  parents <- take_rows(rows[fields], apart & rows$born)
-  parents$entries[, ncol(parents$entries)] <- rep(NA, length(parents$count))
-  if (totals) {
-    sums <- rowsum(cbind(parents$count, parents$births), parents$column, reorder = FALSE)
-    parents <- take_rows(parents, !duplicated(parents$column))
-    parents[c("count", "births")] <- list(sums[, 1], sums[, -1, drop = FALSE])
-  }
-  stratum <- c(fates$column, length(tally$size) + parents$column)
-  count <- unname(c(fates$count, parents$count))
-  births <- unname(rbind(fates$births, parents$births))
-  used <- sort(unique(stratum[count > 0]))
-  kinds_design(
-    c(tally$size, tally$parents)[used], match(stratum, used), count,
-    rbind(fates$entries, parents$entries), births, (totals | count > 1) & rowSums(births) > 0
-  )
-}
+# The records of a model that was counted from individuals: the design of its sample. A stratum is a
+# set of individuals that are drawn again together, a kind is those in it with the same fate and
+# offspring, and a term is what one kind adds to one entry.
+#
+# The records hold the fields of fp_sample (src/core/population/resample.h), with each kind's
+# `weight` and the number of `entries`: those of fertility, then those of survival. A column of the
+# matrices is one stratum, or two where fates and offspring come from different samples. Known
+# rates are the terms of a last stratum of size 1. These fields are optional:
+#
+#   tally     What was counted, as plain totals.
+#     size      By column of the matrices (stage, within season, within year): how many have a known
+#               fate. The deaths are those that `counts` leaves over. 0 if none was observed.
+#     parents   By column: how many have known offspring.
+#     counts    By entry: total offspring for fertility, then individuals for survival. A rate is
+#               its count over `parents` or `size`, unless it is known.
+#     known     By entry: TRUE where the model's rate was given, and is fixed.
+#   years     Where years were pooled: `size`, `parents` and `counts` again, as matrices with a
+#             named column for each year. Their rows sum to the tally.
+#   account   A string that says what was counted.
 
-# Rows that are alike become one kind. The columns of `entries` give each row's entry for each sort
-# of offspring, and then for its fate. The offspring of `grouped` rows are Poisson.
-kinds_design <- function(size, stratum, count, entries, births, grouped) {
-  amounts <- cbind(births / pmax(count, 1), !is.na(entries[, ncol(entries)]))
-  key <- row_keys(c(list(stratum, grouped), asplit(cbind(entries, amounts), 2)))
-  members <- c(rowsum(count, key))
-  first <- which(!duplicated(key))[members > 0]
-  sorted <- order(stratum[first])
-  first <- first[sorted]
-  amounts <- amounts[first, , drop = FALSE]
-  terms <- amounts > 0
-  sample_design(
-    size, stratum[first], members[members > 0][sorted], row(amounts)[terms],
-    entries[first, , drop = FALSE][terms],
-    amounts[terms], (grouped[first] & col(amounts) < ncol(amounts))[terms]
-  )
-}
-
-# `weight` is each kind's part of its stratum, in any units.
+# The fields of the design. `weight` is each kind's part of its stratum, in any units.
 sample_design <- function(size, stratum, weight, kind, entry, amount, poisson) {
   rest <- stats::ave(weight, stratum, FUN = function(own) rev(cumsum(rev(own))))
   list(
@@ -49,13 +26,6 @@ sample_design <- function(size, stratum, weight, kind, entry, amount, poisson) {
     kind = as.integer(kind),
     entry = as.integer(entry), amount = as.double(amount), poisson = as.double(poisson)
   )
-}
-
-design_means <- function(design) {
-  totals <- rowsum(design$weight[design$kind] * design$amount, design$entry)
-  at <- as.integer(rownames(totals))
-  size <- design$size[design$stratum[design$kind[match(at, design$entry)]]]
-  replace(numeric(design$entries), at, totals / size)
 }
 
 records_are_intact <- function(x) {
@@ -95,15 +65,4 @@ extras_are_intact <- function(records, columns) {
     is.null(years) || sound(years, length(colnames(years[["size"]]))),
     is.null(records[["account"]]) || are_labels(records[["account"]], 1)
   )
-}
-
-# The nodes that can be reached from the flagged ones.
-reached_nodes <- function(flags, from, to) {
-  repeat {
-    fresh <- to[flags[from] & !flags[to]]
-    if (length(fresh) == 0) {
-      return(flags)
-    }
-    flags[fresh] <- TRUE
-  }
 }

@@ -1,3 +1,5 @@
+# Renewal models, which count births alone: their constructor, checks and entries.
+
 #' Describe a population by its births alone
 #'
 #' A renewal model says how many offspring are born in each season to a parent of

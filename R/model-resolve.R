@@ -1,6 +1,7 @@
-# What a verb works on: a sound model, built from bare matrices if need be. The
-# element `assumed` then says how they were read. A sparse model is made dense, unless the caller
-# can take a `sparse` one.
+# The first step of every question: from what the user gave to a model that is known to be sound.
+
+# A sound model, built from bare matrices if need be. The element `assumed` then says how they were
+# read. A sparse model is made dense, unless the caller can take a `sparse` one.
 resolve_model <- function(x, sparse = FALSE) {
   if (missing(x)) {
     abort("argument", "{.arg x} is missing: give a model or a matrix.")

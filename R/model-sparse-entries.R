@@ -1,4 +1,4 @@
-# Listing, choosing and changing the entries of a sparse model.
+# Listing the entries of a sparse model, and finding those that take part in breeding.
 
 entries_of_sparse <- function(x) {
   matrices <- if (has_split(x)) c(x$fertility, x$survival) else x$projection

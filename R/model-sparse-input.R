@@ -26,10 +26,6 @@ wants_sparse <- function(parts) {
   most_plain_stages() == 0 || !fits_dense(sizes) || sum(filled) <= dense_count(sizes) / 5
 }
 
-fits_dense <- function(sizes) {
-  max(sizes) <= limits$stages && dense_count(sizes) <= limits$entries
-}
-
 # Each part as a list of checked matrices: all sparse, or all plain.
 as_parts <- function(parts, unit) {
   Map(if (wants_sparse(parts)) as_sparse_matrices else as_matrices, parts, names(parts), list(unit))

@@ -68,14 +68,15 @@ as_dense <- function(x, what = "This question") {
        {big_number(limits$entries)} entries.",
       x = "This sparse model has {big_number(max(sizes))} stages and
            {big_number(dense_count(sizes))} entries.",
-      i = "At any size it answers {.fn {c(sparse_verbs(x), 'summary', 'update', 'as.data.frame')}}."
+      i = "At any size it answers
+           {.fn {c(sparse_questions(x), 'summary', 'update', 'as.data.frame')}}."
     ))
   }
   x[names(model_parts(x))] <- lapply(model_parts(x), lapply, plain_matrix)
   x
 }
 
-# C stops at any fault in the numbers.
+# As is_intact(). The compiled check raises an error at any fault in the numbers.
 sparse_is_intact <- function(x) {
   matrices <- unlist(model_parts(x), recursive = FALSE, use.names = FALSE)
   stages <- lapply(matrices[seq_len(season_count(x))], function(a) dimnames_of(a)[[2]])
@@ -93,7 +94,7 @@ sparse_is_intact <- function(x) {
 }
 
 # The questions that a sparse model answers at any size.
-sparse_verbs <- function(x) {
+sparse_questions <- function(x) {
   sort(method = "radix", c(
     "growth_rate", "r0", "stable_structure", "sensitivities", "project_population",
     "quasi_extinction", "viability",

@@ -1,9 +1,6 @@
 # Real time. A model's optional field `step` is the `count` and `unit` of the time that one step
 # covers or, in continuous time, that the model's own unit does.
 
-# For ages whose spacing is known, but not their unit.
-unnamed_unit <- "time unit"
-
 as_step <- function(step) {
   if (is.null(step)) {
     return(NULL)
@@ -76,7 +73,7 @@ shared_step <- function(models, named) {
 # The step of a life table whose ages rise by `spacing`, in a unit that is not stated.
 table_step <- function(step, spacing) {
   if (is.null(step)) {
-    return(if (spacing != 1) list(count = spacing, unit = unnamed_unit))
+    return(if (spacing != 1) list(count = spacing, unit = "time unit"))
   }
   step <- as_step(step)
   units <- c(1, known_units / known_units[step$unit])

@@ -1,4 +1,4 @@
-# A varying model on its way to src/core/formula/rate_stream.h, and what comes back.
+# Compiling a varying model for src/core/formula/rate_stream.h, and checking what the core returns.
 
 # The list for glue_rate_model(). With `slopes`, the curves have their derivatives and nothing is
 # folded, so that `program$rates` has the slot of every rate. `error` is the tables' greatest.
@@ -27,13 +27,13 @@ compiled_rates <- function(x, slopes = FALSE) {
 # new inputs are the old slots `sources`. Rates that were folded away have NA for a slot.
 fold_program <- function(program, live) {
   operands <- matrix(program$operands, 3)
-  moves <- seq_len(program$inputs + ncol(operands)) %in% live
+  varies <- seq_len(program$inputs + ncol(operands)) %in% live
   for (n in seq_len(ncol(operands))) {
-    moves[program$inputs + n] <- any(moves[operands[, n]])
+    varies[program$inputs + n] <- any(varies[operands[, n]])
   }
-  kept <- which(moves[-seq_len(program$inputs)])
+  kept <- which(varies[-seq_len(program$inputs)])
   used <- c(operands[, kept], program$outputs)
-  sources <- sort(union(unname(live), used[!moves[used]]))
+  sources <- sort(union(unname(live), used[!varies[used]]))
   slots <- c(sources, program$inputs + kept)
   list(
     ops = c(program$ops[kept], rep("copy", length(program$outputs))),

@@ -1,4 +1,5 @@
-# Tables of a varying rate against its normal, for src/core/formula/rate_curve.h.
+# Each draw of a varying rate is its quantile at a standard normal variable. These tables give that
+# curve to src/core/formula/rate_curve.h.
 
 curve_reach <- 8.5
 curve_tolerance <- 1e-9
@@ -29,29 +30,29 @@ linked_quantile <- function(rate, z, link) {
   log(rate$mean) + if (rate$distribution == "lognormal") {
     sqrt(log1p(spread)) * z - log1p(spread) / 2
   } else {
-    log(spread) + log_quantile(z, 1 / spread, lgamma(1 + 1 / spread), gamma_law)
+    log(spread) + log_quantile(z, 1 / spread, lgamma(1 + 1 / spread), gamma_functions)
   }
 }
 
 beta_logit <- function(z, a, b) {
-  log_x <- log_quantile(z, a, log(a) + lbeta(a, b), beta_law, b)
+  log_x <- log_quantile(z, a, log(a) + lbeta(a, b), beta_functions, b)
   log_x - log1p(-exp(log_x))
 }
 
-gamma_law <- function() list(q = stats::qgamma, p = stats::pgamma, d = stats::dgamma)
+gamma_functions <- function() list(q = stats::qgamma, p = stats::pgamma, d = stats::dgamma)
 
-beta_law <- function() list(q = stats::qbeta, p = stats::pbeta, d = stats::dbeta)
+beta_functions <- function() list(q = stats::qbeta, p = stats::pbeta, d = stats::dbeta)
 
 # Near 0 the distribution function is x^shape / exp(constant), which serves where x underflows.
 # Elsewhere a step of Newton's method mends R's quantiles, which lose digits in the far tails.
-log_quantile <- function(z, shape, constant, law, ...) {
+log_quantile <- function(z, shape, constant, family, ...) {
   found <- (stats::pnorm(z, log.p = TRUE) + constant) / shape
   for (lower in c(TRUE, FALSE)) {
     own <- found > -60 & (z < 0) == lower
     wanted <- stats::pnorm(-abs(z[own]), log.p = TRUE)
-    x <- suppressWarnings(law()$q(exp(wanted), shape, ..., lower.tail = lower))
-    got <- law()$p(x, shape, ..., lower.tail = lower, log.p = TRUE)
-    step <- (wanted - got) * exp(got - law()$d(x, shape, ..., log = TRUE)) / x
+    x <- suppressWarnings(family()$q(exp(wanted), shape, ..., lower.tail = lower))
+    got <- family()$p(x, shape, ..., lower.tail = lower, log.p = TRUE)
+    step <- (wanted - got) * exp(got - family()$d(x, shape, ..., log = TRUE)) / x
     found[own] <- log(x) + if (lower) step else -step
   }
   found

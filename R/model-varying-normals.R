@@ -77,7 +77,8 @@ is_covariance <- function(x) {
   least_eigenvalue(x) > -1e-10
 }
 
-# The matrix that carries one cycle's normals to the next, and the covariance of what is new.
+# The autoregression's matrix of coefficients, `carry`, and the covariance of its innovations,
+# `shock`.
 autoregression <- function(within, between, own) {
   carry <- if (is.null(between)) {
     diag(own, length(own))
@@ -113,7 +114,7 @@ check_correlations <- function(correlation, draws) {
   }
 }
 
-# Whether two successive cycles have a covariance, under which the past is forgotten.
+# Whether these correlations are those of a stationary autoregression.
 can_follow <- function(within, between) {
   is_covariance(rbind(cbind(within, between), cbind(t(between), within))) &&
     max(Mod(eigen(autoregression(within, between)$carry, only.values = TRUE)$values)) < 1 - 1e-9

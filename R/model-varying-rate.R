@@ -1,3 +1,5 @@
+# varying(): the distribution of a rate that is drawn anew each cycle.
+
 #' A vital rate that varies by chance
 #'
 #' A rate of a [vital_model()] that is drawn anew at the start of each cycle, and holds for all its

@@ -1,4 +1,4 @@
-# What the draws of a varying model are like.
+# Samples of a varying model's rates and entries, and the model of its mean.
 
 # The varying `rates` and their `normals`: a column each, with 32 rows for each cycle in turn.
 drawn_rates <- function(x, cycles, seed = draw_seed()) {

@@ -1,5 +1,5 @@
-# Vital models whose formulas use the population's numbers. Those are inputs like any rate, and are
-# 0 in the model's matrices.
+# The formulas of a vital model (see vital_of()): their inputs, their program and the names that
+# they use. The population's numbers are inputs like any rate, and are 0 in the model's matrices.
 
 formula_names <- function(x) {
   if (is.language(x)) all.vars(x)

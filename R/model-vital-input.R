@@ -156,7 +156,7 @@ as_vital_rate <- function(rate, name) {
   if (is.numeric(rate) || length(setdiff(all.vars(rate), "pi")) > 0) {
     return(rate)
   }
-  # Such as "-0.5" or "1/3".
+  # A formula that uses no rate, such as "-0.5" or "1/3", becomes its value.
   value <- run_program(compile_formulas(list(rate), character()), matrix(0, 1, 0))$values
   as_expression(value[[1]], where)
 }

@@ -1,3 +1,5 @@
+# Building the matrices of a vital model from its formulas, and checking that the two agree.
+
 # The model from which `x` was built, with other formulas or rates.
 with_vital <- function(x, vital) {
   with_crowding(carried_over(build_vital(vital, chain_of(x)), x), crowding_of(x))

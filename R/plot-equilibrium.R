@@ -2,14 +2,14 @@
 
 #' @export
 plot.fluxpop_equilibrium <- function(x, ...) {
-  # Checked as rows of one time each, since a stage recurs in every phase.
+  # Only the first phase is checked for repeated rows, since a stage recurs in every phase.
   data <- plot_data(x[x$phase == x$phase[1], ], c("season", "stage", "abundance", "outcome"))
   totals <- about(x)$totals
   if (data$outcome[1] %in% c("dies out", "unbounded") || is.null(totals)) {
     abort("argument", "This result has no equilibrium or course to plot. Print it instead.")
   }
   if (data$outcome[1] != "settles") {
-    return(wandering_plot(x, totals))
+    return(fluctuation_plot(x, totals))
   }
   data <- as.data.frame(x)
   if (length(totals) == 1) {
@@ -28,13 +28,13 @@ plot.fluxpop_equilibrium <- function(x, ...) {
   )
 }
 
-wandering_plot <- function(x, totals) {
+fluctuation_plot <- function(x, totals) {
   total <- utils::head(c(totals), max(100, 4 * nrow(totals)))
-  look <- mapping(x = "time", y = "total")
+  aes <- mapping(x = "time", y = "total")
   new_plot(
     list(time = real_time(seq_along(total) - 1, about(x)), total = total),
-    ggplot2::geom_line(look, colour = ink[["sky"]]),
-    ggplot2::geom_point(look, colour = ink[["blue"]], size = 1), ggplot2::expand_limits(y = 0),
+    ggplot2::geom_line(aes, colour = ink[["sky"]]),
+    ggplot2::geom_point(aes, colour = ink[["blue"]], size = 1), ggplot2::expand_limits(y = 0),
     x = time_title(about(x), "Time, late in the run"), y = "Total",
     caption = sprintf("The long run is %s.", x$outcome[1])
   )
@@ -48,12 +48,12 @@ plot.fluxpop_bifurcation <- function(x, ...) {
   plot_data(x[1, ], c("value", "season", "total", "period"))
   shown <- thinned(finite_rows(as.data.frame(x), "total"), "total")
   data <- shown$data
-  look <- mapping(x = "value", y = "total")
+  aes <- mapping(x = "value", y = "total")
   settled <- !is.na(data$period) | data$total == 0
   new_plot(
-    data, ggplot2::geom_point(look, data[settled, ], colour = ink[["blue"]], size = 0.7),
+    data, ggplot2::geom_point(aes, data[settled, ], colour = ink[["blue"]], size = 0.7),
     ggplot2::geom_point(
-      look, data[!settled, ],
+      aes, data[!settled, ],
       colour = ink[["vermilion"]], size = 0.3, alpha = 0.4, stroke = 0.1
     ),
     panels(differing(data, "season")),
@@ -68,11 +68,11 @@ plot.fluxpop_bifurcation <- function(x, ...) {
 random_bifurcation_plot <- function(x) {
   plot_data(x[1, ], c("value", "season", "total", "low", "high"))
   data <- finite_rows(as.data.frame(x), "total")
-  look <- mapping(x = "value", y = "total")
+  aes <- mapping(x = "value", y = "total")
   band <- mapping(x = "value", ymin = "low", ymax = "high")
   new_plot(
     data, ggplot2::geom_linerange(band, colour = ink[["sky"]]),
-    ggplot2::geom_point(look, colour = ink[["blue"]]), panels(differing(data, "season")),
+    ggplot2::geom_point(aes, colour = ink[["blue"]]), panels(differing(data, "season")),
     x = about(x)$rate, y = "Totals in the long run",
     caption = c(
       "Dots are means. Lines hold 95% of the time.",
@@ -86,11 +86,11 @@ plot.fluxpop_yield <- function(x, ...) {
   data <- finite_rows(plot_data(x, c("harvest", "yield", "greatest")), "yield")
   random <- !is.null(data[["outcome"]])
   open <- if (random) data$outcome == "undecided" else data[["stable"]] %in% FALSE
-  look <- mapping(x = "harvest", y = "yield")
+  aes <- mapping(x = "harvest", y = "yield")
   new_plot(
-    data, if (nrow(data) > 1) ggplot2::geom_line(look, colour = ink[["blue"]], linewidth = 0.8),
-    ggplot2::geom_point(look, data[data$greatest, ], colour = ink[["vermilion"]], size = 3),
-    ggplot2::geom_point(look, data[open, ], shape = 21, fill = "white"),
+    data, if (nrow(data) > 1) ggplot2::geom_line(aes, colour = ink[["blue"]], linewidth = 0.8),
+    ggplot2::geom_point(aes, data[data$greatest, ], colour = ink[["vermilion"]], size = 3),
+    ggplot2::geom_point(aes, data[open, ], shape = 21, fill = "white"),
     x = "Share taken at each harvest",
     y = paste(if (random) "Mean yield" else "Yield", "in a cycle (individuals)"),
     caption = c(

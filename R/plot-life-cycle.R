@@ -167,7 +167,7 @@ numbers_fit <- function(numbers, points) {
 cycle_diagram <- function(parts, page, unit, over, caption) {
   numbers <- parts$numbers
   points <- Find(function(points) numbers_fit(numbers, points), page$points:6)
-  look <- mapping(x = "x", y = "y", group = "edge", colour = "component")
+  aes <- mapping(x = "x", y = "y", group = "edge", colour = "component")
   said <- cycle_caption(!is.null(points), unit, if (nzchar(over)) over, any(numbers$ranged))
   new_plot(
     parts$nodes,
@@ -179,7 +179,7 @@ cycle_diagram <- function(parts, page, unit, over, caption) {
       parts$arcs
     ),
     ggplot2::geom_path(
-      look, parts$arcs[parts$arcs$point >= 39, ],
+      aes, parts$arcs[parts$arcs$point >= 39, ],
       show.legend = FALSE,
       arrow = ggplot2::arrow(22, ggplot2::unit(page$points / 4.5, "mm"), type = "closed")
     ),

@@ -165,12 +165,12 @@ cycle_plot <- function(data, column, title, caption, clock) {
   )[levels(data$component)]
   seasons <- unique(data[c("time", "season")])
   named <- !is.null(unnumbered(levels(data$season))) && nrow(seasons) <= 24
-  look <- mapping(x = "time", y = column, colour = "curve")
+  aes <- mapping(x = "time", y = column, colour = "curve")
   environments <- differing(data, "environment")
   peak <- peak_of(data, column, "time", named)
   new_plot(
-    data, ggplot2::geom_hline(yintercept = 0, colour = "grey60"), ggplot2::geom_line(look),
-    if (nrow(seasons) <= 24) ggplot2::geom_point(look), peak$layer,
+    data, ggplot2::geom_hline(yintercept = 0, colour = "grey60"), ggplot2::geom_line(aes),
+    if (nrow(seasons) <= 24) ggplot2::geom_point(aes), peak$layer,
     if (named) {
       ggplot2::scale_x_continuous(breaks = seasons$time, labels = as.character(seasons$season))
     },

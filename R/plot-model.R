@@ -1,3 +1,5 @@
+# The plot of each kind of model, and the plots by age that results share with them.
+
 #' Plot a model or a result
 #'
 #' Every plot is a ggplot, so you can add to it or save it with [ggplot2::ggsave()]. Colours

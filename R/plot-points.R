@@ -61,14 +61,11 @@ point_plot <- function(x, data, keys, chosen, titles) {
     panels(differing(data, "quantity"), scales = "free_x", width = 22),
     y = if (length(keys) > 0) toString(quantity_titles(keys, x)),
     x = shared_title(x, titles),
-    caption = c(
-      if (ranged) interval_caption(x),
-      if (!all(is.finite(data$amount))) "Infinite and undefined values are left out."
-    )
+    caption = points_caption(x, data, ranged)
   ) + spaced_panels()
 }
 
-# Too many rows to name: each stage, or other key, is a curve over the seasons.
+# With too many rows to name, each stage, or other key, is drawn as a curve over the seasons.
 seasonal_points <- function(x, data, keys, titles) {
   season <- droplevels(as.factor(x$season))
   data$place <- as.integer(season)
@@ -87,10 +84,7 @@ seasonal_points <- function(x, data, keys, titles) {
     if (length(keys) == 1) ggplot2::guides(colour = "none"),
     panels(differing(data, "quantity"), scales = "free_y", ncol = 1, width = 60),
     x = "Season", y = shared_title(x, titles),
-    caption = c(
-      if (ranged) interval_caption(x),
-      if (nrow(shown) < nrow(data)) "Infinite and undefined values are left out."
-    )
+    caption = points_caption(x, data, ranged)
   ) + season_axis(levels(season), 50)
 }
 
@@ -111,6 +105,13 @@ shared_title <- function(x, titles) {
   } else if (inherits(x, "fluxpop_transients")) {
     "Relative to the trend (no units)"
   }
+}
+
+points_caption <- function(x, data, ranged) {
+  c(
+    if (ranged) interval_caption(x),
+    if (!all(is.finite(data$amount))) "Infinite and undefined values are left out."
+  )
 }
 
 interval_caption <- function(x) {

@@ -214,10 +214,10 @@ traces <- function(data, place, column, key, few, panel = NULL, ...) {
   step <- match(data[[place]], sort(unique(data[[place]])))
   data$run <- cumsum(c(TRUE, diff(step) != 1 | diff(row_keys(data[c(panel, key)])) != 0))
   alone <- tabulate(data$run)[data$run] == 1
-  look <- mapping(x = place, y = column, colour = key, group = "run")
+  aes <- mapping(x = place, y = column, colour = key, group = "run")
   list(
-    if (!all(alone)) ggplot2::geom_line(look, data[!alone, ], ...),
-    if (few || any(alone)) ggplot2::geom_point(look, data[few | alone, ], size = 1.4, ...)
+    if (!all(alone)) ggplot2::geom_line(aes, data[!alone, ], ...),
+    if (few || any(alone)) ggplot2::geom_point(aes, data[few | alone, ], size = 1.4, ...)
   )
 }
 

@@ -3,7 +3,7 @@
 # A layer of text that shrinks, when it is drawn, until the largest label of `data` fits in `room`:
 # a width and a height on the scales of the axes. Below `least` points it is left out. `backed` text
 # hides the lines behind it.
-fitted_text <- function(look, data, room, points, least = 0, angle = 0, backed = FALSE) {
+fitted_text <- function(aes, data, room, points, least = 0, angle = 0, backed = FALSE) {
   labels <- unique(data$label)
   geom <- ggplot2::ggproto(NULL, ggplot2::GeomText, draw_panel = function(data, panel, coord) {
     share <- room / c(diff(panel$x.range), diff(panel$y.range))
@@ -11,7 +11,7 @@ fitted_text <- function(look, data, room, points, least = 0, angle = 0, backed =
     draw <- function() do.call(fitted_grob, given)
     grid::delayGrob(draw(), list(draw = draw))
   })
-  ggplot2::layer(geom, "identity", data, look, "identity", show.legend = FALSE)
+  ggplot2::layer(geom, "identity", data, aes, "identity", show.legend = FALSE)
 }
 
 fitted_grob <- function(data, labels, share, points, least, angle, backed) {

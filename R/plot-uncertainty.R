@@ -94,7 +94,7 @@ statistic_title <- function(statistic, x) {
   } else if (timed && real_time(1, about(x)) != 1) {
     sprintf("%s (steps)", sub(" [(].*", "", quantity_titles(statistic, x)))
   } else if (statistic %in% c("mean", "probability", "sensitivity", "value")) {
-    paste("Estimate of", statistic) # their titles elsewhere depend on the verb
+    paste("Estimate of", statistic) # their titles elsewhere depend on the function
   } else {
     quantity_titles(statistic, x)
   }

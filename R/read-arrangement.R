@@ -41,8 +41,8 @@ arrangement <- function(ids, names, kind) {
     return(list(kind = "random", year = year, season = season))
   }
   columns <- list(periodic = season, random = year)
-  telling <- clear & lengths(lapply(columns, unique)) == count
-  kind <- c(kind, names(which(telling)))
+  decisive <- clear & lengths(lapply(columns, unique)) == count
+  kind <- c(kind, names(which(decisive)))
   if (length(kind) == 0) {
     refuse_arrangement(names, "Nothing says that they are one population's seasons or years.")
   }

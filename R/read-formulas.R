@@ -112,10 +112,10 @@ matrix_cells <- function(block, transpose) {
   blank <- block$type %in% c("empty", "dash") | is_zero(block$text)
   at <- which(!blank & row(inside) > 1 & col(inside) > 1, arr.ind = TRUE)
   ends <- list(block$text[1, at[, 2]], block$text[at[, 1], 1])
-  turned <- transpose %||% identical(plain_label(block$text[1, 1]), "fromto")
+  by_row <- transpose %||% identical(plain_label(block$text[1, 1]), "fromto")
   c(
     placed_cells(block, at[, 1], at[, 2]),
-    list(from = ends[[1 + turned]], to = ends[[2 - turned]], part = rep(block$part, nrow(at)))
+    list(from = ends[[1 + by_row]], to = ends[[2 - by_row]], part = rep(block$part, nrow(at)))
   )
 }
 

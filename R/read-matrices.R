@@ -1,3 +1,5 @@
+# read_matrices(): the matrices in a text file or a workbook.
+
 #' Read matrices from a spreadsheet or text file
 #'
 #' Reads the matrices in a CSV, TSV, space-separated or Excel file, in the layouts that

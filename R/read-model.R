@@ -1,12 +1,13 @@
-# From a path or a data frame to a model, by way of these files R/read-*.R:
+# From a path or a data frame to a model. The steps, and their files in R/, are these:
 #
-# 1. The source becomes grids of cells: cells, excel, frames.
-# 2. Cells may hold formulas, which go to vital_model() (formulas, formula-blocks).
-# 3. Headers may show a life table, or records of fates or censuses (recognise). That goes to its
-#    constructor, or the error shows the call (advice, life-table). A database goes to records.
-# 4. Otherwise file finds the matrices: under named columns (tables, long), or in blocks (blocks,
-#    stacks) by the rules in evidence. Then doubts judges them, and numbers reads their cells.
-# 5. Fertility and survival are paired (parts), and seasons told from years (arrangement).
+# 1. The source becomes grids of cells (table-cells, table-excel, table-frames).
+# 2. Cells may hold formulas, which go to vital_model() (read-formulas).
+# 3. Headers may show a life table, or records of fates or censuses (table-recognise). That goes to
+#    its constructor, or an error shows the call (table-advice). A database goes to read-records.
+# 4. Otherwise the matrices are sought (table-search), checked (table-checks) and read as numbers
+#    (table-numbers).
+# 5. Fertility and survival are paired (table-parts), and seasons told from years
+#    (read-arrangement).
 
 # `options` are the arguments in as_model()'s dots, and `choices` its others.
 source_model <- function(x, name, options, choices, step) {

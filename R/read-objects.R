@@ -1,3 +1,5 @@
+# as_model(): which reader a source needs, and models from objects that are already in R.
+
 #' Make a model from other forms of data
 #'
 #' Makes a model from a file, a data frame, records of the COMPADRE and COMADRE databases, or

@@ -174,7 +174,8 @@ remedy_words <- function(found, estimated) {
   }
 }
 
-# Epidemiologists mean by it the mean time from one infection to those that it causes.
+# A sentence on the generation time. Epidemiologists mean by that the mean time from one infection
+# to those that it causes.
 generation_words <- function(x) {
   cases <- about_infection()
   time <- answer_or_reason(if (cases) generation_time(x, "cohort") else generation_time(x))

@@ -1,3 +1,5 @@
+# report_model() and report_part(): a written report on a model, whole or a part at a time.
+
 #' Write a report on a model
 #'
 #' `report_model()` writes a web page, a Word file or a PDF for any kind of model. It holds the

@@ -9,9 +9,9 @@ stated_subject <- function(x, subject) {
 # A sentence for a model that does not say what it counts, and may well count infections.
 subject_question <- function(x) {
   stages <- unique(unlist(model_stages(x)))
-  telling <- "infect|expos|latent|incubat|symptom|contagi|carrier|vector|\\bhosts?\\b|\\bcases?\\b"
+  clues <- "infect|expos|latent|incubat|symptom|contagi|carrier|vector|\\bhosts?\\b|\\bcases?\\b"
   if (model_kind(x) %in% c("continuous", "switching", "renewal") ||
-    any(grepl(telling, stages, ignore.case = TRUE)) || all(c("E", "I") %in% stages)) {
+    any(grepl(clues, stages, ignore.case = TRUE)) || all(c("E", "I") %in% stages)) {
     paste(
       "The model is described as a population. If it counts infections, give",
       "subject = \"infection\"; if not, subject = \"population\"."

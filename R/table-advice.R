@@ -99,12 +99,13 @@ births_plan <- function(names, stages, recruits) {
     breeding = stages[length(stages)]
   )
   source <- utils::head(Filter(length, sources), 1)
-  doubts <- c(
+  questions <- c(
     share = "Births are the recruits, divided among parents in proportion to `share`.",
     breeding = "Set `breeding` to the stages that breed, or `offspring` to a column of births."
   )
   if (length(recruits) == 0) {
-    doubts[] <- paste(doubts, "No recruit is recorded, so `recruits` must say how many there were.")
+    lacking <- "No recruit is recorded, so `recruits` must say how many there were."
+    questions[] <- paste(questions, lacking)
   }
   list(
     args = c(list(newborn = c(names(sort(-table(recruits))), stages)[1]), source),
@@ -112,7 +113,7 @@ births_plan <- function(names, stages, recruits) {
       if (length(unique(label_key(recruits))) != 1) {
         c(newborn = "Set `newborn` to the stage that offspring enter.")
       },
-      doubts[intersect(names(source), names(doubts))]
+      questions[intersect(names(source), names(questions))]
     )
   )
 }
@@ -196,7 +197,7 @@ code_line <- function(code) {
   gsub("\u00a0", "\\u00a0", gsub("  ", " \\u0020", line, fixed = TRUE), fixed = TRUE)
 }
 
-# Verbs and constructors take matrices. For a path or another table, this says what reads it.
+# Questions and constructors take matrices. For a path or another table, this says what reads it.
 refuse_source <- function(x, arg) {
   if (is_path(x) && !are_numbers(x)) {
     abort("argument", c(

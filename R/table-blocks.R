@@ -45,11 +45,11 @@ labels_first <- function(grid) {
   after <- seq_along(grid$cols)[-seq_len(max(numeric))]
   rows <- rowSums(grid$type == "number") > 0
   headers <- plain_label(grid$text[!rows, numeric])
-  echoes <- vapply(
+  matched <- vapply(
     after,
     function(col) all(plain_label(grid$text[rows, col]) %in% setdiff(headers, c("", NA))), NA
   )
-  if (numeric[1] == 1 && any(echoes)) {
+  if (numeric[1] == 1 && any(matched)) {
     grid_columns(grid, c(rev(after), seq_len(max(numeric))))
   } else {
     grid
@@ -71,15 +71,15 @@ panel_matrices <- function(grid, how) {
   blocks <- unlist(lapply(join_blocks(blocks, grid), part_at_gaps, grid), recursive = FALSE)
   # A lone number beside a word, above or below the matrices, is a note.
   headed <- vapply(blocks, function(block) block$header > 0, NA)
-  scraps <- vapply(
+  notes <- vapply(
     blocks, function(block) block$width == 2 && grid$type[block$rows[1], 1] == "text", NA
   )
-  blocks <- lapply(unname(blocks[headed | !scraps | !any(headed)]), take_header, grid, how)
+  blocks <- lapply(unname(blocks[headed | !notes | !any(headed)]), take_header, grid, how)
   unlist(lapply(blocks, block_matrices, grid, how), recursive = FALSE)
 }
 
 # A block without a header may have one in its first row, if the numbers there are labels. It is
-# `doubtful` if the only evidence is that they rise.
+# `unclear` if the only evidence is that they rise.
 take_header <- function(block, grid, how) {
   top <- block$rows[1]
   if (any(block$header > 0, length(block$rows) < 3, grid$type[top, ] == "text")) {
@@ -94,8 +94,8 @@ take_header <- function(block, grid, how) {
   if (!sure && !all(fits, isTRUE(how$second_look), counts_upwards(labels) || is_run(labels))) {
     return(block)
   }
-  doubtful <- !sure && !is_run(labels, 1)
-  utils::modifyList(block, list(header = top, rows = block$rows[-1], doubtful = doubtful))
+  unclear <- !sure && !is_run(labels, 1)
+  utils::modifyList(block, list(header = top, rows = block$rows[-1], unclear = unclear))
 }
 
 # Whether a square of numbers is a labelled matrix with a number, such as its year, in the corner.

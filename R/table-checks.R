@@ -1,17 +1,9 @@
-# Judging a reading: what is refused because two readings stand, and what is said aloud.
+# Checks on how a table was read: errors where two readings are possible, and warnings where the one
+# reading looks wrong.
 
 ambiguous <- function(problem, candidates, remedy) {
   bullets <- sprintf("{candidates[%d]}", seq_along(candidates))
   abort("ambiguous", c("{problem}", rlang::set_names(bullets, "*"), i = "{remedy}"))
-}
-
-found_sizes <- function(found) {
-  vapply(found, function(one) dim(one$text), integer(2))
-}
-
-found_range <- function(one) {
-  range <- describe_range(list(rows = one$row, cols = one$col), !is.na(one$row), TRUE)
-  paste0(range, if (!is.null(one$sheet)) paste(" of sheet", quoted(one$sheet)))
 }
 
 # Matrices must be square, or follow one another as seasons do.
@@ -285,4 +277,12 @@ warn_of_large_rates <- function(matrices) {
       x = "{first}", i = "If it is, say so with {.code transpose = FALSE}."
     ))
   }
+}
+
+# Whether a matrix holds counts of individuals rather than rates. Births go to earlier stages, so a
+# whole number of 3 or more on or below the diagonal can hardly be a rate.
+looks_like_counts <- function(a) {
+  size <- nrow(a)
+  size > 1 && all(a[, 1] == floor(a[, 1])) &&
+    all(size == ncol(a), a == floor(a), a < 1e9, any(a[row(a) >= pmax(col(a), 2)] >= 3))
 }

@@ -1,3 +1,5 @@
+# Placing the rows of a table of entries in matrices, whose stages may differ by season.
+
 # For each `group` of rows, a labelled matrix of the rows' positions, NA where there is
 # none. `season` gives each group's place in the cycle, and `place` words a row.
 entry_matrices <- function(from, to, group, season, place) {

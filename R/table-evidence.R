@@ -26,8 +26,8 @@ id_names <- c(matrix_names, row_names, "id")
 remark_names <- "(note|comment|remark|source|ref|description|type|process|unit|method|param)"
 total_names <- c("total", "totals", "soma")
 
-# What R and pandas call a column that had no header.
-is_made_up <- function(header) {
+# Whether a header is what R or pandas calls a column that had none.
+is_default_name <- function(header) {
   grepl("^(X(\\.[0-9]+)?|\\.\\.\\.[0-9]+|Unnamed[:.]+ ?[0-9]+|rn|[Rr]ow\\.?names?)$", header)
 }
 

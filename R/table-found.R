@@ -1,3 +1,5 @@
+# A matrix as it was found in a grid, and the choice among columns that could hold its values.
+
 found_matrix <- function(grid, text, row, col, ids = NULL, zero = TRUE, ...) {
   list(
     text = text, row = grid$rows[row], col = grid$cols[col], sheet = grid$sheet, ids = ids,
@@ -29,9 +31,11 @@ choose_columns <- function(candidates, column, what) {
   list(list(at = choose_column(candidates, column, what)))
 }
 
-# Births go to the first stage, or at least to earlier ones, so other rates are never large.
-looks_like_counts <- function(a) {
-  size <- nrow(a)
-  size > 1 && all(a[, 1] == floor(a[, 1])) &&
-    all(size == ncol(a), a == floor(a), a < 1e9, any(a[row(a) >= pmax(col(a), 2)] >= 3))
+found_sizes <- function(found) {
+  vapply(found, function(one) dim(one$text), integer(2))
+}
+
+found_range <- function(one) {
+  range <- describe_range(list(rows = one$row, cols = one$col), !is.na(one$row), TRUE)
+  paste0(range, if (!is.null(one$sheet)) paste(" of sheet", quoted(one$sheet)))
 }

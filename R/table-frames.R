@@ -1,4 +1,4 @@
-# Between data frames and grids (see R/table-cells.R).
+# Turning data frames into grids (see R/table-cells.R), and back.
 
 # The grids of a path or a data frame. `name` is what the user's code calls the data frame.
 source_grids <- function(x, how, sheet = NULL, range = NULL, name = quote(x)) {
@@ -115,12 +115,12 @@ original_names <- function(names, cells) {
     all(paste0(stem[i], ".", seq_len(count)) %in% names)
   }, NA)
   number <- "^X([0-9]+([.][0-9]+)?([eE][0-9]+)?)$"
-  doubtful <- is.na(spelt) & ifelse(
+  unclear <- is.na(spelt) & ifelse(
     repeated, grepl("^X[0-9]+$", stem), grepl("^X[0-9.]+[eE][.][0-9]+$|^X[.][0-9]+$", names)
   )
-  if (any(doubtful)) {
+  if (any(unclear)) {
     ambiguous(
-      sprintf("The name %s was a number, and has lost its value.", quoted(names[doubtful][1])),
+      sprintf("The name %s was a number, and has lost its value.", quoted(names[unclear][1])),
       c("A first row of entries: read the file with `header = FALSE`.",
         "A label: read it with `check.names = FALSE`."),
       "Or give the path of the file instead."

@@ -1,3 +1,5 @@
+# Grids of cells (see R/table-cells.R): their ranges, their places in words and their types.
+
 # The bounds of a range such as "B3:E6" or "Sheet!B3:E6".
 as_area <- function(range) {
   if (is.null(range)) {

@@ -166,7 +166,8 @@ stage_plan <- function(names, data, survival, lacking) {
   )
 }
 
-# A life table with survival in place of survivorship. Only px or qx, beside mx, leaves no doubt.
+# A life table with survival in place of survivorship. Only px or qx, beside mx, needs no check by
+# the user.
 age_rates_plan <- function(names, data, column, survival, dying) {
   values <- data[[column]]
   rates <- if (!is.numeric(values)) NA else if (dying) 1 - values else values

@@ -87,7 +87,8 @@ value_column <- function(grid, header, rows, others, column) {
   type <- grid$type[rows, others, drop = FALSE]
   labels <- grid$text[header$row, ]
   numeric <- others[colSums(type == "number") > colSums(type == "text")]
-  unnamed <- is_made_up(labels[numeric]) & apply(grid$text[rows, numeric, drop = FALSE], 2, is_run)
+  unnamed <- is_default_name(labels[numeric]) &
+    apply(grid$text[rows, numeric, drop = FALSE], 2, is_run)
   numeric <- numeric[!plain_label(labels[numeric]) %in% c("", id_names) & !unnamed]
   chosen <- !is.null(column) && !tolower(column) %in% setdiff(file_components, tolower(labels))
   named <- which(header$named)
@@ -119,9 +120,9 @@ long_ids <- function(grid, header, rows, cols, stages, by) {
   for (i in intersect(order(levels), which(open))) {
     kept[i] <- kept[i] || distinct(replace(kept, i, TRUE)) > distinct(kept)
   }
-  doubtful <- open & !grepl(remark_names, plain_label(labels))
-  if (!any(kept & levels > 1) && any(doubtful)) {
-    name <- quoted(labels[doubtful][1])
+  unclear <- open & !grepl(remark_names, plain_label(labels))
+  if (!any(kept & levels > 1) && any(unclear)) {
+    name <- quoted(labels[unclear][1])
     candidates <- c(
       sprintf("`by = %s`: a matrix for each of its values.", name),
       "`by = character()`: one matrix."

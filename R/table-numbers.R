@@ -74,19 +74,20 @@ refuse_cell <- function(text, type, where, framed) {
   ))
 }
 
-# Only a number like 1.234 or 1,234 is open to doubt. The rest of the file settles it.
+# The numbers in some text. Only one like 1.234 or 1,234 could be read in two ways, and the rest of
+# the file settles which.
 parse_numbers <- function(text, decimal, separator, where) {
   text <- gsub("\u2212", "-", text, fixed = TRUE)
   percent <- endsWith(text, "%")
   text[percent] <- sub("\\h?%$", "", text[percent], perl = TRUE)
   mark <- sub("^.*([.,])[^.,]*$|^.*$", "\\1", text, perl = TRUE)
-  doubtful <- grepl("^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$", text, perl = TRUE)
+  unclear <- grepl("^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$", text, perl = TRUE)
   grouping <- grepl("([.,]).*\\1[0-9]{3}$", text, perl = TRUE)
-  seen <- decimal %||% setdiff(mark[!doubtful & !grouping], "")
+  seen <- decimal %||% setdiff(mark[!unclear & !grouping], "")
   if (length(seen) == 0) {
     seen <- if (identical(separator, ";")) "," else "."
   }
-  unsettled <- which(doubtful & (length(seen) > 1 | mark != seen[1]))[1]
+  unsettled <- which(unclear & (length(seen) > 1 | mark != seen[1]))[1]
   if (is.null(decimal) && !is.na(unsettled)) {
     one <- text[unsettled]
     ambiguous(
@@ -98,7 +99,7 @@ parse_numbers <- function(text, decimal, separator, where) {
       "Give the decimal mark, as `decimal = \".\"` or `decimal = \",\"`."
     )
   }
-  whole <- grouping | (doubtful & mark != seen[1])
+  whole <- grouping | (unclear & mark != seen[1])
   text[whole] <- gsub("[.,]", "", text[whole])
   text <- chartr(",", ".", gsub("[.,](?=.*[.,])", "", text, perl = TRUE))
   text[percent] <- paste0(text[percent], "%")

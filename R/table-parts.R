@@ -185,3 +185,8 @@ part_names <- function(x) {
   named <- all(length(parts) > 1, !anyNA(parts), !anyDuplicated(parts))
   if (is.list(x) && named && (!"clonal" %in% parts || are_parts(parts))) unname(parts)
 }
+
+# Whether `x` holds the parts of one matrix in the manner of COMPADRE.
+is_record <- function(x) {
+  is.list(x) && !is.data.frame(x) && "matA" %in% names(x)
+}

@@ -72,8 +72,8 @@ table_under <- function(grid, header) {
   text <- grid$text[rows, , drop = FALSE]
   numeric <- colSums(type == "number") > colSums(type == "text")
   # The headers of a matrix come again as the labels of its rows.
-  echoed <- plain_label(names) %in% plain_label(unique(text[type == "text"]))
-  if (any(grepl(" .* ", text[type == "bracket"]), sum(echoed & numeric) > 1)) {
+  repeated <- plain_label(names) %in% plain_label(unique(text[type == "text"]))
+  if (any(grepl(" .* ", text[type == "bracket"]), sum(repeated & numeric) > 1)) {
     return(NULL)
   }
   amounts <- c("survivorship", "survival", "mortality", "fecundity", "offspring", "output", "count")
@@ -111,12 +111,11 @@ header_roles <- function(names) {
 dated_columns <- function(names) {
   plain <- plain_label(names)
   stem <- sub("[0-9]+", "", plain)
-  dated <- which(grepl("[0-9]", plain) & grepl(census_stems, stem))
+  stems <- "^(stage|class|state|status|sizeclass|census|year|yr|y|t|x)?(t|in)?$"
+  dated <- which(grepl("[0-9]", plain) & grepl(stems, stem))
   sets <- split(dated, factor(stem[dated], unique(stem[dated])))
   unlist(utils::head(Filter(function(set) length(set) > 1, sets), 1), use.names = FALSE)
 }
-
-census_stems <- "^(stage|class|state|status|sizeclass|census|year|yr|y|t|x)?(t|in)?$"
 
 # Whether these columns follow individuals: they share words, or whole numbers beside an id.
 holds_stages <- function(text, type, cols, columns) {

@@ -14,8 +14,9 @@ unfold_rows <- function(stack) {
   replace(stack, c("label", "orderly"), list(cut$stage, TRUE))
 }
 
-# So do such columns, which is how write.csv() writes a list of matrices. The matrices may also take
-# turns, stage by stage, or have their names in the row `over` the header.
+# Columns such as "wet.young" name their matrices too, which is how write.csv() writes a list of
+# matrices. The matrices may also alternate, stage by stage, or have their names in the row `over`
+# the header.
 unfold_columns <- function(stack, over) {
   size <- unique(lengths(stack$groups))
   if (length(size) > 1 || length(stack$cols) %% size != 0) {
@@ -57,7 +58,9 @@ repeating_labels <- function(labels, size, stages) {
   rounds <- matrix(labels, size)
   cuts <- c(
     lapply(c(TRUE, FALSE), cut_known_stages, labels = rounds, stages = stages),
-    lapply(name_patterns, cut_shared_name, rounds)
+    lapply(name_patterns, function(way) {
+      lapply(way[c("name", "stage")], sub, pattern = way[["pattern"]], x = rounds, perl = TRUE)
+    })
   )
   for (cut in Filter(Negate(is.null), cuts)) {
     name <- array(gsub("^[._ -]+|[._ -]+$|^X(?=[0-9])", "", cut$name, perl = TRUE), dim(rounds))
@@ -89,7 +92,3 @@ name_patterns <- list(
   c(pattern = "^(.*?)([._ ][0-9]+)?$", name = "\\2", stage = "\\1"),
   c(pattern = "^(.*?)([._ ][^._ ]*)?$", name = "\\2", stage = "\\1")
 )
-
-cut_shared_name <- function(way, labels) {
-  lapply(way[c("name", "stage")], sub, pattern = way[["pattern"]], x = labels, perl = TRUE)
-}

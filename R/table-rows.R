@@ -45,8 +45,8 @@ prose_rows <- function(grid, kind, words) {
   data[cumsum(!prose) == 0 | rev(cumsum(rev(!prose))) == 0]
 }
 
-# Rows of numbers that label columns, such as ages. They rise, and either come again down the
-# column before them, or open a block and are whole, beside an empty or telling corner.
+# Rows of numbers that label columns, such as ages. They rise, and either come again down the column
+# before them, or open a block and are whole, beside a corner that is empty or names an identifier.
 numbered_headers <- function(grid, kind) {
   rows <- which(kind != "empty")
   text <- grid$text[rows, , drop = FALSE]
@@ -56,7 +56,7 @@ numbered_headers <- function(grid, kind) {
   below <- c(text[cbind(seq_along(rows)[-1], beside[-length(rows)])], NA)
   opens <- c(TRUE, diff(rows) > 1 | kind[rows[-length(rows)]] == "title")
   corner <- plain_label(text[cbind(seq_along(rows), beside)])
-  inviting <- opens & start > 1 & corner %in% c("", id_names) & !below %in% c("", NA)
+  may_label <- opens & start > 1 & corner %in% c("", id_names) & !below %in% c("", NA)
   is_header <- function(i) {
     own <- seq_len(ncol(text)) >= start[i] & grid$type[rows[i], ] != "empty"
     if (!all(digits[i, own])) {
@@ -66,10 +66,10 @@ numbered_headers <- function(grid, kind) {
     lead <- as.numeric(sub("^[<>]?([0-9]+([.][0-9]+)?).*", "\\1", labels))
     after <- text[i + seq_len(min(length(labels), length(rows) - i)), beside[i]]
     again <- length(labels) > 1 && identical(labels, after)
-    all(diff(lead) > 0) && (again || all(inviting[i], lead == round(lead)))
+    all(diff(lead) > 0) && (again || all(may_label[i], lead == round(lead)))
   }
-  echoed <- (below == text[cbind(seq_along(rows), start)]) %in% TRUE
-  rows[Filter(is_header, which(kind[rows] == "data" & (inviting | echoed)))]
+  repeated <- (below == text[cbind(seq_along(rows), start)]) %in% TRUE
+  rows[Filter(is_header, which(kind[rows] == "data" & (may_label | repeated)))]
 }
 
 # A row of words alone is a row of blanks if the header above names its stage, or if it is one of

@@ -1,3 +1,5 @@
+# Telling the user what a reading left out.
+
 # One message on whatever could be data, and is in no matrix.
 report_skipped <- function(grids, found, how) {
   sheets <- vapply(found, function(one) one$sheet %||% "", "")

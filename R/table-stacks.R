@@ -24,15 +24,15 @@ block_matrices <- function(block, grid, how) {
   spelt <- vapply(labels, function(own) paste(unlist(own), collapse = "\r"), "")
   arranged <- lapply(labels[!duplicated(spelt)], arrange_labels, cells$exact)
   lone <- rowSums(grid$type[block$above, , drop = FALSE] != "empty") == 1
-  label_row <- grid$rows[c(if (!isTRUE(block$doubtful)) block$header, block$above[lone])]
-  turn <- if (isTRUE(how$transpose)) t else identity
+  label_row <- grid$rows[c(if (!isTRUE(block$unclear)) block$header, block$above[lone])]
+  orient <- if (isTRUE(how$transpose)) t else identity
   Map(function(rows, cols, own, ids) {
     rows <- rows[own$order]
     text <- array(cells$text[rows, cols], c(length(rows), length(cols)), own$names)
     found_matrix(
-      cells, turn(text), turn(array(rows, dim(text))), turn(array(cols[col(text)], dim(text))),
-      c(ids, titles), !is.null(own$names),
-      guessed = !cells$exact, label_cols = cells$cols[stack$telling],
+      cells, orient(text), orient(array(rows, dim(text))),
+      orient(array(cols[col(text)], dim(text))), c(ids, titles), !is.null(own$names),
+      guessed = !cells$exact, label_cols = cells$cols[stack$naming],
       label_row = label_row, stray = stack$stray
     )
   }, stack$groups, columns, arranged[match(spelt, unique(spelt))],
@@ -91,16 +91,16 @@ has_row_numbers <- function(cells) {
 }
 
 # Columns with a cell such as "0.3*" or "#DIV/0!", which was meant for a number.
-has_spoilt_number <- function(cells) {
-  spoilt <- cells$type == "text"
-  spoilt[spoilt] <- grepl("^[^[:alpha:][]*[0-9]|^#", cells$text[spoilt])
-  colSums(spoilt) > 0
+has_malformed_number <- function(cells) {
+  malformed <- cells$type == "text"
+  malformed[malformed] <- grepl("^[^[:alpha:][]*[0-9]|^#", cells$text[malformed])
+  colSums(malformed) > 0
 }
 
 is_remark <- function(cells, header) {
   header <- plain_label(header)
   unused <- colSums(cells$type != "empty") == 0 & grepl(paste0("^$|", remark_names), header)
-  (unused | (is_wordy(cells) & !has_spoilt_number(cells))) &
+  (unused | (is_wordy(cells) & !has_malformed_number(cells))) &
     !header %in% plain_label(cells$text[, 1])
 }
 
@@ -108,7 +108,9 @@ is_remark <- function(cells, header) {
 choose_stack <- function(cells, how) {
   ids <- how$ids %||% if (cells$exact) which(is_corner(cells$header))[1] else id_counts(cells, how)
   stacks <- lapply(ids, new_stack, cells = cells)
-  stacks <- c(stacks[1], Filter(function(stack) numbers_are_labels(stack, how), stacks[-1]))
+  # Numbers are labels if they part the rows into matrices or, on a second look, count upwards.
+  labelled <- function(stack) length(stack$groups) > 1 || (isTRUE(how$second_look) && stack$counted)
+  stacks <- c(stacks[1], Filter(labelled, stacks[-1]))
   if (isTRUE(how$second_look)) {
     stacks <- lapply(lapply(stacks, unfold_rows), unfold_columns, cells$over)
   }
@@ -136,10 +138,6 @@ is_square_stack <- function(stack) {
   stack$orderly && all(lengths(stack$groups) == lengths(stack$columns %||% list(stack$cols)))
 }
 
-numbers_are_labels <- function(stack, how) {
-  length(stack$groups) > 1 || (isTRUE(how$second_look) && stack$counted)
-}
-
 # How many leading columns could be labels. The least is certain.
 id_counts <- function(cells, how) {
   width <- ncol(cells$text)
@@ -147,20 +145,20 @@ id_counts <- function(cells, how) {
   numbers <- cells$type == "number"
   leading <- cumsum(has_fractions(cells)) == 0
   wordy <- is_wordy(cells)
-  echoes <- vapply(seq_len(width), echoes_header, NA, cells) & (leading | wordy)
+  matched <- vapply(seq_len(width), matches_header, NA, cells) & (leading | wordy)
   blank <- cells$headed & cumsum(!header %in% c("", NA)) == 0
-  made_up <- is_made_up(cells$header)
-  made_up[made_up] <- vapply(which(made_up), function(col) {
+  defaults <- is_default_name(cells$header)
+  defaults[defaults] <- vapply(which(defaults), function(col) {
     is_run(cells$text[, col], 1) || any(cells$type[, col] == "text")
   }, NA)
-  named <- header %in% c(id_names, "tofrom") | made_up
+  named <- header %in% c(id_names, "tofrom") | defaults
   opening <- cumsum(!(wordy | blank | named | grepl("^from", header) | is_year(header))) == 0
   repeats <- named
   repeats[named] <- vapply(which(named), function(col) all(table(cells$text[, col]) > 1), NA)
-  certain <- echoes | blank | (wordy & !has_spoilt_number(cells)) |
+  certain <- matched | blank | (wordy & !has_malformed_number(cells)) |
     (leading & (wordy | named | opening)) | repeats
   least <- max(0, which(certain[-width]))
-  if (any(echoes)) {
+  if (any(matched)) {
     return(least)
   }
   # Columns of whole numbers may follow. Without a header, a zero marks a column of entries.
@@ -177,7 +175,7 @@ id_counts <- function(cells, how) {
 }
 
 # Whether a column holds just the labels that head the columns after it.
-echoes_header <- function(col, cells) {
+matches_header <- function(col, cells) {
   count <- length(cells$header) - col
   if (!cells$headed || count == 0 || count > nrow(cells$text)) {
     return(FALSE)
@@ -189,7 +187,7 @@ echoes_header <- function(col, cells) {
 }
 
 # The stack with `ids` columns of labels. It is `orderly` if any numbers that it takes for labels of
-# rows rise within each matrix, and `counted` if they count upwards through the block. The `telling`
+# rows rise within each matrix, and `counted` if they count upwards through the block. The `naming`
 # columns are those that say which matrix or stage a row belongs to.
 new_stack <- function(cells, ids) {
   if (ids >= ncol(cells$text)) {
@@ -211,15 +209,15 @@ new_stack <- function(cells, ids) {
     steps <- diff(suppressWarnings(as.numeric(id))[order(group)])
     isTRUE(all(steps[diff(sort(group)) == 0] > 0))
   }
-  telling <- c(role$keys, role$stage)
-  unnamed <- cells$headed & (cells$header %in% c("", NA) | is_made_up(cells$header))
+  naming <- c(role$keys, role$stage)
+  unnamed <- cells$headed & (cells$header %in% c("", NA) | is_default_name(cells$header))
   list(
     ids = ids, cols = cols, label = label, header = unescape_label(cells$header), groups = groups,
     keys = lapply(columns[role$keys], `[`, !duplicated(group)),
-    telling = union(telling, which(unnamed[seq_len(ids)])),
+    naming = union(naming, which(unnamed[seq_len(ids)])),
     orderly = all(vapply(columns[role$counters], rises, NA)),
     counted = ids > 0 && counts_upwards(columns[[ids]]),
-    stray = if (!cells$exact) stray_cell(cells, columns[telling], seq_len(count), telling)
+    stray = if (!cells$exact) stray_cell(cells, columns[naming], seq_len(count), naming)
   )
 }
 
@@ -230,21 +228,21 @@ label_roles <- function(cells, columns, cols) {
   at <- seq_along(columns)
   header <- plain_label(cells$header[at])
   changing <- vapply(columns, function(id) count == 1 || mean(id[-1] != id[-count]) > 0.5, NA)
-  echoes <- vapply(columns, function(id) {
+  matched <- vapply(columns, function(id) {
     own <- stage_key(unique(id))
     length(own) >= min(2, length(cols)) && all(own %in% stage_key(cells$header[cols]))
   }, NA)
   wordy <- colSums(cells$type[, at, drop = FALSE] == "text") > 0
   free <- changing & !header %in% matrix_names
   named <- header %in% row_names
-  weakest_first <- c(which(free), which(free & wordy), which(named), which(echoes))
+  weakest_first <- c(which(free), which(free & wordy), which(named), which(matched))
   stage <- if (cells$exact) length(at) else utils::tail(weakest_first, 1)
   # Rows that are sorted by stage change matrix from each to the next.
   sorted <- length(stage) == 1 && !changing[stage] && !cells$exact
   numbering <- vapply(columns, anyDuplicated, 0L) == 0
   list(
     stage = stage, keys = setdiff(which(!free | (sorted & !numbering) | count == 1), stage),
-    counters = which(free & !wordy & !echoes & !named & at > max(0, which(wordy | echoes)))
+    counters = which(free & !wordy & !matched & !named & at > max(0, which(wordy | matched)))
   )
 }
 

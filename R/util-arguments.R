@@ -1,19 +1,4 @@
-limits <- list(
-  stages = 5000, seasons = 1e5, environments = 2000, entries = 2.5e8,
-  ages = 1e5, times = 1e7, generations = 1e6, steps = 1e12, rows = 5e7, cells = 8e6,
-  bytes = 5e7, `file cells` = 2e7, `rate stages` = 1000, `switched environments` = 200,
-  `varying rates` = 1000, `sparse stages` = 1e5, `sparse columns` = 2e7, `nonzero entries` = 5e7,
-  `simulated derivatives` = 3e7
-)
-
-check_limit <- function(count, what, subject) {
-  if (count > limits[[what]]) {
-    abort("limit", paste(
-      "{subject} would have {big_number(count)} {what};",
-      "the limit is {big_number(limits[[what]])}."
-    ))
-  }
-}
+# Checks of users' arguments. Each gives the value in a standard form, or a classed error.
 
 describe_value <- function(x) {
   if (is.null(x)) {
@@ -106,7 +91,20 @@ need_package <- function(package, purpose) {
   }
 }
 
-# `sizes` has the rows and columns of each matrix.
-dense_count <- function(sizes) {
-  sum(as.double(sizes[1, ]) * sizes[2, ])
+# One amount for each stage, from a vector in the model's order or with names.
+stage_amounts <- function(x, stages, arg) {
+  x <- check_amounts(x, arg)
+  numbered <- is.null(unnumbered(stages))
+  if (!is.null(names(x)) && (!numbered || any(names(x) %in% stages))) {
+    at <- match_labels(names(x), stages, arg)
+    if (anyDuplicated(at)) {
+      abort("argument", "{.arg {arg}} names {quoted(names(x)[anyDuplicated(at)])} twice.")
+    }
+    return(replace(numeric(length(stages)), at, x))
+  }
+  if (length(x) != length(stages)) {
+    abort("shape", "{.arg {arg}} has {length(x)} number{?s}, but needs one for each of
+      {length(stages)} stage{?s}: {enumerate(quoted(stages))}.")
+  }
+  unname(x)
 }

@@ -1,10 +1,5 @@
 # Work in chunks, here or through the future framework, with the same result either way.
 
-uses_future <- function() {
-  isNamespaceLoaded("future") && !inherits(future::plan(), "sequential") &&
-    requireNamespace("future.apply", quietly = TRUE)
-}
-
 # The value of `code`, with R's random numbers left as they were.
 keeping_seed <- function(code) {
   saved <- get0(".Random.seed", globalenv(), inherits = FALSE)
@@ -44,7 +39,8 @@ map_chunks <- function(chunks, work, random, ..., .user = NULL) {
   progress <- progress_bar(environment())
   size <- 1
   apply <- Map
-  if (uses_future()) {
+  planned <- isNamespaceLoaded("future") && !inherits(future::plan(), "sequential")
+  if (planned && requireNamespace("future.apply", quietly = TRUE)) {
     size <- max(4 * min(future::nbrOfWorkers(), 1000), ceiling(length(chunks) / 20))
     needs <- worker_needs(.user)
     apply <- function(...) {

@@ -1,3 +1,5 @@
+# Operations on lists of equally long columns, which are quicker than data frames.
+
 # A number for each distinct row of some columns, in order of appearance.
 row_keys <- function(columns, count = length(columns[[1]])) {
   key <- rep(1L, count)
@@ -40,4 +42,8 @@ differing <- function(data, keys) {
 
 take_rows <- function(rows, chosen) {
   lapply(rows, function(x) if (is.matrix(x)) x[chosen, , drop = FALSE] else x[chosen])
+}
+
+is_plain_column <- function(x) {
+  is.atomic(x) && is.null(dim(x))
 }

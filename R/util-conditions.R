@@ -1,5 +1,5 @@
-# Messages are cli templates. Users' text enters them only as the value of a
-# `{variable}`, never pasted into the template, so it is never evaluated.
+# Errors, warnings and messages. Each is a cli template. Users' text enters it only as the value of
+# a `{variable}`, never pasted into the template, so it is never evaluated.
 
 abort <- function(kind, message, ..., .envir = parent.frame()) {
   cli::cli_abort(
@@ -77,7 +77,7 @@ quietly <- function(code, kinds) {
   suppressWarnings(code, classes = paste0("fluxpop_warning_", kinds))
 }
 
-# The value of `code`, without the repeated warnings of a verb's several runs.
+# The value of `code`, with each warning given once however many runs raise it.
 warning_once <- function(code) {
   seen <- NULL
   withCallingHandlers(code, fluxpop_warning = function(condition) {

@@ -1,5 +1,6 @@
-# Why a question has no answer for some kinds of model, and the nearest one that has. Refusals and
-# the help's table both read it. A question is a verb's name, or an option as a refusal words it.
+# The gaps in what models can answer: why a question has no answer for some kinds of model, and the
+# nearest one that has. Refusals and the help's table both read this. A question is a function's
+# name, or an option as a refusal words it.
 
 gap <- function(questions, kinds, ...) {
   list(questions = questions, kinds = kinds, why = paste(...))
@@ -9,7 +10,7 @@ by_chance <- c("random", "varying", "switching")
 without_steps <- c("continuous", "switching", "age")
 without_stages <- c("age", "renewal")
 
-# The first that fits holds. Kinds that are NULL mean any.
+# The first gap that fits a question and a kind gives the reason. Kinds that are NULL mean any.
 gaps <- list(
   gap(
     c("eigenvalues", "characteristic_polynomial", "cyclic_matrix"), by_chance,

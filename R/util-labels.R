@@ -5,10 +5,10 @@ unnumbered <- function(labels) {
   if (!identical(labels, tidy_labels(NULL, length(labels)))) labels
 }
 
-# One set of labels from several `claims` to them; the first wins. Unrelated
-# names may differ, but one name in two positions is a mismatch. A claim that is
-# only `implied` clashes only if it reorders the very same names. `source` words
-# a claim's origin, given its position.
+# One set of labels from several `claims`, which are the sets that different inputs give; the first
+# wins. Unrelated names may differ, but one name in two positions is an error. A claim that is only
+# `implied` clashes only if it reorders the very same names. `source` gives the words for a claim's
+# origin, from its position.
 agree_labels <- function(claims, source, what, implied = FALSE) {
   given <- which(lengths(claims) > 0)
   if (length(given) == 0) {
@@ -80,24 +80,6 @@ match_label <- function(chosen, labels, arg) {
   match_labels(chosen, labels, arg)
 }
 
-# One amount for each stage, from a vector in the model's order or with names.
-stage_amounts <- function(x, stages, arg) {
-  x <- check_amounts(x, arg)
-  numbered <- is.null(unnumbered(stages))
-  if (!is.null(names(x)) && (!numbered || any(names(x) %in% stages))) {
-    at <- match_labels(names(x), stages, arg)
-    if (anyDuplicated(at)) {
-      abort("argument", "{.arg {arg}} names {quoted(names(x)[anyDuplicated(at)])} twice.")
-    }
-    return(replace(numeric(length(stages)), at, x))
-  }
-  if (length(x) != length(stages)) {
-    abort("shape", "{.arg {arg}} has {length(x)} number{?s}, but needs one for each of
-      {length(stages)} stage{?s}: {enumerate(quoted(stages))}.")
-  }
-  unname(x)
-}
-
 # Labels in the order of a factor's levels, of their numbers, or of appearance.
 label_order <- function(x, sort_numbers = TRUE) {
   labels <- unique(as.character(x))
@@ -114,3 +96,12 @@ check_labels <- function(labels, arg) {
   }
   model_labels(labels)
 }
+
+is_death_label <- function(x) {
+  label_key(x) %in% death_labels
+}
+
+death_labels <- c(
+  "dead", "death", "deaths", "died", "deceased", "mortality", "mort", "morte", "morto", "morta",
+  "mortos", "muerto", "muerta", "muertos", "muerte"
+)

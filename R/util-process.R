@@ -1,3 +1,5 @@
+# What belongs to the R process: its caches, and how many threads it may use.
+
 process <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {

@@ -39,7 +39,8 @@ refine <- function(solve, order, tol, levels, size = function(value) max(abs(val
   list(value = value, error = error, level = level)
 }
 
-# What extrapolation leaves, with half to spare, if its corrections go on shrinking as the last did.
+# The error that remains after extrapolation if its corrections go on shrinking only as fast as the
+# last one did. The factor 1.5 is a margin.
 slow_remainder <- function(before, correction, order) {
   ratio <- before / correction
   slow <- is.finite(ratio) & ratio > 0 & ratio < 2^order

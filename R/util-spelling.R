@@ -51,7 +51,7 @@ composition <- function(first, second) {
   known[3, known[1, ] == first & known[2, ] == second][1]
 }
 
-# The same for labels in a table, where a blank or a mark for a missing value is NA.
+# As clean_text(), for labels in a table, where a blank or a mark for a missing value is NA.
 clean_labels <- function(x) {
   text <- clean_text(x)
   replace(text, text %in% c("", "NA", "N/A", "n/a", "#N/A", "NaN", "<NA>"), NA)
@@ -132,15 +132,6 @@ merge_spellings <- function(labels, key, uses) {
   commonest <- order(-uses)
   ifelse(coded, labels, labels[commonest][match(key, key[commonest])])
 }
-
-is_death_label <- function(x) {
-  label_key(x) %in% death_labels
-}
-
-death_labels <- c(
-  "dead", "death", "deaths", "died", "deceased", "mortality", "mort", "morte", "morto", "morta",
-  "mortos", "muerto", "muerta", "muertos", "muerte"
-)
 
 # Blanks become positions, and repeats are numbered.
 tidy_labels <- function(labels, count = length(labels)) {

@@ -5,7 +5,7 @@ clock_unit <- function(clock) {
   clock$step$unit %||% if (isTRUE(clock$continuous)) "unit of time" else "step"
 }
 
-# So many steps, in that unit.
+# The length of so many steps, in the clock's unit.
 real_time <- function(steps, clock) {
   if (is.null(clock$step)) steps else steps * clock$step$count
 }

@@ -1,3 +1,5 @@
+# Lists, counts and percentages as words for messages.
+
 quoted <- function(text) {
   encodeString(as.character(text), quote = "\"")
 }

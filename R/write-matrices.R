@@ -1,3 +1,6 @@
+# write_matrices(): a text file that read_matrices() reads back exactly, written whole or not at
+# all.
+
 #' Write matrices to a file
 #'
 #' Writes matrices one under another in a CSV file that any spreadsheet opens, and that

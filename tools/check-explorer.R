@@ -157,7 +157,7 @@ check_uploads <- function(browser, folder) {
     all.equal(run_shown(browser, folder)$changed_r0, r0(changed)),
     browser$js("document.activeElement.getAttribute('aria-valuetext')") == "0.63"
   )
-  browser$type("#lever", keys[c("down", "down", "down")])
+  browser$type("#slider", keys[c("down", "down", "down")])
   browser$type("#add", keys[["enter"]])
   await("a slider is added", function() browser$js("$('#sliders input').length == 4"))
   look(browser, "upload")

@@ -68,7 +68,7 @@ test_that("the imagined survivor makes the best move, wherever its stage is list
     fertility = mat("0 3 0; 0 0 0; 0 0 0"), survival = mat(".2 0 .1; .2 .8 0; .2 .1 .3")
   )
   layout <- sample_layout(model, size_design(model, 10))
-  expect_identical(layout$to[hopeful_moves(layout, layout$seen, logical(18))], c(2L, 2L, 1L))
+  expect_identical(layout$to[optimistic_moves(layout, layout$seen, logical(18))], c(2L, 2L, 1L))
 })
 
 test_that("intervals from ten individuals a stage cover a long-lived population", {

@@ -28,7 +28,7 @@ test_that("names, verbs and workers give the same replicates", {
   model <- count_model(plants, "dead", "small")
   run <- function(statistic) withr::with_seed(1, uncertainty(model, statistic, 300))
   for (name in c("lambda", "r0")) {
-    by_verb <- run(get(statistic_verbs[[name]]))
+    by_verb <- run(get(statistic_functions[[name]]))
     expect_equal(attr(run(name), "replicates")[1, ], attr(by_verb, "replicates")[1, ])
   }
   expect_named(

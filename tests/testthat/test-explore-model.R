@@ -25,7 +25,7 @@ test_that("the page escapes names, follows a slider, and outlives a bad file", {
       expect_match(html, "&lt;script&gt;a", fixed = TRUE)
       expect_false(grepl("<script>a", html, fixed = TRUE))
     }
-    session$setInputs(lever_2_1 = 25)
+    session$setInputs(slider_2_1 = 25)
     expect_match(output$figures$html, "changed_growth\">\\s*<b>0.5</b>")
     expect_match(output$code, "model <- x\n", fixed = TRUE)
     session$setInputs(source = "upload", file = data.frame(datapath = file, name = "<b>.csv"))

@@ -1,13 +1,13 @@
-subject_of <- function(x) explorer_subject(x, quote(given))
+explored_of <- function(x) new_explored(x, quote(given))
 
-lever_at <- function(subject, label, position) {
-  stats::setNames(list(position), match(label, subject$levers$label))
+slider_at <- function(explored, label, position) {
+  stats::setNames(list(position), match(label, explored$sliders$label))
 }
 
 # Runs the code on the screen as a user would, and compares each answer and plot with the screen's.
-expect_reproduced <- function(subject, state) {
-  screen <- explorer_screen(subject, state)
-  console <- list2env(list(given = subject$model), parent = globalenv())
+expect_reproduced <- function(explored, state) {
+  screen <- explorer_screen(explored, state)
+  console <- list2env(list(given = explored$model), parent = globalenv())
   lines <- parse(text = screen$code, encoding = "UTF-8")
   values <- suppressMessages(suppressWarnings(lapply(lines, eval, console)))
   for (side in names(screen$answers)) {
@@ -26,9 +26,9 @@ test_that("the code shown gives the figures shown, for every kind of model", {
   models <- c(specimens(), lapply(stats::setNames(nm = names(example_builders())), example_model))
   views <- rep_len(explorer_views, length(models))
   for (i in seq_along(models)) {
-    subject <- subject_of(models[[i]])
-    screen <- expect_reproduced(subject, list(
-      positions = stats::setNames(list(90), subject$first[1]), view = views[[i]], cycles = 3,
+    explored <- explored_of(models[[i]])
+    screen <- expect_reproduced(explored, list(
+      positions = stats::setNames(list(90), explored$first[1]), view = views[[i]], cycles = 3,
       frequency = if (i %% 2 == 1) 20, duration = 30
     ))
     growth <- lapply(screen$answers, function(side) side$growth$value$lambda)
@@ -39,10 +39,10 @@ test_that("the code shown gives the figures shown, for every kind of model", {
 })
 
 test_that("sliders give the model that one would write down", {
-  otter <- subject_of(example_model("otter"))
+  otter <- explored_of(example_model("otter"))
   screen <- explorer_screen(otter, list(positions = c(
-    lever_at(otter, "survival_adult", 50), lever_at(otter, "adult \u2192 pup (fertility)", 200),
-    lever_at(otter, "pup \u2192 adult (survival)", 10), lever_at(otter, "survival_yearling", 999)
+    slider_at(otter, "survival_adult", 50), slider_at(otter, "adult \u2192 pup (fertility)", 200),
+    slider_at(otter, "pup \u2192 adult (survival)", 10), slider_at(otter, "survival_yearling", 999)
   )))
   by_hand <- rbind(c(0, 0.17, 1.3), c(0.6, 0, 0), c(0.1, 1, 0.38))
   expect_equal(unname(as.matrix(screen$changed$value)), by_hand, tolerance = 1e-7)
@@ -62,9 +62,9 @@ test_that("names stay text in the code", {
       survival = rep(list(named(otter$survival[[1]])), 2)
     )
   }
-  subject <- subject_of(random_model(stats::setNames(list(year(1), year(0.5)), stages[2:3])))
-  rows <- which(!subject$levers$zero)
-  screen <- expect_reproduced(subject, list(
+  explored <- explored_of(random_model(stats::setNames(list(year(1), year(0.5)), stages[2:3])))
+  rows <- which(!explored$sliders$zero)
+  screen <- expect_reproduced(explored, list(
     positions = stats::setNames(rep(list(95), length(rows)), rows), frequency = 10, cycles = 2
   ))
   expect_null(screen$changed$reason)
@@ -73,11 +73,12 @@ test_that("names stay text in the code", {
 
 test_that("a refusal gives its reason, and leaves code that runs", {
   skip_on_cran()
-  coral <- expect_reproduced(subject_of(example_model("soft_coral")), list())
+  coral <- expect_reproduced(explored_of(example_model("soft_coral")), list())
   expect_match(coral$answers$model$r0$reason, "which entries are births")
   expect_match(coral$code, "^# Refused: model_r0", all = FALSE)
-  subject <- subject_of(vital_model(list("a -> a" = ~ 1 - k), list("a -> a" = 0.5), list(k = 0.5)))
-  screen <- expect_reproduced(subject, list(positions = lever_at(subject, "k", 300)))
+  x <- vital_model(list("a -> a" = ~ 1 - k), list("a -> a" = 0.5), list(k = 0.5))
+  explored <- explored_of(x)
+  screen <- expect_reproduced(explored, list(positions = slider_at(explored, "k", 300)))
   expect_match(screen$plots$changed$reason, "must be finite and at least 0")
   expect_equal(screen$answers$model$growth$value$lambda, 1)
 })
@@ -87,32 +88,32 @@ test_that("figures do not jitter, effort is bounded, and the user's seed is left
   set.seed(3)
   before <- .Random.seed
   state <- list(cycles = 1e9, size = NA, threshold = "many", view = "none")
-  screens <- replicate(2, explorer_screen(subject_of(example_model("hudsonia")), state), FALSE)
+  screens <- replicate(2, explorer_screen(explored_of(example_model("hudsonia")), state), FALSE)
   expect_identical(.Random.seed, before)
   expect_identical(screens[[1]]$answers, screens[[2]]$answers)
   expect_equal(max(screens[[1]]$answers$model$risk$value$time), 200)
-  expect_error(subject_of(constant_model(diag(101))), class = "fluxpop_error_limit")
+  expect_error(explored_of(constant_model(diag(101))), class = "fluxpop_error_limit")
   expect_match(try_answer(repeat sqrt(2), seconds = 0.05)$reason, "Stopped after")
 })
 
 test_that("an upload gives a model and its code, or a reason under the user's own file name", {
   skip_on_cran()
-  deer <- uploaded_subject(system.file("extdata", "deer.csv", package = "fluxpop"), "my \"d\".csv")
+  deer <- uploaded_model(system.file("extdata", "deer.csv", package = "fluxpop"), "my \"d\".csv")
   expect_identical(deer$value$source, quote(as_model("my \"d\".csv")))
-  expect_true("pregnancy" %in% deer$value$levers$rate)
+  expect_true("pregnancy" %in% deer$value$sliders$rate)
   file <- tempfile()
   on.exit(unlink(file))
   writeLines(c("0,4", "0.5,0"), file)
-  expect_equal(r0(uploaded_subject(file, "a.csv", first_row = TRUE)$value$model)$r0, 2)
+  expect_equal(r0(uploaded_model(file, "a.csv", first_row = TRUE)$value$model)$r0, 2)
   writeLines("Nothing but words", file)
-  expect_match(uploaded_subject(file, "{x}.csv")$reason, "\"{x}.csv\"", fixed = TRUE)
+  expect_match(uploaded_model(file, "{x}.csv")$reason, "\"{x}.csv\"", fixed = TRUE)
   writeLines(c(
     "from,to,component,formula", "a,a,fertility,Sys.setenv(FLUXPOP_RAN = 1)", "a,a,survival,0.5"
   ), file)
-  expect_match(uploaded_subject(file, "a.csv")$reason, "Sys.setenv")
+  expect_match(uploaded_model(file, "a.csv")$reason, "Sys.setenv")
   expect_identical(Sys.getenv("FLUXPOP_RAN"), "")
   writeBin(raw(2e6 + 1), file)
-  expect_match(uploaded_subject(file, "a.csv")$reason, "up to 2 MB")
+  expect_match(uploaded_model(file, "a.csv")$reason, "up to 2 MB")
 })
 
 test_that("each kind of upload is served, and its code reads the same file", {
@@ -130,7 +131,7 @@ test_that("each kind of upload is served, and its code reads the same file", {
   )
   for (lines in tables) {
     writeLines(lines, file)
-    found <- uploaded_subject(file, file, if (identical(lines, tables$life)) list(census = "pre"))
+    found <- uploaded_model(file, file, if (identical(lines, tables$life)) list(census = "pre"))
     expect_null(found$reason)
     screen <- expect_reproduced(found$value, list(frequency = 10, cycles = 3, view = "futures"))
     expect_s3_class(screen$plots$changed$value, "ggplot")

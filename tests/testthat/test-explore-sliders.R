@@ -1,21 +1,21 @@
-test_that("each lever of each kind changes the model", {
+test_that("each slider of each kind changes the model", {
   skip_on_cran()
   for (x in specimens()) {
-    levers <- explorer_levers(x)
-    expect_false(anyDuplicated(levers$label) > 0)
-    for (row in which(!duplicated(levers[c("component", "zero", "seasons")]))) {
-      change <- lever_calls(levers, stats::setNames(list(if (levers$zero[row]) 1 else 90), row))
+    sliders <- slider_table(x)
+    expect_false(anyDuplicated(sliders$label) > 0)
+    for (row in which(!duplicated(sliders[c("component", "zero", "seasons")]))) {
+      change <- slider_calls(sliders, stats::setNames(list(if (sliders$zero[row]) 1 else 90), row))
       changed <- suppressWarnings(eval(change[[1]], list(changed = x)))
-      expect_false(identical(as.data.frame(changed), as.data.frame(x)), label = levers$label[row])
+      expect_false(identical(as.data.frame(changed), as.data.frame(x)), label = sliders$label[row])
     }
-    expect_length(lever_calls(levers, stats::setNames(levers$start, seq_len(nrow(levers)))), 0)
+    expect_length(slider_calls(sliders, stats::setNames(sliders$start, seq_len(nrow(sliders)))), 0)
   }
 })
 
 test_that("losses are offered as deaths and moves", {
-  levers <- explorer_levers(specimens()$steady)
-  expect_equal(levers$high[levers$component == "death"], c(0.9, 0.5))
-  expect_equal(levers$high[levers$component == "move"], c(0.3, 0))
+  sliders <- slider_table(specimens()$steady)
+  expect_equal(sliders$high[sliders$component == "death"], c(0.9, 0.5))
+  expect_equal(sliders$high[sliders$component == "move"], c(0.3, 0))
 })
 
 test_that("bad years get the frequency and duration asked for, and the rest keep their shares", {

@@ -185,6 +185,6 @@ test_that("a sparse model's matrices can be edited in place, as plain ones can",
 
 test_that("a refusal lists just the questions that keep a model sparse", {
   for (x in specimens()[c("periodic", "random")]) {
-    expect_setequal(sparse_verbs(x), setdiff(names(sparse_answers(x)), inner_questions))
+    expect_setequal(sparse_questions(x), setdiff(names(sparse_answers(x)), inner_questions))
   }
 })

@@ -45,3 +45,24 @@ test_that("thousands of sparse stages are an image that keeps each block's large
   expect_equal(max(plot(found)$data$fill), max(found$elasticity))
   expect_match(plot(found)$labels$caption, "2 by 2")
 })
+
+test_that("matrices are drawn as they are written", {
+  otter <- example_model("otter")
+  found <- sensitivities(otter)
+  plot <- plot(found, column = "sensitivity")
+  expect_equal(axis_text(plot, "x"), c("pup", "yearling", "adult"))
+  expect_equal(axis_text(plot, "y"), c("pup", "yearling", "adult"))
+  cells <- drawn(plot, "GeomText")
+  shown <- matrix(NA_real_, 3, 3)
+  shown[cbind(4 - cells$y, cells$x)] <- as.numeric(cells$label)
+  right <- Re(eigen(otter$projection[[1]])$vectors[, 1])
+  left <- Re(eigen(t(otter$projection[[1]]))$vectors[, 1])
+  expect_equal(shown, round(outer(left, right) / sum(left * right), 2))
+})
+
+test_that("small elasticities to variability are magnified, and say so", {
+  set.seed(1)
+  found <- stochastic_elasticities(example_model("hudsonia"))
+  data <- plot(found)$data
+  expect_equal(data$amount[data$quantity == "Variability × 10"], 10 * found$elasticity_variability)
+})

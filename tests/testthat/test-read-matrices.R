@@ -289,7 +289,7 @@ test_that("identifiers, titles and blank rows are not taken for entries", {
   one("i,j,value", "1,2,2", "2,1,.3", "2,2,.5")
 })
 
-test_that("faulty or doubtful rows are never dropped or absorbed", {
+test_that("faulty or unclear rows are never dropped or absorbed", {
   skip_on_cran()
   expect_refusal(read_text(c("0,2*,3*", ".3,.5,0", "0,.2,.9")), "entry", "2*")
   for (first in c("x,[0 2*;1 1]", "x,not available", "Lutra lutra,")) {
@@ -298,12 +298,12 @@ test_that("faulty or doubtful rows are never dropped or absorbed", {
   expect_refusal(
     read_text(c("year,a11,a12,a21,a22", "2001,0,2,1,1", "2002,,,,")), "layout", "row 3"
   )
-  doubtful <- list(
+  unclear <- list(
     c(",Juv,Ad,N", "juvenile,0,2,30", "adult,.3,.5,45"), c("j,a", ".1*,2", ".3*,.5"),
     c("2001,1,0,2", "2001,2,.3,.5", "2002,1,0,3", "2002,2,.2,.4"),
     c("From stage,j,a", "j,0,1", "a,2,0")
   )
-  for (lines in doubtful) {
+  for (lines in unclear) {
     expect_error(read_text(lines), class = "fluxpop_error_ambiguous")
   }
   halves <- c("half,from,to,value", "wet,a,j,4", "wet,a,a,.5", "dry,j,a,.9")

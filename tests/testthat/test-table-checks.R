@@ -16,15 +16,15 @@ test_that("a matrix with margins is refused with the range that leaves them out"
   expect_refusal(lines_model(counts), "ambiguous", "count_model")
 })
 
-test_that("rates above 1 in the wrong place are doubted", {
-  doubted <- list(
+test_that("rates above 1 in the wrong place are questioned", {
+  questioned <- list(
     percentages = c(",y,a", "y,0,3", "a,20,30.5"),
     `transpose = TRUE` = c(",y,a", "y,0,0.2", "a,3,0.3"),
     `table of rates` = c("class,s,b", "1,0.3,0", "2,0.8,1.5")
   )
-  for (sign in names(doubted)) {
-    expect_warning(lines_model(doubted[[sign]]), sign, class = "fluxpop_warning_implausible")
-    expect_silent(lines_model(doubted[[sign]], transpose = FALSE))
+  for (sign in names(questioned)) {
+    expect_warning(lines_model(questioned[[sign]]), sign, class = "fluxpop_warning_implausible")
+    expect_silent(lines_model(questioned[[sign]], transpose = FALSE))
   }
   expect_silent(lines_model(c(",small,clump", "small,0.3,0.4", "clump,0.2,1.1")))
   expect_refusal(lines_model(c("class,S,F", "1,0.3,0", "2,0.8,1.5")), "ambiguous", "rates")

@@ -1,3 +1,5 @@
+# The search for matrices in grids of cells, through each layout in turn.
+
 reading_options <- function(column = NULL, layout = NULL, ids = NULL, by = NULL, transpose = NULL,
                             separator = NULL, decimal = NULL, encoding = NULL) {
   optional <- function(x, check, ...) if (!is.null(x)) check(x, ..., arg = deparse(substitute(x)))

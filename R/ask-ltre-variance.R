@@ -1,3 +1,5 @@
+# ltre_variance(): what each entry contributes to the variance of growth among models or years.
+
 #' @rdname ltre
 #' @export
 ltre_variance <- function(x, of = "lambda", method = "path", pairs = FALSE) {

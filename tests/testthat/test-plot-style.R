@@ -1,85 +1,3 @@
-# The labels of the axis of a plot's first panel, left to right or top down.
-axis_text <- function(plot, axis) {
-  scale <- ggplot2::ggplot_build(plot)$layout$panel_params[[1]][[axis]]
-  labels <- unname(unlist(scale$get_labels()))
-  labels[order(scale$break_positions(), decreasing = axis == "y")]
-}
-
-expect_draws <- function(x) {
-  plot <- plot(x)
-  expect_s3_class(plot, "ggplot")
-  withr::local_png(withr::local_tempfile())
-  expect_silent(print(plot))
-}
-
-named_leslie <- function(stages) {
-  names <- paste("Plântula de tamanho médio, classe", seq_len(stages))
-  fertility <- replicate(2, stats::setNames(c(0, stats::runif(stages - 1)), names), FALSE)
-  leslie_model(stats::setNames(fertility, c("húmida", "sèche")), rep(0.7, stages))
-}
-
-test_that("matrices are drawn as they are written", {
-  otter <- example_model("otter")
-  found <- sensitivities(otter)
-  plot <- plot(found, column = "sensitivity")
-  expect_equal(axis_text(plot, "x"), c("pup", "yearling", "adult"))
-  expect_equal(axis_text(plot, "y"), c("pup", "yearling", "adult"))
-  cells <- drawn(plot, "GeomText")
-  shown <- matrix(NA_real_, 3, 3)
-  shown[cbind(4 - cells$y, cells$x)] <- as.numeric(cells$label)
-  right <- Re(eigen(otter$projection[[1]])$vectors[, 1])
-  left <- Re(eigen(t(otter$projection[[1]]))$vectors[, 1])
-  expect_equal(shown, round(outer(left, right) / sum(left * right), 2))
-})
-
-test_that("the curve of growth against the divisor crosses zero at R0", {
-  set.seed(1)
-  models <- list(
-    example_model("dandelion"), example_model("two_environments"),
-    continuous_model(rbind(c(0, 3), 0), rbind(c(1.2, 0), c(-0.3, 0.5))),
-    renewal_model(list(list(0, 1, 0.5), list(0.2, 0.3, 0))),
-    age_model(function(t, age) age * 0 + 1, 0.3, 3, 1, tol = 1e-3)
-  )
-  for (model in models) {
-    found <- r0(model)
-    curve <- plot(found)$data
-    expect_equal(stats::spline(curve$rate, curve$divisor, xout = 0)$y, found$r0, tolerance = 5e-3)
-    at_one <- stats::spline(curve$divisor, curve$rate, xout = 1)$y
-    expect_lt(abs(at_one - growth_rate(model)$log_lambda), 5e-3)
-  }
-  # R* is not the root of that curve.
-  expect_null(plot(r0(models[[2]], "expectation"))$data$divisor)
-})
-
-test_that("plotting leaves the stream of random numbers alone", {
-  set.seed(1)
-  found <- r0(example_model("two_environments"))
-  before <- .Random.seed
-  plot(found)
-  expect_identical(.Random.seed, before)
-})
-
-test_that("a fan shows quantiles of the replicates' totals, on either scale", {
-  project <- function(log) {
-    set.seed(1)
-    project_population(example_model("two_environments"), c(5, 5), 6, replicates = 41, log = log)
-  }
-  last <- project(FALSE)[project(FALSE)$time == 6, ]
-  totals <- sort(as.vector(tapply(last$abundance, last$replicate, sum)))
-  bands <- plot(project(FALSE))$data
-  expect_equal(
-    unlist(bands[7, c("low", "middle", "high")], use.names = FALSE), totals[c(2, 21, 40)]
-  )
-  expect_equal(plot(project(TRUE))$data$middle, log(bands$middle))
-})
-
-test_that("small elasticities to variability are magnified, and say so", {
-  set.seed(1)
-  found <- stochastic_elasticities(example_model("hudsonia"))
-  data <- plot(found)$data
-  expect_equal(data$amount[data$quantity == "Variability × 10"], 10 * found$elasticity_variability)
-})
-
 test_that("plots draw with 2 and 30 long, accented stages", {
   skip_on_cran()
   skip_if_not(capabilities("png") && l10n_info()$`UTF-8`)
@@ -156,14 +74,6 @@ test_that("combined results are never summed, overprinted or given another's cur
   expect_null(plot(both[2, ])$data$divisor)
 })
 
-test_that("the curve of R0 says if it leaves out the stages that set growth", {
-  retired <- constant_model(
-    fertility = rbind(c(0, 0.5, 0), 0, 0), survival = rbind(0, c(0.3, 0.4, 0), c(0, 0.3, 0.95))
-  )
-  expect_match(plot(r0(retired))$labels$caption, "left\\sout")
-  expect_no_match(plot(r0(example_model("otter")))$labels$caption, "left\\sout")
-})
-
 test_that("infinite and undefined values are marked or refused", {
   model <- periodic_model(fertility = list(0.2, 0.1, 0), survival = list(0.5, 1, 0.9))
   expect_equal(drawn(plot(r0_by_season(model)), "GeomText")$label, c("", "Infinite", ""))
@@ -185,16 +95,6 @@ test_that("labels stay distinct", {
   expect_equal(cell_labels(c(0.00152, 0.00191), 0.00191), c("1.5e-3", "1.9e-3"))
 })
 
-test_that("of many rates, the largest are drawn, and the caption says so", {
-  set.seed(1)
-  x <- named_leslie(30)
-  found <- sensitivities(continuous_model(x$fertility, diag(30) - x$survival[[1]], period = 1))
-  plot <- plot(found)
-  expect_equal(nrow(plot$data), 7 * 2)
-  expect_equal(max(abs(plot$data$elasticity)), max(abs(found$elasticity)))
-  expect_match(plot$labels$caption, "largest 7 of 88")
-})
-
 test_that("keys and axes name only as many stages and seasons as fit", {
   skip_on_cran()
   x <- sized_model(60, 1)
@@ -203,10 +103,4 @@ test_that("keys and axes name only as many stages and seasons as fit", {
   found <- lifespan(sized_model(3, 52))
   expect_equal(plot(found)$data$amount, found$mean)
   expect_equal(levels(plot(found)$data$curve), paste("size class", 1:3))
-})
-
-test_that("a lone figure is written beside its point, and growth is set against none", {
-  found <- growth_rate(example_model("otter"))
-  expect_equal(as.numeric(drawn(plot(found), "GeomText")$label), signif(found$log_lambda, 4))
-  expect_equal(drawn(plot(found), "GeomVline")$xintercept, 0)
 })

@@ -33,10 +33,10 @@ plot.fluxpop_extinction <- function(x, ...) {
   data$lower <- pmax(data$probability - 1.96 * data$se, 0)
   data$upper <- pmin(data$probability + 1.96 * data$se, 1)
   sampled <- any(data$se > 1e-4)
-  look <- mapping(x = keys[1], y = "probability", colour = "line", group = "line")
+  aes <- mapping(x = keys[1], y = "probability", colour = "line", group = "line")
   new_plot(
-    data, if (length(differing(data, keys[1])) > 0) ggplot2::geom_line(look),
-    ggplot2::geom_point(look, size = 1.4),
+    data, if (length(differing(data, keys[1])) > 0) ggplot2::geom_line(aes),
+    ggplot2::geom_point(aes, size = 1.4),
     if (sampled) {
       ggplot2::geom_linerange(mapping(x = keys[1], ymin = "lower", ymax = "upper", colour = "line"))
     },

@@ -1,0 +1,39 @@
+# A random model that is conditioned on survival. surviving_model() leaves its plan in the field
+# `surviving`, and these functions read that.
+
+# A population that dies is restarted by this share of a mean entry, put where the entry is zero.
+trace_share <- 1e-20
+
+# The ordinary random model that carries out the plan.
+unfold_surviving <- function(x) {
+  plan <- x[["surviving"]]
+  x$surviving <- NULL
+  if (is.null(plan$trace)) {
+    x <- keep_environments(x, plan$origin)
+    x$environments <- names(plan$chain$stationary)
+    x$chain <- plan$chain
+    return(x)
+  }
+  year <- average_year(x)
+  empty <- Map(function(a, chosen) chosen & a == 0, x$projection, plan$trace)
+  with_trace <- function(a, mean, at) a + trace_share * mean * at
+  for (part in components[lengths(x[components]) > 0]) {
+    x[[part]] <- Map(with_trace, x[[part]], year[[part]], empty)
+  }
+  drop_impossible(x)
+}
+
+# The fatal_wait() of a model from surviving_model(); NULL for any other.
+surviving_wait <- function(x) {
+  x[["surviving"]]$wait
+}
+
+# The size of the error in log growth from restarts, or from a chain that was cut down.
+surviving_error <- function(x) {
+  x[["surviving"]]$error %||% 0
+}
+
+# The long-run frequency of each copy of an environment, in the chain that avoids fatal runs.
+copy_frequencies <- function(x) {
+  unname(x[["surviving"]]$chain$stationary)
+}

@@ -1,0 +1,27 @@
+# The largest models, files and results that the package takes on.
+
+limits <- list(
+  stages = 5000, seasons = 1e5, environments = 2000, entries = 2.5e8,
+  ages = 1e5, times = 1e7, generations = 1e6, steps = 1e12, rows = 5e7, cells = 8e6,
+  bytes = 5e7, `file cells` = 2e7, `rate stages` = 1000, `switched environments` = 200,
+  `varying rates` = 1000, `sparse stages` = 1e5, `sparse columns` = 2e7, `nonzero entries` = 5e7,
+  `simulated derivatives` = 3e7
+)
+
+check_limit <- function(count, what, subject) {
+  if (count > limits[[what]]) {
+    abort("limit", paste(
+      "{subject} would have {big_number(count)} {what};",
+      "the limit is {big_number(limits[[what]])}."
+    ))
+  }
+}
+
+# The number of entries in some matrices. `sizes` has a column for each: its rows and its columns.
+dense_count <- function(sizes) {
+  sum(as.double(sizes[1, ]) * sizes[2, ])
+}
+
+fits_dense <- function(sizes) {
+  max(sizes) <= limits$stages && dense_count(sizes) <= limits$entries
+}
