@@ -20,7 +20,7 @@ apply_statistic <- function(statistic, x, steps = NULL) {
 }
 
 # Which columns of a result are estimates, as against labels, errors and effort.
-estimate_columns <- function(result) {
+are_estimates <- function(result) {
   effort <- grepl(
     "(^|_)(se|lower|upper)$|^(steps|time|age|change|power|replicate|generation|threshold)$",
     names(result)
@@ -32,13 +32,13 @@ estimate_columns <- function(result) {
 
 statistic_values <- function(result) {
   if (is.data.frame(result)) {
-    result <- unclass(result)[estimate_columns(result)]
+    result <- unclass(result)[are_estimates(result)]
   }
   as.double(unlist(result, use.names = FALSE))
 }
 
 statistic_rows <- function(result, name) {
-  numbers <- if (is.data.frame(result)) any(estimate_columns(result)) else is.numeric(result)
+  numbers <- if (is.data.frame(result)) any(are_estimates(result)) else is.numeric(result)
   if (!numbers || length(statistic_values(result)) == 0) {
     abort("argument", "{.arg statistic} must return numbers or a data frame of them, but
       its result is {describe_value(result)}.")
@@ -48,7 +48,7 @@ statistic_rows <- function(result, name) {
     labels <- name %||% tidy_labels(names(result), length(result))
     return(list(statistic = factor(labels, labels), estimate = estimate))
   }
-  measured <- names(result)[estimate_columns(result)]
+  measured <- names(result)[are_estimates(result)]
   keys <- !names(result) %in% measured &
     !grepl("(^|_)(se|lower|upper)$|^(steps|method)$", names(result))
   c(

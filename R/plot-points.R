@@ -9,7 +9,7 @@ duration_columns <- c(
 plot.fluxpop_result <- function(x, column = NULL, ...) {
   data <- plot_data(x, NULL)
   usual <- usual_columns(x)
-  offered <- union(usual, names(x)[estimate_columns(x)])
+  offered <- union(usual, names(x)[are_estimates(x)])
   chosen <- if (is.null(column)) usual else check_choices(column, offered)
   keys <- row_columns(x)
   rows <- row_names_from(data, keys)
@@ -123,7 +123,7 @@ interval_caption <- function(x) {
 
 # What to draw of a result if the user does not say. Its intervals are for this column.
 usual_columns <- function(x) {
-  numbers <- names(x)[estimate_columns(x)]
+  numbers <- names(x)[are_estimates(x)]
   if (length(numbers) == 0) {
     abort("unsupported", "This result has no numbers to plot. Print it instead.")
   }
