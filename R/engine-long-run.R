@@ -68,6 +68,16 @@ simulated_effects <- function(measure, added, scaled, power = measure$power,
   )
 }
 
+# The positions of the zero `entries` whose sensitivity must be left out. The effect of a new
+# transition can have an infinite mean, so an estimate of it is kept only if it is fairly precise.
+# The sensitivities of other entries are kept, with a warning if they are erratic.
+erratic_zeros <- function(estimate, entries) {
+  erratic <- is_erratic(estimate)
+  warn_if_erratic(erratic & entries != 0, "sensitivities")
+  imprecise <- estimate$se > 0.3 * abs(estimate$value)
+  which(entries == 0 & is.finite(estimate$value) & (erratic | imprecise))
+}
+
 # `batches` has a matrix for each kind of elasticity, with a row for each of the `rows`.
 elasticities_from_batches <- function(x, rows, batches, notes) {
   variation <- jackknife(rbind(colSums(batches$elasticity_variability)))

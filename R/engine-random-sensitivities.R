@@ -41,16 +41,16 @@ sensitivities_of_random <- function(x, of, effort) {
     warn_if_unpaired(x, found$steps, "zero entries")
   }
   relative <- jackknife(found$batches, found$convert)
-  warn_if_erratic(is_erratic(relative) & columns$value != 0, "sensitivities")
-  # The effect of a new transition can have an infinite mean.
-  wild <- which(columns$value == 0 & (is_erratic(relative) | relative$se > 0.3 * relative$value))
-  relative$value[wild] <- NA
+  erratic <- erratic_zeros(relative, columns$value)
+  relative$value[erratic] <- NA
   relative$value[found$infinite] <- Inf
   relative$se[found$infinite] <- 0
   effects <- simulated_effects(found, relative, lapply(relative, `*`, columns$value))
   sensitivity_result(x, of, columns, effects, c(
     found$notes, found$remarks, new_path_note(relative$value),
-    if (length(wild) > 0) "NA marks zero entries whose effect is too erratic to estimate from this run."
+    if (length(erratic) > 0) {
+      "NA marks zero entries whose effect is too erratic to estimate from this run."
+    }
   ))
 }
 

@@ -129,16 +129,13 @@ sensitivities_of_switching <- function(x, of, effort) {
     warn_of_tails("The sensitivities of zero rates that would link groups of stages")
   }
   relative <- found$relative
-  zero <- columns$value == 0
-  warn_if_erratic(is_erratic(relative) & !zero, "sensitivities")
   unmet <- anyNA(relative$value)
-  # The effect of a new transition can have an infinite mean.
-  wild <- which(zero & is.finite(relative$value) & is_erratic(relative))
-  relative$value[wild] <- NA
+  erratic <- erratic_zeros(relative, columns$value)
+  relative$value[erratic] <- NA
   effects <- simulated_effects(found, relative, found$elasticity, scaled_power = of == "r0")
   sensitivity_result(x, of, columns, effects, c(
     if (unmet) "NA marks what depends on an environment that the run hardly met in that season.",
-    if (length(wild) > 0) "NA marks zero rates whose effect is too erratic to estimate.",
+    if (length(erratic) > 0) "NA marks zero rates whose effect is too erratic to estimate.",
     immortal_note(relative$value, "rates")
   ))
 }
