@@ -20,5 +20,5 @@ genealogy_from_flows <- function(x, effort) {
     backward = function(flows) flows / through(flows, nodes$to),
     weight = function(flows) season_count(x) * through(flows, nodes$from)
   ), jackknife, batches = found$projection)
-  genealogy_result(x, entry_columns(average_year(at_mean_rates(x))), estimate_columns(figures))
+  genealogy_result(x, entry_columns(average_year(at_mean_rates(x))), values_and_errors(figures))
 }

@@ -32,13 +32,13 @@ elasticity_result <- function(x, rows, parts, variation, used = TRUE, notes = NU
     rows$season <- NULL
   }
   new_result(
-    c(rows, estimate_columns(parts)), "stochastic_elasticities", x,
+    c(rows, values_and_errors(parts)), "stochastic_elasticities", x,
     notes = notes, variation = variation, of = "lambda", main = "elasticity"
   )
 }
 
 # The values of some named estimates as columns, and then their standard errors.
-estimate_columns <- function(estimates) {
+values_and_errors <- function(estimates) {
   errors <- stats::setNames(lapply(estimates, `[[`, "se"), paste0(names(estimates), "_se"))
   c(lapply(estimates, `[[`, "value"), errors)
 }
