@@ -1,12 +1,13 @@
-# The verbs for age models.
+# Growth, R0, generation time, structure, sensitivities and diagnosis of age models. Each is solved
+# on grids over time and age, and extrapolated to an infinitely fine grid.
 
 # The growth rate, or the log of R0.
 lexis_root <- function(grid, r0, guess = NA) {
   checked(.Call(C_lexis_solve, grid, r0, guess, FALSE))$root
 }
 
-# `solve(grid)` in the limit. The model's three finest grids are used, unless the
-# effort has a `tol` that they do not reach, or a `level` to match.
+# Extrapolates `solve(grid)` to an infinitely fine grid. The model's three finest grids are used,
+# unless the effort has a `tol` that they do not reach, or a `level` to match.
 refine_ages <- function(x, solve, effort, size = function(value) max(abs(value)), ...) {
   top <- effort$level %||% (length(x$grids) - 1)
   fixed <- is.null(effort$tol) || !is.null(effort$level)
@@ -17,12 +18,12 @@ refine_ages <- function(x, solve, effort, size = function(value) max(abs(value))
   )
 }
 
-# What sampling may leave in log R0, or in the growth rate.
+# The error that sampling the rates on a grid may leave in log R0, or in the growth rate.
 grid_noise <- function(grid, r0, growth = 0) {
   (grid$noise + pulse_error(grid)) / ifelse(r0, 1, mean_parent_age(grid, growth))
 }
 
-# A growth rate near zero is judged against a tenth of the rate of generations.
+# The error of a growth rate near zero is judged against 0.1 divided by the mean age of parents.
 growth_size <- function(x) {
   at_least(0.1 / mean_parent_age(x$grids[[1]]))
 }
@@ -71,7 +72,7 @@ generation_time_of_age <- function(x, definition, effort) {
   list(value = found$value, se = found$error)
 }
 
-# Slopes are taken on each of three grids, and then in the limit.
+# As linearise_any(). Slopes are taken on each of three grids, and then extrapolated.
 linearise_age <- function(x, of, effort) {
   top <- length(x$grids) - 1
   linear <- linearise_any(x, of, list(level = top))

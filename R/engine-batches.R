@@ -2,8 +2,9 @@
 # them as a matrix with a column for each independent batch, and an exact value is a single batch.
 # An estimate is a list of a `value` and its `se`.
 
-# The `value` of a smooth function of the batches' mean, and its jackknife `se`.
-# `f` maps each column of a matrix to a column, or to one number.
+# Estimates a smooth function of the batches' mean, with its jackknife standard error. `f` maps each
+# column of a matrix to a column, or to one number. The attribute "wider" is the factor by which
+# skewness has widened each error.
 jackknife <- function(batches, f = identity) {
   count <- ncol(batches)
   mean <- rowMeans(batches)
@@ -28,7 +29,8 @@ allow_for_skewness <- function(skewness, count) {
   pmin(1 + 10 * pmax(abs(skewness) - 0.15 * max(64 / count, 1)^0.7, 0, na.rm = TRUE), 3)
 }
 
-# The factor by which two standard errors from a few batches cover as often as those from 64.
+# The factor that makes an interval of two standard errors from a few batches cover the true value
+# as often as one from 64 batches.
 allow_for_freedom <- function(count) {
   if (count < 64) stats::qt(0.975, count - 1) / stats::qt(0.975, 63) else 1
 }
@@ -44,8 +46,10 @@ named_rows <- function(batches, name) {
   unname(batches[rownames(batches) == name, , drop = FALSE])
 }
 
-# `simulate` gives the `batches` of a run from its settings, in cycles of so many `seasons`.
-# `afford` gives the most steps that the default budget buys after a burn-in.
+# Simulates until the errors are within tolerance, or the effort is spent. `simulate` takes the
+# settings of a run and gives its `batches`, counting steps in cycles of so many `seasons`. `afford`
+# gives the most steps that the default budget allows after a burn-in. `error` maps batches to
+# standard errors or, for figures that may exceed 1, to an estimate.
 batches_within <- function(simulate, seasons, afford, effort, error) {
   run <- function(steps) {
     settings <- run_settings(effort, seasons)
@@ -107,7 +111,8 @@ refuse_unmixed <- function(problem = "The population never forgets its starting 
   ))
 }
 
-# Which values from jackknife() rest on so few steps that they may be out by many errors.
+# Flags the values from jackknife() that are dominated by a few extreme steps. They may be wrong by
+# many standard errors.
 is_erratic <- function(found) {
   (attr(found, "wider") %||% 1) > 1.5 & found$se > 0.2 * abs(found$value)
 }
@@ -127,7 +132,8 @@ rare_share <- function(x) {
   sum(share[share * length(share) < 0.1])
 }
 
-# For figures that can rest on a rare environment coming twice in a short time.
+# Some figures depend on a rare environment coming twice in a short time. This warns if a run of so
+# many `steps` was too short for that to happen often.
 warn_if_unpaired <- function(x, steps, what) {
   if (!isTRUE(steps > 0)) {
     return()

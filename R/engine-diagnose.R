@@ -1,4 +1,4 @@
-# The findings of diagnose() on a life cycle: for periodic models, and for those whose rates vary.
+# The findings of diagnose() on the life cycle of a periodic, random or varying model.
 
 finding <- function(holds, good, bad = good, stages = "") {
   list(holds = holds, stages = stages, message = if (isFALSE(holds)) bad else good)
@@ -112,6 +112,32 @@ diagnosis_of_varying <- function(x) {
     sprintf(
       "An entry is negative or not finite in %s of %s draws.", big_number(sum(sample$impossible)),
       count
+    )
+  )
+  checks
+}
+
+diagnosis_of_random <- function(x) {
+  x <- drop_impossible(x)
+  check_products(x)
+  year <- average_year(x)
+  found <- checked(.Call(C_life_cycle, year))
+  checks <- c(
+    linkage_findings(year, found), stage_findings(year, found),
+    survival_findings(x, found$persistent)
+  )
+  cohorts <- checked(.Call(C_random_classes, projection_of(x), chain_of(x)))$cohorts
+  checks$persistent <- finding(
+    length(cohorts) > 0, "No run of environments empties every stage.",
+    describe_fatal(x) %||% "Every lineage ends."
+  )
+  checks$unique <- NULL
+  checks$ergodic <- finding(
+    identical(cohorts, 1) && checks$irreducible$holds,
+    "The model is ergodic: the population forgets its starting structure.",
+    paste(
+      "The model is not ergodic, contrary to what Baca\u00ebr & Khaladi (2013) assume:",
+      if (any(cohorts > 1)) "it has cohorts that never mix." else "some stages do not lead to all."
     )
   )
   checks

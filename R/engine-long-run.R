@@ -21,9 +21,9 @@ structure_from_batches <- function(x, batches, growth, value, notes = NULL) {
   ))
 }
 
-# `heavy_tails` is whether a group of stages that leads into the fastest one can outgrow it.
-warn_of_values <- function(value, heavy_tails = FALSE) {
-  if (isTRUE(heavy_tails)) {
+# `outgrown` is whether a group of stages that leads into the fastest one can outgrow it.
+warn_of_values <- function(value, outgrown = FALSE) {
+  if (isTRUE(outgrown)) {
     warn_of_tails("The reproductive values of stages that lead into the fastest group")
   } else {
     warn_if_erratic(is_erratic(value), "reproductive values")

@@ -1,4 +1,4 @@
-# Models on the way from one to another, for ltre().
+# The continuous, age and renewal models that lie between two others, for ltre().
 
 # Of two models in continuous time, the one whose period and seasons serve for both.
 shared_cycle <- function(models) {
@@ -27,8 +27,8 @@ series_on <- function(x, breaks, terms) {
   }, matrix(0, nrow(x$pieces[[1]]), terms))
 }
 
-# The panels on which two continuous models are compared. Rates that are not constant on each get
-# short ones, in four equal `parts`.
+# The intervals of time, or panels, on which two continuous models are compared. Unless the rates
+# are constant on each, the panels are made short and cut into four equal `parts`.
 shared_panels <- function(models, frame) {
   span <- max(frame$breaks)
   terms <- max(unlist(lapply(models, function(x) vapply(x$pieces, ncol, 0L))))
@@ -41,8 +41,9 @@ shared_panels <- function(models, frame) {
   list(breaks = c(starts, span), terms = terms, parts = parts)
 }
 
-# As from entry_side(). The `values` are the terms of births and losses on each panel, and the
-# `transition` holds those of switching. Each panel of the `model` is a season of its own.
+# A continuous model as a side: see entry_side(). The `values` are the Chebyshev coefficients of
+# births and losses on each panel, and `transition` holds those of switching. In the `model`, each
+# panel is a season of its own.
 continuous_side <- function(x, frame, panels) {
   series <- series_on(x, panels$breaks, panels$terms)
   count <- year_count(x)
@@ -76,11 +77,6 @@ seasonal_rates <- function(x, frame, panels) {
   series <- series_on(x, panels$breaks, panels$terms)
   frame[c("pieces", "breaks")] <- list(lapply(asplit(series, 3), as.matrix), panels$breaks)
   ask(change_cells(frame, identity, x$labels, x$environments), "as.data.frame")
-}
-
-# The season of `frame` in which each panel lies.
-seasons_of_panels <- function(frame, panels) {
-  panel_seasons(replace(frame, "breaks", list(panels$breaks)))
 }
 
 # Two age models on the same grids.

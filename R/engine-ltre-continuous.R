@@ -1,6 +1,6 @@
-# The difference between two models in continuous time, or two renewal models.
+# Life table response experiments between two continuous, age or renewal models.
 
-# Both must answer ltre() in the same way.
+# Two models can be compared only if the same function answers ltre() for both.
 comparable_kinds <- function(x, reference, by) {
   models <- list(x, reference)
   if (!identical(answers(x)[["ltre"]], answers(reference)[["ltre"]])) {
@@ -21,8 +21,8 @@ ltre_of_continuous <- function(x, reference, of, method, by, effort) {
   frame <- shared_cycle(models)
   panels <- shared_panels(models, frame)
   sides <- lapply(models, continuous_side, frame, panels)
-  leg <- function(side, from, to, chain, weight) {
-    continuous_leg(side, from, to, chain, weight, of, effort, frame, panels)
+  segment <- function(side, from, to, chain, weight) {
+    continuous_segment(side, from, to, chain, weight, of, effort, frame, panels)
   }
   rates <- lapply(models, seasonal_rates, frame, panels)
   sides <- Map(function(side, own) {
@@ -33,18 +33,18 @@ ltre_of_continuous <- function(x, reference, of, method, by, effort) {
       shown = matrix(own$value[order(year)], ncol = max(year))
     ))
   }, sides, rates)
-  found <- split_by_source(models, sides, leg, of, method, effort)
+  found <- split_by_source(models, sides, segment, of, method, effort)
   if (is_stochastic(x) || is_stochastic(reference)) found else means_alone(found, x)
 }
 
 # sensitivities() gives the effect of a constant added to a rate over each panel.
-continuous_leg <- function(side, from, to, chain, weight, of, effort, frame, panels) {
+continuous_segment <- function(side, from, to, chain, weight, of, effort, frame, panels) {
   changes <- lapply(shift_and_rest(from, to, chain), function(change) {
     rates <- ask(side$model(change, chain), "as.data.frame")
     c(rates[c("season", "from", "to", "component")], romberg_weights(rates, panels$parts))
   })
   rows <- changes[[1]]
-  rows$season <- seasons_of_panels(frame, panels)[rows$season]
+  rows$season <- panel_seasons(replace(frame, "breaks", list(panels$breaks)))[rows$season]
   row <- row_keys(rows[c("season", "from", "to", "component")])
   sums <- function(rows, kind = "weights", size = identity) {
     weighed <- lapply(changes, function(own) weigh(cbind(rows), size(own[[kind]])))
@@ -96,13 +96,13 @@ ltre_of_age <- function(x, reference, of, method, by, effort) {
   own <- on_same_grids(models)
   # Finer grids would need the functions of the models between.
   effort$tol <- NULL
-  leg <- list(
+  segment <- list(
     model = function(share) age_between(own[[2]], own[[1]], share), weight = 1,
     slope = function(x, share) age_slope(x, of, effort)
   )
   columns <- ask(own[[1]], "as.data.frame")
   columns$reference <- ask(own[[2]], "as.data.frame")$value
-  found <- along_path(list(leg), length(columns$value) + 1, of, method, effort)
+  found <- along_path(list(segment), length(columns$value) + 1, of, method, effort)
   path_result(columns, found, models, of, method, effort)
 }
 
@@ -123,10 +123,10 @@ ltre_of_renewal <- function(x, reference, of, method, by, effort) {
   names(columns)[names(columns) == "offspring"] <- "value"
   columns$reference <- ask(models[[2]], "as.data.frame")$offspring
   change <- columns$value - columns$reference
-  leg <- list(
+  segment <- list(
     model = function(share) renewal_between(models[[2]], models[[1]], share), weight = 1,
     slope = function(x, share) slope_from(path_sensitivities(x, of, effort), change)
   )
-  found <- along_path(list(leg)[any(change != 0)], length(change) + 1, of, method, effort)
+  found <- along_path(list(segment)[any(change != 0)], length(change) + 1, of, method, effort)
   path_result(columns, found, models, of, method, effort)
 }

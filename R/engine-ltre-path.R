@@ -1,10 +1,10 @@
 # Contributions as integrals of sensitivities that have errors, along a path between two models.
 #
-# A path is a list of legs, each with:
+# A path is a list of segments, each with:
 #   model   A function of the share of the way, from 0 to 1, that gives the model there.
 #   slope   A function of that model and the share. It gives the `value` and `se` of the rate at
 #           which each row contributes, followed by any subtotals, and last by the sum of all rows.
-#   weight  How much the leg counts.
+#   weight  How much the segment counts.
 
 # The `value` of `of`, and its `se`.
 outcome_of <- function(x, of, effort) {
@@ -24,7 +24,8 @@ outcome_of <- function(x, of, effort) {
   list(value = found$value, se = found$value * found$error)
 }
 
-# A weighted sum of independent estimates, or of numerical ones, whose errors may all lean one way.
+# A weighted sum of estimates. Independent errors add in quadrature. Numerical errors may all have
+# the same sign, so they add in full.
 added_up <- function(parts, weights, independent = TRUE) {
   side_by_side <- function(name) do.call(cbind, lapply(parts, `[[`, name))
   power <- if (independent) 2 else 1
@@ -44,17 +45,18 @@ kronrod_rule <- local({
   )
 })
 
-# Two classes of stages may tie at one point of the path.
-slope_at <- function(share, leg) {
-  at <- function(share) leg$slope(leg$model(share), share)
+# Two classes of stages may grow equally fast at one point of the path. The slope is then taken just
+# beyond it.
+slope_at <- function(share, segment) {
+  at <- function(share) segment$slope(segment$model(share), share)
   tryCatch(at(share), fluxpop_error_not_unique = function(error) at(share + 1e-7 * (1 - share)))
 }
 
-# The integral over a `span` of a leg, at whose `ends` the outcome is known. The rule's `error` is
-# judged from what chance cannot explain: of its distance from the coarse rule, and of the `miss`
-# between its sum and the change in the outcome.
-leg_piece <- function(leg, span, ends, drawn) {
-  slopes <- lapply(span[1] + diff(span) * kronrod_rule$nodes, slope_at, leg)
+# The integral over a `span` of a segment, at whose `ends` the outcome is known. `error` is judged
+# from the distance between the fine and the coarse rule, and `miss` is the distance between the sum
+# of the contributions and the change in the outcome. Both count only what chance cannot explain.
+segment_piece <- function(segment, span, ends, drawn) {
+  slopes <- lapply(span[1] + diff(span) * kronrod_rule$nodes, slope_at, segment)
   rule <- function(weights) added_up(slopes, diff(span) * weights, drawn)
   beyond_chance <- function(found) pmax(abs(found$value) - 4 * found$se, 0, na.rm = TRUE)
   found <- rule(kronrod_rule$fine)
@@ -65,12 +67,12 @@ leg_piece <- function(leg, span, ends, drawn) {
 }
 
 # The piece with the largest error is halved, until none matters beside the standard errors.
-leg_integral <- function(leg, of, effort) {
-  outcome <- function(share) outcome_of(leg$model(share), of, effort)
-  drawn <- is_stochastic(leg$model(0.5))
+segment_integral <- function(segment, of, effort) {
+  outcome <- function(share) outcome_of(segment$model(share), of, effort)
+  drawn <- is_stochastic(segment$model(0.5))
   ends <- lapply(0:1, outcome)
   least <- 1e-9 * max(abs(c(ends[[1]]$value, ends[[2]]$value)), of == "log_lambda", 1e-290)
-  pieces <- list(leg_piece(leg, 0:1, ends, drawn))
+  pieces <- list(segment_piece(segment, 0:1, ends, drawn))
   repeat {
     found <- added_up(pieces, rep(1, length(pieces)), drawn)
     allowed <- pmax(found$se / 3, least, na.rm = TRUE)
@@ -84,21 +86,21 @@ leg_integral <- function(leg, of, effort) {
     worst <- pieces[[which.max(excess)]]
     middle <- list(outcome(mean(worst$span)))
     pieces <- c(pieces[-which.max(excess)], list(
-      leg_piece(leg, c(worst$span[1], mean(worst$span)), c(worst$ends[1], middle), drawn),
-      leg_piece(leg, c(mean(worst$span), worst$span[2]), c(middle, worst$ends[2]), drawn)
+      segment_piece(segment, c(worst$span[1], mean(worst$span)), c(worst$ends[1], middle), drawn),
+      segment_piece(segment, c(mean(worst$span), worst$span[2]), c(middle, worst$ends[2]), drawn)
     ))
   }
   error <- Reduce(`+`, lapply(pieces, `[[`, "error"))
   list(value = found$value, se = sqrt(found$se^2 + (error * (error > least | found$se > 0))^2))
 }
 
-# The `value` and `se` of `count` rows, subtotals and sum, over all the legs.
-along_path <- function(legs, count, of, method, effort) {
-  parts <- lapply(legs, function(leg) {
-    if (method == "path") leg_integral(leg, of, effort) else slope_at(0.5, leg)
+# The `value` and `se` of `count` rows, subtotals and sum, over all the segments.
+along_path <- function(segments, count, of, method, effort) {
+  parts <- lapply(segments, function(segment) {
+    if (method == "path") segment_integral(segment, of, effort) else slope_at(0.5, segment)
   })
   nothing <- list(value = numeric(count), se = numeric(count))
-  added_up(c(list(nothing), parts), c(1, vapply(legs, `[[`, 0, "weight")))
+  added_up(c(list(nothing), parts), c(1, vapply(segments, `[[`, 0, "weight")))
 }
 
 # The `value` and `se` of each row of sensitivities().
@@ -108,25 +110,28 @@ path_sensitivities <- function(x, of, effort) {
   list(value = scale * found$sensitivity, se = scale * (found[["se"]] %||% numeric(nrow(found))))
 }
 
-# A leg's slope, if the rows of those sensitivities change by so much.
+# A segment's slope, from the sensitivities that were `found` and the `change` in each of their
+# rows.
 slope_from <- function(found, change) {
   rows <- weigh(cbind(found$value, found$se), change)
   with_sum(rows[, 1], abs(rows[, 2]))
 }
 
-# The error of the sum is a bound, since those of the rows may be correlated.
+# Appends the sum of the rows. Its error is an upper bound, since their errors may be correlated.
 with_sum <- function(value, se) {
   list(value = c(value, sum(value)), se = c(se, sum(se)))
 }
 
-# The effect of what cannot change by degrees: the mean difference within `pairs` of models.
+# The effect of a difference that cannot be made gradually, such as one of distribution. It is the
+# mean difference in the outcome within `pairs` of models.
 swap_effect <- function(pairs, of, effort) {
   outcomes <- lapply(unlist(pairs, recursive = FALSE), outcome_of, of, effort)
   added_up(outcomes, rep(c(1, -1), length(pairs)) / length(pairs), is_stochastic(pairs[[1]][[1]]))
 }
 
-# `found` is from along_path(), with subtotals for the `sources` of the rows. `swap` is from
-# swap_effect(), for the last row and source. The difference is measured afresh.
+# `found` comes from along_path(), and may have subtotals for the `sources` of the rows. `swap`
+# comes from swap_effect(), and is the last row and source. The total difference is measured in runs
+# of its own, so that it checks the sum.
 path_result <- function(columns, found, models, of, method, effort, sources = NULL, swap = NULL,
                         notes = NULL) {
   rows <- seq_len(length(columns$value) - !is.null(swap))

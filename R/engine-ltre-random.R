@@ -1,4 +1,5 @@
-# The difference between two random models, by means, variability and frequencies.
+# Life table response experiments between random models. The difference is split among the means of
+# the entries, their variability and the frequencies of the environments.
 
 ltre_of_random <- function(x, reference, of, method, by, effort) {
   if (!is.null(draws_of(reference))) {
@@ -8,14 +9,15 @@ ltre_of_random <- function(x, reference, of, method, by, effort) {
   lapply(models, check_gradient_size)
   own <- lapply(models, as_random)
   sides <- if (by == "rate") rate_sides(own) else lapply(own, entry_side, of)
-  leg <- function(...) random_leg(..., of, effort)
-  split_by_source(models, sides, leg, of, method, effort)
+  segment <- function(...) random_segment(..., of, effort)
+  split_by_source(models, sides, segment, of, method, effort)
 }
 
-# `new_leg` makes a leg from a side, its values at the two ends, a chain and a weight.
-split_by_source <- function(models, sides, new_leg, of, method, effort) {
-  leg <- function(side, from, to, chain, weight = 1) {
-    if (any(from != to)) new_leg(side, from, to, chain, weight)
+# Splits the difference between two models, each given as a side: see entry_side(). `new_segment`
+# makes a segment of the path from a side, its values at the two ends, a chain and a weight.
+split_by_source <- function(models, sides, new_segment, of, method, effort) {
+  segment <- function(side, from, to, chain, weight = 1) {
+    if (any(from != to)) new_segment(side, from, to, chain, weight)
   }
   order <- paired_environments(models[[1]], models[[2]])
   firm <- !is.null(order) && (!is.null(unnumbered(model_environments(models[[1]]))) ||
@@ -23,12 +25,12 @@ split_by_source <- function(models, sides, new_leg, of, method, effort) {
   plan <- if (!firm && have_same_years(sides)) {
     list(swaps = list(models), note = "The models have the same matrices.")
   } else if (is.null(order)) {
-    unpaired_plan(sides, leg)
+    unpaired_plan(sides, segment)
   } else {
-    paired_plan(sides, order, leg)
+    paired_plan(sides, order, segment)
   }
   count <- length(sides[[1]]$columns[[1]])
-  found <- along_path(Filter(length, plan$legs), 2 * count + 3, of, method, effort)
+  found <- along_path(Filter(length, plan$segments), 2 * count + 3, of, method, effort)
   swap <- if (is.null(plan$swaps)) list(value = 0, se = 0) else swap_effect(plan$swaps, of, effort)
   moments <- lapply(sides, function(side) c(side_moments(side), NA))
   columns <- c(
@@ -128,8 +130,9 @@ have_same_years <- function(sides) {
   length(among) > 1 && !anyNA(among) && !anyDuplicated(among)
 }
 
-# The matrices change under each model's chain, and the chain under each model's matrices.
-paired_plan <- function(sides, order, leg) {
+# The matrices change under each model's chain of environments, and the chain is exchanged under
+# each model's matrices. The two orders are averaged.
+paired_plan <- function(sides, order, segment) {
   side <- sides[[1]]
   start <- sides[[2]]$values[, order, drop = FALSE]
   other <- sides[[2]]$chain
@@ -140,7 +143,9 @@ paired_plan <- function(sides, order, leg) {
   same <- all(other$transition == side$chain$transition)
   chains <- if (same) list(side$chain) else list(side$chain, other)
   list(
-    legs = lapply(chains, function(own) leg(side, start, side$values, own, 1 / length(chains))),
+    segments = lapply(chains, function(own) {
+      segment(side, start, side$values, own, 1 / length(chains))
+    }),
     swaps = if (!same) {
       lapply(list(start, side$values), function(at) lapply(chains, side$model, values = at))
     },
@@ -148,20 +153,21 @@ paired_plan <- function(sides, order, leg) {
   )
 }
 
-# The reference's years shrink to their mean, that moves to the other mean, and the years of `x`
-# spread out from it.
-unpaired_plan <- function(sides, leg) {
+# The path has three segments. The reference's years shrink to their mean, that mean moves to the
+# mean of `x`, and the years of `x` spread out from it.
+unpaired_plan <- function(sides, segment) {
   means <- lapply(sides, function(side) weighted_rows(side$values, side$chain))
   flat <- function(mean, side, chain = side$chain) {
     matrix(mean, length(mean), length(chain$stationary))
   }
   own <- sides[[1]]
   reference <- sides[[2]]
+  steady <- lapply(means, flat, own, own$steady)
   list(
-    legs = list(
-      leg(reference, reference$values, flat(means[[2]], reference), reference$chain),
-      leg(own, flat(means[[2]], own, own$steady), flat(means[[1]], own, own$steady), own$steady),
-      leg(own, flat(means[[1]], own), own$values, own$chain)
+    segments = list(
+      segment(reference, reference$values, flat(means[[2]], reference), reference$chain),
+      segment(own, steady[[2]], steady[[1]], own$steady),
+      segment(own, flat(means[[1]], own), own$values, own$chain)
     ),
     note = if (min(ncol(own$values), ncol(reference$values)) > 1) {
       "The models have different environments, so their frequencies count in means and variability."
@@ -169,7 +175,8 @@ unpaired_plan <- function(sides, leg) {
   )
 }
 
-# Each row's change is a shift of its mean, alike in all environments, and the rest.
+# Splits each row's change into a shift of its mean, which is alike in all environments, and the
+# rest.
 shift_and_rest <- function(from, to, chain) {
   rounding <- 1e-14 * rowMeans(abs(from) + abs(to))
   cleaned <- function(change) change * (abs(change) > rounding)
@@ -184,7 +191,7 @@ with_subtotals <- function(parts) {
 }
 
 # The straight line between two sets of values under one chain.
-random_leg <- function(side, from, to, chain, weight, of, effort) {
+random_segment <- function(side, from, to, chain, weight, of, effort) {
   changes <- shift_and_rest(from, to, chain)
   weights <- if (!is.null(side$matrices)) lapply(changes, side$matrices)
   moved <- which(rowSums(from != to) > 0)

@@ -1,7 +1,8 @@
-# The difference between two vital models whose rates vary, by each rate's mean and sd.
+# Life table response experiments between models whose rates vary. The difference is split among the
+# mean and the standard deviation of each rate.
 
-# The means and sds move in each model in turn, with all else as it is there. All else is then
-# exchanged, at each model's means and sds.
+# The means and sds move from one model's values to the other's, once with everything else as in `x`
+# and once as in `reference`. The effect of exchanging everything else is measured at both ends.
 ltre_of_varying <- function(x, reference, of, method, by, effort) {
   models <- comparable_formulas(list(x, reference))
   draws <- lapply(models, draws_of)
@@ -18,11 +19,11 @@ ltre_of_varying <- function(x, reference, of, method, by, effort) {
   if (any(alike)) {
     between <- between[which(alike)[1]]
   }
-  legs <- lapply(between, function(model) {
+  segments <- lapply(between, function(model) {
     slope <- function(x, share) moment_slope(model, share, columns, of, effort, x)
     list(model = model, slope = slope, weight = 1 / length(between))
   })
-  found <- along_path(legs[any(change != 0)], length(change) + 1, of, method, effort)
+  found <- along_path(segments[any(change != 0)], length(change) + 1, of, method, effort)
   swap <- if (any(alike)) {
     list(value = 0, se = 0)
   } else {
@@ -94,7 +95,8 @@ with_moments <- function(x, draws, rows, values, shifts) {
   x
 }
 
-# Whether a model from with_moments() is `x`. One without draws has none to correlate.
+# Whether a model from with_moments() is the same as `x`. Correlations count only among rates that
+# vary.
 is_reached <- function(model, x) {
   same <- function(a, b) isTRUE(all.equal(a, b, tolerance = 1e-12))
   means <- lapply(list(model, x), function(own) model_parts(at_mean_rates(own)))

@@ -1,3 +1,6 @@
+# Life table response experiments between constant or periodic models, and the checks that any two
+# models can be compared.
+
 ltre_of_periodic <- function(x, reference, of, method, by, effort) {
   if (is_stochastic(reference)) {
     return(ltre_of_random(x, reference, of, method, by, effort))
@@ -22,7 +25,8 @@ ltre_of_periodic <- function(x, reference, of, method, by, effort) {
   ltre_result(x, of, c(columns, figures), total = -diff(measure_each(x, of, entries)))
 }
 
-# What is left of the answer for random models, if neither is.
+# Reduces a result that is split by source to the contributions of the means, for two models that
+# are not random.
 means_alone <- function(found, x) {
   kept <- setdiff(names(found), c("source", if (is_periodic(x)) "se"))
   known <- about(found)

@@ -1,6 +1,9 @@
-# The `slope` at 0 of `moved`, a vector function that is 0 there. `size` is that of the numbers
-# of which it is a difference. `error` is the gap to a formula of lower order, and `gain` the
-# factor by which errors in those numbers can enter.
+# The effect of a small change in a model, for parameter_sensitivities(), and the numerical
+# derivatives that it needs.
+
+# The `slope` at 0 of `moved`, a vector function that is 0 there. Its values are differences between
+# numbers of some `size`. `error` is the distance to a formula of lower order, and `gain` is the
+# factor by which errors in those numbers are magnified.
 slope_of <- function(moved, value, size, step) {
   h <- step * if (value == 0) 1 else abs(value[[1]])
   side <- function(h) tryCatch(cbind(moved(h), moved(2 * h)) / h, error = identity)
@@ -52,7 +55,7 @@ measure_with_error <- function(x, of, effort) {
   )
 }
 
-# The same from `measure`, if it can have a derivative.
+# The result of `measure` for a model, which is refused if that has no derivative.
 regular_measure <- function(x, of, effort, measure = paired_measures(x, of, effort)) {
   if (of == "entropy") {
     instead <- if (can_answer(x, "evolutionary_entropy")) "Use `sensitivities(of = \"entropy\")`."

@@ -1,7 +1,7 @@
-# Averages over a random model's long-run state. They come from the compiled code
-# as a matrix with a column for each independent batch; an exact value has one.
+# Batches of the gradient of log growth in a random model with dense matrices.
 
-# The gradient of log growth: `exact` over a periodic model's cycle, or a `run` for a year.
+# Two ways to find the gradient of log growth: `exact` gives it over a periodic model's cycle, and
+# `run` simulates it for a year.
 growth_gradients <- list(
   exact = function(cycle) periodic_eigen(cycle, gradient = TRUE)$gradient,
   run = function(x, settings, weights = list()) {
@@ -9,9 +9,7 @@ growth_gradients <- list(
   }
 )
 
-# Batches from `simulate`, a function of the model and the settings such as that `run`.
-# Runs are added until `error`, a function of the batches, is within tolerance. It
-# gives standard errors, or for figures that may exceed 1 a list of `value` and `se`.
+# Calls batches_within() for a random model. `simulate` is a function of the model and the settings.
 random_batches <- function(x, simulate, effort, error) {
   run <- function(settings) {
     found <- simulate(x, settings)
@@ -63,6 +61,8 @@ gradient_batches <- function(x, effort, error, gradients = growth_gradients) {
   described_gradient(batches, found, unmet)
 }
 
+# Adds what the run `found` to its batches. `outgrown` says whether a slower group of stages,
+# upstream or downstream of the fastest, can outgrow it in some environments.
 described_gradient <- function(batches, found, unmet) {
   outgrown <- found[c("outgrown_upstream", "outgrown_downstream")]
   list(batches = batches, steps = found$steps, outgrown = outgrown, notes = c(
@@ -97,7 +97,7 @@ summed_gradient <- function(x, effort, weights, error) {
   described_gradient(apart(found$batches), found, found$unmet && anyNA(found$batches))
 }
 
-# A verb that simulates something else first calls this before that work.
+# Refuses a gradient that is too large to simulate. Call it first, so that no other run is wasted.
 check_gradient_size <- function(x) {
   if (is_stochastic(x) && is.null(fixed_order(x))) {
     size <- max(sum(lengths(projection_of(x))), product_entries(x))

@@ -1,3 +1,5 @@
+# The sensitivity of growth and R0 to how often each environment occurs.
+
 frequency_effects_of_random <- function(x, of, effort) {
   if (is.null(chain_of(x))) {
     unsupported(x, "Without a table of environments, `frequency_sensitivities()`", paste(

@@ -1,4 +1,4 @@
-# Structure, entropy and diagnosis of random models.
+# The mean structure and reproductive values of random models with dense matrices.
 
 structure_of_random <- function(x, effort) {
   check_gradient_size(x)
@@ -13,7 +13,8 @@ refuse_cohorts <- function(x, ...) {
   }
 }
 
-# Rows named "proportion" and "square" for each node, and "log_growth" for each season.
+# The batches that structure_from_batches() needs. Environments in a fixed order give one exact
+# batch.
 structure_batches <- function(x, effort) {
   nodes <- sum(lengths(model_stages(x)))
   cycle <- as_fixed_cycle(x)
@@ -32,7 +33,7 @@ structure_batches <- function(x, effort) {
   random_batches(x, run, effort, error)$batches
 }
 
-# Each node's mean reproductive value, where the average individual's is 1. It is
+# Each stage's mean reproductive value in each season, where the average individual's is 1. It is
 # the sum of a row of t(A) G, where G is the gradient of log growth over a year.
 mean_value <- function(x, effort) {
   matrices <- projection_of(x)
@@ -51,47 +52,4 @@ mean_value <- function(x, effort) {
   value <- values(found$batches)
   warn_of_values(value, found$outgrown$outgrown_upstream)
   value
-}
-
-entropy_of_random <- function(x, effort) {
-  check_gradient_size(x)
-  weights <- lapply(projection_of(x), function(a) a * log(a + (a == 0)))
-  potential_from <- function(sums) jackknife(sums[[1]], colSums)
-  # The two errors add in quadrature.
-  effort <- tighter(effort, 1 / sqrt(2))
-  found <- summed_gradient(x, effort, list(weights), potential_from)
-  entropy_from_parts(x, growth_of(x, effort), potential_from(found$batches))
-}
-
-entropy_from_parts <- function(x, growth, potential) {
-  entropy_result(
-    x, growth$log_lambda - potential$value, potential$value, growth$log_lambda,
-    se = c(sqrt(growth$se^2 + potential$se^2), potential$se, growth$se)
-  )
-}
-
-diagnosis_of_random <- function(x) {
-  x <- drop_impossible(x)
-  check_products(x)
-  year <- average_year(x)
-  found <- checked(.Call(C_life_cycle, year))
-  checks <- c(
-    linkage_findings(year, found), stage_findings(year, found),
-    survival_findings(x, found$persistent)
-  )
-  cohorts <- checked(.Call(C_random_classes, projection_of(x), chain_of(x)))$cohorts
-  checks$persistent <- finding(
-    length(cohorts) > 0, "No run of environments empties every stage.",
-    describe_fatal(x) %||% "Every lineage ends."
-  )
-  checks$unique <- NULL
-  checks$ergodic <- finding(
-    identical(cohorts, 1) && checks$irreducible$holds,
-    "The model is ergodic: the population forgets its starting structure.",
-    paste(
-      "The model is not ergodic, contrary to what Baca\u00ebr & Khaladi (2013) assume:",
-      if (any(cohorts > 1)) "it has cohorts that never mix." else "some stages do not lead to all."
-    )
-  )
-  checks
 }

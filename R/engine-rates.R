@@ -1,7 +1,7 @@
-# Sensitivities and contributions by rate. See R/model-rates.R.
+# Sensitivities and contributions by named rate. R/model-rates.R says how entries follow from rates.
 
-# The chain rule: a function from a gradient in the entries, or its batches, to the derivative in
-# each of a system's rows, for a change of `sizes` in each environment.
+# The chain rule. It gives a function that maps a gradient in the entries, or its batches, to the
+# derivative in each rate of a `system`, when that rate changes by `sizes` in each environment.
 rate_chain <- function(system, slopes, sizes = 1) {
   sizes <- array(sizes, dim(system$values))[cbind(slopes$row, slopes$year)]
   weights <- ifelse(sizes == 0, 0, sizes * slopes$slope)
@@ -84,8 +84,9 @@ valid_entries <- function(entries) {
   pmax(entries, 0)
 }
 
-# The integral of `effect` from 0 to 1, whose sum should be the change in the `outcome`, from one of
-# its `ends` to the other. The piece that misses by most is cut in two, at a jump if it has one.
+# The integral of `effect` from 0 to 1. Its sum should equal the change in the `outcome` between its
+# two `ends`. Until it does, the piece with the largest discrepancy is cut in two, at a jump if it
+# has one.
 path_integral <- function(effect, outcome, ends) {
   piece <- function(span, ends) {
     whole <- five_point_rule(effect, span)

@@ -106,7 +106,8 @@ kernel_gradient <- function(x, of) {
   )
 }
 
-# Growing older is no choice, so the model of recent births has the kernel's own entropy.
+# Ageing is certain and so adds no entropy. The model of recent births therefore has the kernel's
+# own.
 kernel_entropy_gradient <- function(x) {
   renewal_state(x)
   model <- recent_births(x)

@@ -1,3 +1,5 @@
+# Second derivatives of growth in the entries of periodic and random models.
+
 # The `chosen` entries of a year, and the `first` and `second` entry of each pair.
 entry_pairs <- function(year, from, to, seasons, cross) {
   check_limit(sum(lengths(projection_of(year))), "rows", "The table of entries")

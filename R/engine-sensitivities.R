@@ -1,3 +1,5 @@
+# Exact sensitivities of constant and periodic models to each entry.
+
 sensitivities_of_periodic <- function(x, of, effort) {
   columns <- measured_columns(x, of)
   found <- switch(of,

@@ -1,6 +1,6 @@
 # Structure, sensitivities and elasticities of sparse random models, for the nonzero entries.
 
-# As sparse_random_growth(), for a model with one long-run state.
+# The growth of a model, which is refused unless it has exactly one long-run state.
 steady_growth <- function(x, entries, effort) {
   growth <- sparse_random_growth(x, effort, entries = entries)
   if (growth$leading == 0) {
@@ -11,9 +11,9 @@ steady_growth <- function(x, entries, effort) {
   growth
 }
 
-# The batches of C_sparse_random_state(), which `convert` may combine linearly.
-# Times their `weights`, the rows are shares that sum to 1. Those of a large model are all small, so
-# by default their errors are also held to 1% of the largest.
+# Calls batches_within() for a sparse model. `convert` may combine the rows of a run linearly. When
+# multiplied by their `weights`, the rows are shares that sum to 1. In a large model all shares are
+# small, so by default their errors are also held to 1% of the largest.
 sparse_random_batches <- function(x, entries, wanted, effort, weights,
                                   convert = function(run) run$batches) {
   seasons <- season_count(x)
@@ -43,6 +43,7 @@ sparse_random_batches <- function(x, entries, wanted, effort, weights,
   found$batches
 }
 
+# Batches are independent only if each is longer than the `memory` of the population, in steps.
 warn_if_short <- function(x, found, memory) {
   needed <- ncol(found$batches) * memory
   if (found$steps < needed / 2 && is.null(found$caveats)) {

@@ -1,6 +1,7 @@
 # The exact answers of sparse constant and periodic models. See src/core/sparse.
 
-# The answer of `sparse`, or else of `dense` if the first cannot be confirmed and the matrices fit.
+# Makes an answer that tries `sparse` first. If its eigenvalue cannot be confirmed and plain
+# matrices would fit in memory, `dense` answers instead.
 confirmed <- function(sparse, dense) {
   function(x, ...) {
     if (!could_be_dense(x)) {

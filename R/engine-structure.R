@@ -1,3 +1,5 @@
+# The stable structure and reproductive values of constant and periodic models.
+
 # The stable state as in fp_eigen (src/core/cycle/cycle.h).
 periodic_eigen <- function(x, gradient = FALSE) {
   checked_eigen(x, .Call(C_periodic_eigen, projection_of(x), gradient))
@@ -20,7 +22,8 @@ checked_eigen <- function(x, found) {
   checked(found)
 }
 
-# The result of a `.Call` that needs a unique stable state.
+# Checks the result of a `.Call` that needs a unique stable state. If there is none,
+# periodic_eigen() gives the error that names the stages.
 checked_stable <- function(x, found) {
   if (found$status == "not_unique") {
     periodic_eigen(x)
@@ -28,7 +31,8 @@ checked_stable <- function(x, found) {
   checked(found)
 }
 
-# The log of each node's factor from fp_eigen's scaling to that of Bacaer (2009).
+# The log of each season's total, repeated for each of its stages. It converts the scaling of
+# fp_eigen to that of Bacaer (2009).
 log_season_totals <- function(x, found) {
   excess <- log(found$growth) - found$log_cycle / season_count(x)
   rep(c(0, cumsum(excess))[seq_along(excess)], lengths(model_stages(x)))

@@ -1,7 +1,8 @@
 # Batches of the long-run state under switching; see src/core/continuous/switching_state.h.
 # A cell is one season in one environment, with seasons running fastest.
 
-# The environments' probabilities, as the stages of a model that does not switch.
+# A model without switching whose stages are the environments, so that its structure gives their
+# probabilities.
 chain_as_model <- function(x) {
   rows <- cell_rows(x, "switching")
   change_cells(x, function(series) {
@@ -9,8 +10,8 @@ chain_as_model <- function(x) {
   }, x$environments, NULL)
 }
 
-# With a column for each season: each environment's probability at its `start`, and its `share` of
-# all time.
+# Two matrices with a column for each season: each environment's probability at the `start` of the
+# season, and its `share` of all time.
 season_shares <- function(x, level) {
   count <- year_count(x)
   state <- floquet_state(chain_as_model(x), level)
@@ -18,8 +19,8 @@ season_shares <- function(x, level) {
   list(start = matrix(state$right, count), share = matrix(share, count))
 }
 
-# The `level` of the first grid that gives the environments' shares, and the state in each of them
-# alone, to a relative `error` within `tol`.
+# The `level` of the coarsest grid whose relative `error` is within `tol`, both for the
+# environments' shares and for the state that each environment would have alone.
 state_grid <- function(x, gradient, tol) {
   if (all(lengths(x$pieces) == nrow(x$pieces[[1]]))) {
     return(list(level = 0, error = 0))
@@ -103,9 +104,9 @@ switching_plan <- function(x, kind, effort, lead) {
   )
 }
 
-# The `value` and `se` of figures, from the sums of a run of some `kind`.
-# `summarise` maps the batches and the plan to a list of such pairs, and `error` that list to what
-# batches_within() brings within tolerance.
+# Simulates a run of some `kind`, and gives a list of estimates. `summarise` makes that list from
+# the batches and the plan, and `error` picks from it the standard errors to bring within tolerance.
+# The list also has the two flags that described_gradient() keeps as `outgrown`.
 switching_figures <- function(x, kind, effort, summarise, error,
                               lead = leading_class(x, effort)) {
   size <- length(x$labels)
@@ -119,7 +120,7 @@ switching_figures <- function(x, kind, effort, summarise, error,
   if (size > 1 && found$steps / found$pace * plan$spells < 30) {
     warn_of_caveats("unseen")
   }
-  # What the grid and the starting vectors may leave is an error too.
+  # The grid, and what the run remembers of its start, each add a relative error.
   figures <- lapply(summarise(found$batches, plan), function(figure) {
     figure$se <- total_se(figure, plan$error + found$memory + 1e-12)
     figure
@@ -130,9 +131,10 @@ switching_figures <- function(x, kind, effort, summarise, error,
   ))
 }
 
-# Batches of the mean of some `rows` of each cell's sums, times the cell's `known` weight. The row
-# `by` is the weight that the run gave it, whose chance departures so cancel. The result has the
-# dimensions row, season, environment and batch. A cell never met takes the mean of the others.
+# Batches of the mean of some `rows` of each cell's sums, times the cell's `known` share of time.
+# The row `by` holds the share that the run happened to give the cell, and dividing by it removes
+# that source of error. The result has the dimensions row, season, environment and batch. A cell
+# that the run never met takes the mean of the others.
 known_means <- function(x, batches, rows, by, known) {
   sums <- array(batches, c(nrow(batches) / length(known), length(known), ncol(batches)))
   met <- rowMeans(sums[by, , ])
@@ -148,12 +150,12 @@ known_means <- function(x, batches, rows, by, known) {
   )
 }
 
-# From known_means(), a matrix of batches with a row for each row and season.
+# Sums the result of known_means() over the environments, which leaves a matrix of batches.
 over_environments <- function(means) {
   matrix(colSums(aperm(means, c(3, 1, 2, 4))), ncol = dim(means)[4])
 }
 
-# One of the parts of the gradient's sums.
+# Applies known_means() to one `part` of the sums of a gradient's run.
 gradient_part <- function(x, batches, plan, part) {
   entries <- length(x$labels)^2
   before <- 1 + entries * (match(part, c("gradient", "birth", "loss", "mean")) - 1)

@@ -1,6 +1,6 @@
 # Under random switching: the effects of variation and of each environment's frequency, and damping.
 
-# An entry is a rate of birth - loss. Only moves within the leading class have any effect.
+# An entry is a birth rate less a loss rate. Only those within the fastest class have any effect.
 elasticities_of_switching <- function(x, effort) {
   lead <- leading_class(x, effort)$model
   summarise <- function(batches, plan) {
@@ -21,7 +21,8 @@ elasticities_of_switching <- function(x, effort) {
   elasticity_result(x, columns, found[1:3], found$variation, used)
 }
 
-# An environment's odds rise by one factor: it begins sooner, and ends later.
+# An environment is made more frequent by raising the rates of switching into it, and lowering the
+# rates out of it in the same proportion.
 frequency_effects_of_switching <- function(x, of, effort) {
   count <- year_count(x)
   rows <- cell_rows(x, "switching")
@@ -50,7 +51,8 @@ frequency_effects_of_switching <- function(x, of, effort) {
   frequency_result(x, share, effects, of)
 }
 
-# The gap that the leading class has within itself, or over another class if that is smaller.
+# The damping ratio follows from the gap between the two largest Lyapunov exponents. The second
+# belongs either to the fastest class or to another class.
 damping_of_switching <- function(x, effort) {
   span <- cycle_length(x)
   lead <- tryCatch(leading_class(x, effort), fluxpop_error_not_unique = function(error) NULL)

@@ -14,8 +14,8 @@ structure_of_switching <- function(x, effort) {
   )
 }
 
-# The errors of `abundance` and `value` allow for that of the season's total, but leave it out as
-# a factor.
+# Estimates for structure_result(). The errors of `abundance` and `value` include that of the
+# season's total, but neither is yet multiplied by that total.
 structure_figures <- function(x, batches, plan) {
   size <- length(x$labels)
   part <- function(n) {
@@ -35,9 +35,9 @@ structure_figures <- function(x, batches, plan) {
   ), jackknife)
 }
 
-# For the rows of as.data.frame(): the `relative` sensitivity and the `elasticity` of growth in a
-# unit of time or, given the `r0` that divides the births of `x`, those of R0. `sums` is a linear
-# function of the rows' batches, whose relative sensitivity is then a figure too.
+# Estimates, for each row of as.data.frame(), the `relative` sensitivity and the `elasticity` of
+# growth in a unit of time. If the births of `x` have been divided by `r0`, they are those of R0
+# instead. `sums` may be a linear function of the relative sensitivities, to be estimated too.
 rate_gradient_figures <- function(x, batches, plan, r0 = NULL, sums = NULL) {
   part <- function(name) gradient_part(x, batches, plan, name)
   flat <- function(means) matrix(means, ncol = ncol(batches))
@@ -99,7 +99,7 @@ switching_r0_gradient <- function(x, effort, sums) {
   gradient <- found$relative$value
   if (any(immortal)) {
     linked <- rowSums(matrix(abs(gradient), length(immortal)^2), na.rm = TRUE) > 0
-    endless <- endless_entries(x, immortal, matrix(linked, length(immortal)))
+    endless <- immortal_entries(x, immortal, matrix(linked, length(immortal)))
     births <- endless | outer(immortal, immortal, `&`)
     found$relative$value[rep_len(births, entries)] <- Inf
     losses <- entries + seq_len(entries)
@@ -108,9 +108,9 @@ switching_r0_gradient <- function(x, effort, sums) {
   c(found, measure)
 }
 
-# The entries that would put an immortal stage on a loop of births. Those `linked` lead from a
-# stage that is occupied to one that has a reproductive value.
-endless_entries <- function(x, immortal, linked) {
+# Flags the entries that would put an immortal stage on a loop of births. The entries that are
+# `linked` lead from a stage that is occupied to one that has a reproductive value.
+immortal_entries <- function(x, immortal, linked) {
   reach <- stage_reach(x)
   valued <- rowSums(linked) > 0
   occupied <- colSums(linked) > 0

@@ -18,9 +18,9 @@ breeding_classes <- function(setup) {
   Filter(function(class) class$breeds, setup$classes)
 }
 
-# Normals at which to look for zeros, with a row for each trial: each rate alone at either extreme,
-# all together, and a fixed scatter. They avoid round numbers, at which a formula may vanish by
-# coincidence.
+# Values of the normal variables behind the rates, at which to look for entries that are zero. Each
+# row is a trial: one rate at either extreme, all rates at an extreme, or a point of a fixed
+# scatter. They avoid round numbers, at which a formula may vanish by coincidence.
 trial_normals <- function(x) {
   count <- length(draws_of(x))
   scatter <- matrix((seq_len(256 * count)^2 * (sqrt(5) - 1) / 2) %% 1, 256)
@@ -34,7 +34,8 @@ trial_normals <- function(x) {
   z[, twin, drop = FALSE] * rep(sign(within[cbind(seq_len(count), twin)]), each = nrow(z))
 }
 
-# A rate at those normals, kept so far from its bounds that rounding does not reach them.
+# A rate's values at those normal variables, kept far enough from its bounds that rounding cannot
+# reach them.
 trial_values <- function(rate, z, margin) {
   if (rate$sd == 0) {
     return(rep(rate$mean, length(z)))
@@ -87,7 +88,8 @@ entry_patterns <- function(x, years) {
   })
 }
 
-# Of many, those that decide who can persist: the sparsest, and the union of all.
+# Drops repeated patterns. If too many remain, it keeps those that decide which stages can persist:
+# the sparsest, and the union of all.
 few_patterns <- function(patterns, most = 48) {
   changing <- colSums(patterns) %% nrow(patterns) > 0
   keys <- apply(patterns[, changing, drop = FALSE], 1, function(own) toString(which(own)))
@@ -100,7 +102,8 @@ few_patterns <- function(patterns, most = 48) {
   rbind(colSums(patterns) > 0, patterns[least, , drop = FALSE])
 }
 
-# A random model with an environment for each pattern.
+# The skeleton of a varying model is a random model of zeros and ones, with an environment for each
+# pattern of nonzero entries.
 varying_skeleton <- function(x) {
   chain <- chain_of(x) %||% new_chain(NULL, NULL, 1, list())
   years <- which(chain$stationary > 0)

@@ -7,27 +7,28 @@ sensitivities_of_varying <- function(x, of, effort) {
   ))
 }
 
-# What `of` is, and the course on which to take its gradient. `per` gives the divisor that turns a
-# derivative of log growth over a cycle into one of log `of`.
+# The measure, with the class that is `followed` to find its gradient. `per` gives the divisor that
+# turns a derivative of log growth over a cycle into one of the log of the measure.
 varying_measure <- function(setup, of, effort) {
   x <- setup$model
   if (of == "entropy") {
-    course <- varying_course(setup, effort)
-    scale <- entropy_scale(entropy_of_varying(x, effort, setup, course))
+    followed <- followed_class(setup, effort)
+    scale <- entropy_scale(entropy_of_varying(x, effort, setup, followed))
     return(c(scale, list(
-      course = course, simulate = varying_entropy_state,
+      followed = followed, simulate = varying_entropy_state,
       per = function(means) season_count(x) * scale$value
     )))
   }
   if (of != "r0") {
-    course <- varying_course(setup, effort)
-    growth <- class_growth(setup, course$classes, 1, effort)
+    followed <- followed_class(setup, effort)
+    growth <- class_growth(setup, followed$classes, 1, effort)
     measure <- growth_measure(x, of, growth$log_lambda, growth$se)
-    return(c(measure, list(course = course, per = function(means) season_count(x) / measure$span)))
+    per <- function(means) season_count(x) / measure$span
+    return(c(measure, list(followed = followed, per = per)))
   }
   measure <- r0_measure(r0_of_varying(x, "auto", tighter(effort, 1 / 4), setup), 2)
   c(measure, list(
-    course = varying_course(setup, effort, 1 / measure$value, breeders = TRUE),
+    followed = followed_class(setup, effort, 1 / measure$value, breeders = TRUE),
     per = function(means) c(named_rows(means, "births"))
   ))
 }
@@ -43,11 +44,11 @@ rate_effects_of_varying <- function(x, of, effort) {
   through <- function(batches, scaled) {
     jackknife(batches, function(means) {
       found <- parameter_effects(x, rows, means, scaled)
-      found[unknown | (!measure$course$whole & !scaled & rows$value == 0), ] <- NA
+      found[unknown | (!measure$followed$whole & !scaled & rows$value == 0), ] <- NA
       found / rep(measure$per(means), each = nrow(found))
     })
   }
-  found <- varying_batches(setup, measure$course, wanted, effort, function(batches) {
+  found <- varying_batches(setup, measure$followed, wanted, effort, function(batches) {
     through(batches, TRUE)$se * if (of == "entropy") measure$value else 1
   }, measure$simulate %||% varying_state)
   added <- through(found$batches, FALSE)
@@ -74,7 +75,8 @@ parameter_rows <- function(x) {
   c(columns, list(parameter = as_factor(1 + is_sd, c("mean", "sd")), value = value))
 }
 
-# The derivative of log growth over a cycle in each row, or if `scaled` in its log.
+# The derivative of log growth over a cycle in each row's parameter or, if `scaled`, in the log of
+# that parameter.
 parameter_effects <- function(x, rows, means, scaled) {
   shown <- shown_rates(vital_of(x))
   seasons <- season_count(x)
@@ -114,4 +116,24 @@ need_errors_by_rate <- function(x, by_rate) {
   if (!by_rate) {
     unsupported(x, "`uncertainty()` from anything but the `se` of named rates")
   }
+}
+
+# Each rate is drawn from a standard normal variable. This gives the weights of its conditional
+# mean, and its conditional sd, given all the others. See fp_conditional in
+# src/core/varying/rate_gradient.h.
+conditional_normals <- function(x) {
+  correlation <- correlations_of(x)
+  own <- rate_field(draws_of(x), "autocorrelation")
+  process <- autoregression(correlation$within, correlation$between, own)
+  parts <- eigen(process$shock, symmetric = TRUE)
+  inverse <- parts$vectors %*% (t(parts$vectors) / pmax(parts$values, 1e-10))
+  lagged <- inverse %*% process$carry
+  now <- inverse + crossprod(process$carry, lagged)
+  precision <- diag(now)
+  diag(now) <- 0
+  sd <- 1 / sqrt(precision)
+  list(
+    weight = c(t(cbind(lagged, -now, t(lagged)) / precision)),
+    sd = replace(sd, abs(sd - 1) < 1e-12, 1)
+  )
 }

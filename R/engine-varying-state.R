@@ -1,8 +1,9 @@
-# Averages over the long-run state of a model whose rates vary.
+# Structure, generation time and elasticities of a model whose rates vary, from simulated batches.
 
-# Whom to follow, for C_varying_state(): the fastest class, or the fastest that breeds. The other
-# stages are kept, as `whole`, unless they would outgrow it or it has cohorts.
-varying_course <- function(setup, effort, birth_weight = 1, breeders = FALSE) {
+# Chooses the class of stages that C_varying_state() follows: the fastest, or the fastest that
+# breeds. `whole` says that the other stages can be simulated too. They cannot if they might outgrow
+# that class, or if it has cohorts that never mix.
+followed_class <- function(setup, effort, birth_weight = 1, breeders = FALSE) {
   classes <- setup$classes
   eligible <- !breeders | vapply(classes, `[[`, NA, "breeds")
   need_lineage(any(eligible))
@@ -33,19 +34,20 @@ need_lineage <- function(lasts) {
   }
 }
 
-varying_state <- function(setup, course, wanted, settings) {
-  .Call(C_varying_state, setup$compiled, course, wanted, settings)
+varying_state <- function(setup, followed, wanted, settings) {
+  .Call(C_varying_state, setup$compiled, followed, wanted, settings)
 }
 
-# As random_batches(), with rows named as in src/varying.c. They are for a whole cycle.
-varying_batches <- function(setup, course, wanted, effort, error, simulate = varying_state) {
+# Calls batches_within() for a varying model. The rows are sums over a whole cycle, and are named as
+# in src/varying.c.
+varying_batches <- function(setup, followed, wanted, effort, error, simulate = varying_state) {
   x <- setup$model
   compiled <- setup$compiled
   seasons <- season_count(x)
   rows <- compiled$stages + length(compiled$slot) + length(wanted$slots)
   check_limit(256 * seasons * rows, "entries", "The simulation's sums")
   run <- function(settings) {
-    found <- checked_run(x, simulate(setup, course, wanted, settings))
+    found <- checked_run(x, simulate(setup, followed, wanted, settings))
     means <- Filter(is.double, found$means)
     chains <- length(means$births)
     found$batches <- t(matrix(unlist(means, use.names = FALSE), chains))
@@ -59,16 +61,16 @@ varying_batches <- function(setup, course, wanted, effort, error, simulate = var
 
 structure_of_varying <- function(x, effort) {
   setup <- varying_setup(x)
-  course <- varying_course(setup, effort)
-  if (!course$whole) {
+  followed <- followed_class(setup, effort)
+  if (!followed$whole) {
     refuse_unmixed()
   }
-  found <- varying_batches(setup, course, list(structure = TRUE), effort, function(batches) {
+  found <- varying_batches(setup, followed, list(structure = TRUE), effort, function(batches) {
     jackknife(named_rows(batches, "proportion"))$se
   })
   value <- jackknife(named_rows(found$batches, "value"))
   warn_of_values(value)
-  growth <- class_growth(setup, course$classes, 1, effort)
+  growth <- class_growth(setup, followed$classes, 1, effort)
   structure_from_batches(x, found$batches, growth, value, found$notes)
 }
 
@@ -78,10 +80,10 @@ generation_time_of_varying <- function(x, definition, effort) {
   simulated_generation_time(
     x, x, definition, effort,
     elasticity = function(log_divisor) {
-      course <- varying_course(setup, effort, exp(-log_divisor), breeders = TRUE)
-      course$whole <- FALSE
+      followed <- followed_class(setup, effort, exp(-log_divisor), breeders = TRUE)
+      followed$whole <- FALSE
       relative_se <- function(batches) births(batches)[["se"]] / births(batches)[["value"]]
-      births(varying_batches(setup, course, list(), effort, relative_se)$batches)
+      births(varying_batches(setup, followed, list(), effort, relative_se)$batches)
     },
     growth_of = function(x, effort) class_growth(setup, breeding_classes(setup), 1, effort)
   )
@@ -93,12 +95,12 @@ formula_places <- function(x) {
   c(outer(entry_cells(vital), length(vital$stages)^2 * (seq_len(season_count(x)) - 1), `+`))
 }
 
-# As flows_of_matrix().
+# Batches of elasticities by entry, laid out as by flows_of_matrix().
 flows_of_varying <- function(x, effort) {
   setup <- varying_setup(x)
   own <- function(batches) named_rows(batches, "entry_elasticity") / season_count(x)
   found <- varying_batches(
-    setup, varying_course(setup, effort), list(entries = TRUE), effort,
+    setup, followed_class(setup, effort), list(entries = TRUE), effort,
     function(batches) jackknife(own(batches))$se
   )
   flows <- lapply(c(fertility = "fertility", survival = "survival"), function(part) {
@@ -122,8 +124,8 @@ elasticities_of_varying <- function(x, effort) {
     of_mean <- rowsum(own("entry_gradient") * own("entry"), entry) / seasons
     list(elasticity = total, elasticity_mean = of_mean, elasticity_variability = total - of_mean)
   }
-  course <- varying_course(setup, effort)
-  found <- varying_batches(setup, course, list(entries = TRUE), effort, function(batches) {
+  followed <- followed_class(setup, effort)
+  found <- varying_batches(setup, followed, list(entries = TRUE), effort, function(batches) {
     jackknife(batches, function(means) do.call(rbind, parts(means)))
   })
   batches <- found$batches
@@ -133,23 +135,4 @@ elasticities_of_varying <- function(x, effort) {
   variation <- jackknife(batches, function(means) colSums(parts(means)$elasticity_variability))
   rows <- entry_columns(average_year(at_mean_rates(x)))
   elasticity_result(x, rows, figures, variation, sort(unique(entry)), found$notes)
-}
-
-# The mean and sd of each rate's normal, given all the others: see fp_conditional, which is
-# in src/core/varying/rate_gradient.h.
-conditional_normals <- function(x) {
-  correlation <- correlations_of(x)
-  own <- rate_field(draws_of(x), "autocorrelation")
-  process <- autoregression(correlation$within, correlation$between, own)
-  parts <- eigen(process$shock, symmetric = TRUE)
-  inverse <- parts$vectors %*% (t(parts$vectors) / pmax(parts$values, 1e-10))
-  lagged <- inverse %*% process$carry
-  now <- inverse + crossprod(process$carry, lagged)
-  precision <- diag(now)
-  diag(now) <- 0
-  sd <- 1 / sqrt(precision)
-  list(
-    weight = c(t(cbind(lagged, -now, t(lagged)) / precision)),
-    sd = replace(sd, abs(sd - 1) < 1e-12, 1)
-  )
 }

@@ -1,3 +1,5 @@
+# The data frames and sentences of next-generation matrices, entropy, genealogy and generation time.
+
 # The newborn of a season are in the stages of the next.
 newborn_columns <- function(x) {
   stages <- stage_columns(x)$stage

@@ -127,13 +127,13 @@ test_that("stiff rates and stages outside the loop of births are followed", {
   }
 })
 
-test_that("ties, rivals, immortal stages and unmet environments are reported", {
+test_that("ties, heavy tails, immortal stages and unmet environments are reported", {
   withr::local_seed(6)
   switching <- mat("-1 1; 1 -1")
   tied <- continuous_model(list(diag(c(3, 1)), diag(c(1, 3))), diag(2), switching = switching)
   expect_refusal(stable_structure(tied), "not_unique")
-  rivals <- continuous_model(list(diag(c(3, 2)), diag(c(1, 5))), mat("1 0; -.5 1"), NULL, switching)
-  expect_caution(stable_structure(rivals, steps = 2000), "tails")
+  linked <- continuous_model(list(diag(c(3, 2)), diag(c(1, 5))), mat("1 0; -.5 1"), NULL, switching)
+  expect_caution(stable_structure(linked, steps = 2000), "tails")
 
   loss <- mat("1 0; -.5 0")
   found <- sensitivities(continuous_model(diag(c(2, 0)), loss, switching = switching), "r0")
