@@ -51,13 +51,7 @@ named_rows <- function(batches, name) {
 # gives the most steps that the default budget allows after a burn-in. `error` maps batches to
 # standard errors or, for figures that may exceed 1, to an estimate.
 batches_within <- function(simulate, seasons, afford, effort, error) {
-  run <- function(steps) {
-    settings <- run_settings(effort, seasons)
-    settings$steps <- if (is.null(steps)) 0 else max(64, ceiling(steps / seasons))
-    found <- simulate(settings)
-    found$steps <- found$steps * seasons
-    found
-  }
+  run <- function(steps) run_of_batches(simulate, seasons, effort, steps)
   found <- run(effort$steps)
   affordable <- if (is.null(effort$tol)) afford(found$burn_in) else Inf
   if (found$steps == 0) {
@@ -85,6 +79,14 @@ batches_within <- function(simulate, seasons, afford, effort, error) {
   if (anyNA(found$batches)) {
     found$batches[is.nan(found$batches)] <- NA
   }
+  found
+}
+
+run_of_batches <- function(simulate, seasons, effort, steps) {
+  settings <- run_settings(effort, seasons)
+  settings$steps <- if (is.null(steps)) 0 else max(64, ceiling(steps / seasons))
+  found <- simulate(settings)
+  found$steps <- found$steps * seasons
   found
 }
 

@@ -119,8 +119,8 @@ need_errors_by_rate <- function(x, by_rate) {
 }
 
 # Each rate is drawn from a standard normal variable. This gives the weights of its conditional
-# mean, and its conditional sd, given all the others. See fp_conditional in
-# src/core/varying/rate_gradient.h.
+# mean, and its conditional sd, given all the others. They are described with fp_conditional, which
+# is in src/core/varying/rate_gradient.h.
 conditional_normals <- function(x) {
   correlation <- correlations_of(x)
   own <- rate_field(draws_of(x), "autocorrelation")
