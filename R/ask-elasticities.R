@@ -19,10 +19,11 @@
 #' [project_population()], [quasi_extinction()] and [viability()]. Sensitivities have rows only for
 #' nonzero entries, and stochastic elasticities for those that are nonzero in some environment.
 #'
-#' The burn-in is the time that two different populations take to agree to five digits. Standard
-#' errors come from batches of a few long runs, and a warning says if the population remembers for
-#' too long. With no `tol`, elasticities and proportions are run until their errors are 1% of the
-#' largest of them, or until the default budget is spent.
+#' The burn-in is the time that two different populations take to agree to eight digits, or
+#' by default to four where that is costly. Standard errors come from batches of a few long runs,
+#' and a warning says if the population remembers for too long. With no `tol`, elasticities and
+#' proportions are run until their errors are 1% of the largest of them, or until the default budget
+#' is spent.
 #'
 #' The search for a run of environments that kills everyone stops after 2e8 operations, so it can
 #' miss one that lasts thousands of steps. Growth is then that of the time before it. Following the

@@ -15,8 +15,8 @@ paired_measures <- function(x, of, effort) {
   probe <- replace(effort, c("steps", "paired"), list(min(effort$steps, 4096), 1))
   needed <- suppressWarnings(measure_with_error(x, of, probe))$scatter$burn_in
   effort$paired <- max(128, ceiling(1.5 * needed))
-  seed <- sample.int(1e9, 1)
-  function(model) run_chunk(model, seed, measure_with_error, of, effort)
+  same_numbers <- common_random_numbers()
+  function(model) same_numbers(model, measure_with_error, of, effort)
 }
 
 # Each chain's own relative error in a measure, or zeros if it was not simulated.

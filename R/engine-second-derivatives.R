@@ -34,13 +34,14 @@ second_derivatives_of_random <- function(x, from, to, seasons, cross, effort) {
   year <- average_year(x)
   pairs <- entry_pairs(year, from, to, seasons, cross)
   effort$steps <- effort$steps %||% 2e4
-  effort$seed <- draw_seed()
+  same_numbers <- common_random_numbers()
   check_limit(2 * effort$steps * length(pairs$chosen), "steps", "The run")
   values <- entry_values(projection_of(x))
   entry <- rep_len(seq_along(entry_nodes(year)$from), length(values))
   gradient <- function(raised, by) {
     y <- with_entries(x, values + by * (entry == raised))
-    unname(rowsum(gradient_batches(y, effort, function(batches) 0)$batches, entry))
+    found <- same_numbers(y, gradient_batches, effort, function(batches) 0)
+    unname(rowsum(found$batches, entry))
   }
   warning_once({
     base <- gradient(0, 0)

@@ -20,6 +20,12 @@ run_chunk <- function(chunk, seed, work, ...) {
   })
 }
 
+# A function that calls `work(x, ...)` with the same random numbers each time.
+common_random_numbers <- function() {
+  seed <- sample.int(1e9, 1)
+  function(x, work, ...) run_chunk(x, seed, work, ...)
+}
+
 # The `globals` and attached `packages` that a function uses, which do not travel with it.
 worker_needs <- function(f) {
   if (!is.function(f)) {

@@ -70,8 +70,7 @@ draw_seed <- function() {
 
 # Settings for the compiled code, which counts in draws of the environment.
 # `tol_scale` converts the user's tolerance to the scale of its estimate. By default a
-# `ratio`, such as R0, gets three digits however small it is. Runs whose effort has one `seed` meet
-# the same environments.
+# `ratio`, such as R0, gets three digits however small it is.
 run_settings <- function(effort, seasons = 1, plain = FALSE, tol_scale = 1,
                          frame = parent.frame(), ratio = FALSE) {
   kernel <- getOption("fluxpop.kernel", "avx512")
@@ -85,7 +84,7 @@ run_settings <- function(effort, seasons = 1, plain = FALSE, tol_scale = 1,
     coarsest = by_default * ratio * 10 * tol,
     budget = if (by_default && is.null(effort$steps)) default_budget else 0,
     max_steps = draws(effort$max_steps),
-    seed = effort$seed %||% draw_seed(),
+    seed = draw_seed(),
     plain = plain,
     paired = effort$paired %||% 0,
     threads = thread_count(effort$threads),

@@ -60,10 +60,11 @@ A large model of sparse matrices is simulated from its nonzero entries. So are i
 \code{\link[=project_population]{project_population()}}, \code{\link[=quasi_extinction]{quasi_extinction()}} and \code{\link[=viability]{viability()}}. Sensitivities have rows only for
 nonzero entries, and stochastic elasticities for those that are nonzero in some environment.
 
-The burn-in is the time that two different populations take to agree to five digits. Standard
-errors come from batches of a few long runs, and a warning says if the population remembers for
-too long. With no \code{tol}, elasticities and proportions are run until their errors are 1\% of the
-largest of them, or until the default budget is spent.
+The burn-in is the time that two different populations take to agree to eight digits, or
+by default to four where that is costly. Standard errors come from batches of a few long runs,
+and a warning says if the population remembers for too long. With no \code{tol}, elasticities and
+proportions are run until their errors are 1\% of the largest of them, or until the default budget
+is spent.
 
 The search for a run of environments that kills everyone stops after 2e8 operations, so it can
 miss one that lasts thousands of steps. Growth is then that of the time before it. Following the

@@ -89,17 +89,17 @@ SEXP C_sparse_random_state(SEXP model, SEXP wanted, SEXP settings) {
   SEXP out = glue_result();
   glue_add_real(out, "cohorts",
                 part.period / (double)fp_chain_period(&host, &whole.chain));
-  const fp_forgetting forgetting =
-      fp_sparse_forgetting(&host, sparse, &part, fp_substream(request.seed, 0));
+  const fp_forgetting forgetting = fp_sparse_forgetting(
+      &host, sparse, &part, &request, fp_substream(request.seed, 0));
   const double years = fp_sparse_random_first_years(
       sparse, forgetting, &request, FP_SPARSE_BATCHES, 1);
   const double period = part.period <= years / 4 ? part.period : 1;
   const double length = period * ceil(years / FP_SPARSE_BATCHES / period);
   glue_add_real(out, "steps", length * FP_SPARSE_BATCHES);
-  glue_add_real(out, "burn_in", forgetting.burn_in);
+  glue_add_real(out, "burn_in", forgetting.burn_in.steps);
   glue_add_real(out, "memory", forgetting.memory);
   glue_add_real(out, "cost", fp_sparse_random_cost(sparse));
-  glue_add_flag(out, "slow", forgetting.slow);
+  glue_add_flag(out, "slow", forgetting.burn_in.slow);
   fp_sparse_random_sums sums = {.entries = fp_sparse_random_entries(&whole)};
   fp_sparse_random cells;
   if (structure)
@@ -115,7 +115,7 @@ SEXP C_sparse_random_state(SEXP model, SEXP wanted, SEXP settings) {
     sums.pooled = add_batches(out, "pooled", fp_sparse_random_entries(&cells));
   }
   return glue_finish(
-      out, fp_sparse_random_state(&host, sparse, &part, forgetting.burn_in,
-                                  (int64_t)length,
+      out, fp_sparse_random_state(&host, sparse, &part,
+                                  forgetting.burn_in.steps, (int64_t)length,
                                   fp_substream(request.seed, 1), &sums));
 }

@@ -55,3 +55,32 @@ test_that("every kind of model finds R0 by bisection when asked", {
   expect_identical(found$method, "bisection")
   expect_close(found$r0, 4 / 3, 1e-10)
 })
+
+test_that("every kind of model burns in until its start is forgotten to the same tolerance", {
+  withr::local_seed(1)
+  # Each model's departure from its stable structure shrinks by 5% a step.
+  mixing <- mat(".975 .025; .025 .975")
+  dense <- random_model(list(mixing, 2 * mixing))
+  drawn <- vital_model(
+    list("a -> b" = ~ 0.025 * f, "b -> a" = ~ 0.025 * f, "a -> a" = ~ 0.975 * f),
+    list("b -> b" = ~ 0.975 * f), list(f = varying(0.5, 0.05, "beta"))
+  )
+  moves <- -log(0.95) / 2 * mat("1 -1; -1 1")
+  switching <- continuous_model(
+    list(diag(2), 2 * diag(2)), list(moves, moves),
+    switching = mat("-1 1; 1 -1")
+  )
+  settings <- run_settings(check_effort(steps = 1000), plain = TRUE)
+  setup <- varying_setup(drawn)
+  # Columns with equal sums would give the sparse model's growth without a run.
+  uneven <- kept_sparse(random_model(lapply(dense$projection, `*`, mat("1 2; .5 1"))))
+  found <- list(
+    .Call(C_random_growth, dense$projection, dense$chain, settings),
+    .Call(C_sparse_random_growth, random_entries(uneven), FALSE, settings),
+    .Call(C_varying_growth, setup$compiled, setup$classes, 1, settings),
+    .Call(C_switching_solve, switching, environment_means(switching), 0, FALSE, settings)
+  )
+  left <- 0.95^vapply(found, `[[`, 0, "burn_in")
+  # Twins start between 0.1 and 2 apart, and the search overshoots by at most a quarter.
+  expect_true(all(left < 1e-7 & left > 1e-11))
+})

@@ -5,6 +5,7 @@
  * and its known mean is added back. */
 #include "switching.h"
 
+#include <limits.h>
 #include <math.h>
 
 #include "../base/parallel.h"
@@ -132,11 +133,22 @@ static void start_path(const problem *p, int which, uint64_t stream,
   fp_path_start(p->host, p->path[which], fp_random_bits(&seed), phase, -1, x);
 }
 
-/* The events after which twins under the same switches agree to 1e-8. */
+/* Returns the mean over twins of their summed relative differences. */
+static double advance_twins(void *data, int events) {
+  problem *p = data;
+  run_events(p, 2 * TWINS, events);
+  double gap = 0;
+  for (int twin = 0; twin < TWINS; twin++) {
+    const double *x = p->path[2 * twin]->x, *y = p->path[2 * twin + 1]->x;
+    for (int i = 0; i < p->process.rates->stages; i++)
+      gap += fabs(x[i] - y[i]) / (x[i] + y[i] + 1e-200) / TWINS;
+  }
+  return gap;
+}
+
 static void fit_burn_in(problem *p) {
-  const double cost = event_cost(p);
   const int k = p->process.rates->stages;
-  double *other = FP_NEW(p->host, double, k), gap = 1;
+  double *other = FP_NEW(p->host, double, k);
   uint64_t seed = p->seed;
   for (int twin = 0; twin < TWINS; twin++) {
     for (int i = 0; i < k; i++)
@@ -144,19 +156,13 @@ static void fit_burn_in(problem *p) {
     start_path(p, 2 * twin, PATHS + twin, p->typical);
     start_path(p, 2 * twin + 1, PATHS + twin, other);
   }
-  for (p->burn_in = 0;
-       gap > 1e-8 && (p->burn_in < 200 || p->burn_in * cost < 1e9);) {
-    const int more = 2 + p->burn_in / 4;
-    p->burn_in += more;
-    run_events(p, 2 * TWINS, more);
-    gap = 0;
-    for (int twin = 0; twin < TWINS; twin++) {
-      const double *x = p->path[2 * twin]->x, *y = p->path[2 * twin + 1]->x;
-      for (int i = 0; i < k; i++)
-        gap += fabs(x[i] - y[i]) / (x[i] + y[i] + 1e-200) / TWINS;
-    }
-  }
-  p->slow = gap > 1e-4;
+  p->burn_in = INT_MAX; /* the twins take no samples */
+  const double cost = event_cost(p);
+  const fp_burn_in found =
+      fp_find_burn_in(p->request, (fp_twins){advance_twins, p, 1, cost,
+                                             fmax(200, 1e9 / cost), false});
+  p->burn_in = found.steps;
+  p->slow = found.slow;
 }
 
 static void plan_runs(void *data, fp_driver *driver) {

@@ -31,8 +31,7 @@ fp_sampler fp_sampler_new(fp_host *host, const fp_random *model,
                               cohorts,
                               fp_padded(kernel, k),
                               FP_NEW(host, double, k),
-                              FP_NEW(host, double, k),
-                              0};
+                              FP_NEW(host, double, k)};
   const void *mark = host->mark();
   double *mean = FP_NEW(host, double, (size_t)k *k);
   fp_random_mean(model, mean);
@@ -114,6 +113,7 @@ void fp_group_advance(const fp_sampler *sampler, const fp_multi_step *sequences,
 }
 
 typedef struct {
+  fp_host *host;
   const fp_sampler *sampler;
   const fp_multi_step *sequences;
   fp_group **groups;
@@ -125,8 +125,8 @@ static void burn(void *data, int task, int64_t first, int64_t rounds) {
   fp_group_advance(b->sampler, b->sequences, b->groups[task], rounds, false);
 }
 
-static void burn_groups(fp_host *host, burning *b, int count, int sequences) {
-  fp_run_tasks(host, count, sequences,
+static void burn_groups(burning *b, int count, int sequences) {
+  fp_run_tasks(b->host, count, sequences,
                FP_CHAINS * fp_packed_cost(&b->sequences->packed), burn, b);
   for (int g = 0; g < count; g++)
     fp_group_rescale(b->sampler, b->groups[g], false);
@@ -135,11 +135,10 @@ static void burn_groups(fp_host *host, burning *b, int count, int sequences) {
 fp_group **fp_groups_start(fp_host *host, const fp_sampler *sampler,
                            const fp_multi_step *sequences, int count,
                            uint64_t seed, int burn_in) {
-  burning b = {sampler, sequences, FP_NEW(host, fp_group *, count)};
+  burning b = {host, sampler, sequences, FP_NEW(host, fp_group *, count)};
   for (int g = 0; g < count; g++)
     b.groups[g] = group_new(host, sampler, fp_substream(seed, g + 1));
-  burn_groups(host, &b, count,
-              (burn_in + sequences->length - 1) / sequences->length);
+  burn_groups(&b, count, (burn_in + sequences->length - 1) / sequences->length);
   return b.groups;
 }
 
@@ -154,9 +153,13 @@ int fp_group_count(const fp_multi_step *sequences, double steps, int burn_in) {
 
 enum { TWINS = FP_CHAINS / 2 };
 
-/* The mean over twins of the largest relative difference in any stage. */
-static double disagreement(const fp_sampler *sampler, const double *x,
-                           const double *y) {
+/* Returns the mean over twins of the largest relative difference in any stage.
+ */
+static double advance_twins(void *data, int rounds) {
+  burning *b = data;
+  burn_groups(b, 1, rounds);
+  const fp_sampler *sampler = b->sampler;
+  const double *x = b->groups[0]->x, *y = x + (size_t)TWINS * sampler->width;
   double sum = 0;
   for (int c = 0; c < TWINS; c++, x += sampler->width, y += sampler->width) {
     double largest = 0;
@@ -169,8 +172,10 @@ static double disagreement(const fp_sampler *sampler, const double *x,
   return sum / TWINS;
 }
 
-int fp_burn_in(fp_host *host, const fp_sampler *sampler,
-               const fp_multi_step *sequences, uint64_t seed, bool *slow) {
+fp_burn_in fp_group_burn_in(fp_host *host, const fp_sampler *sampler,
+                            const fp_multi_step *sequences,
+                            const fp_request *request, uint64_t seed,
+                            bool typical_start) {
   const void *mark = host->mark();
   uint64_t own = fp_substream(seed, 0);
   /* The second half of the group meets the same environments as the first. */
@@ -183,21 +188,11 @@ int fp_burn_in(fp_host *host, const fp_sampler *sampler,
   }
   for (size_t i = 0; i < half; i++)
     twins->x[half + i] = twins->x[i] * (0.05 + fp_random_unit(&own));
-  burning b = {sampler, sequences, &twins};
-  const double limit =
-      fmax(200, fmin(1e6, 1e9 / fp_packed_cost(&sequences->packed))) /
-      sequences->length;
-  const double patience = fmin(1000, 2e6 / fp_packed_cost(&sequences->packed));
-  int done = 0;
-  double gap = 1;
-  while (gap > 1e-8 && done < limit &&
-         (gap > sampler->slack || done * sequences->length < patience)) {
-    const int more = 2 + done / 4;
-    burn_groups(host, &b, 1, more);
-    done += more;
-    gap = disagreement(sampler, twins->x, twins->x + half);
-  }
+  burning b = {host, sampler, sequences, &twins};
+  const double cost = fp_packed_cost(&sequences->packed);
+  const fp_burn_in found = fp_find_burn_in(
+      request, (fp_twins){advance_twins, &b, sequences->length, cost,
+                          fmax(200, fmin(1e6, 1e9 / cost)), typical_start});
   host->release(mark);
-  *slow = gap > fmax(1e-4, sampler->slack);
-  return done * sequences->length;
+  return found;
 }

@@ -4,6 +4,7 @@
 #define FP_CHAIN_GROUPS_H
 
 #include "../environment/cohorts.h"
+#include "burn_in.h"
 #include "multi_step.h"
 
 typedef struct {
@@ -12,7 +13,6 @@ typedef struct {
   fp_cohorts cohorts;
   int width;            /* stages, padded */
   double *right, *left; /* the mean matrix's eigenvectors, kept positive */
-  double slack;         /* the gap that may end a long burn-in; 0 for none */
 } fp_sampler;
 
 typedef struct {
@@ -49,11 +49,10 @@ void fp_group_advance(const fp_sampler *sampler, const fp_multi_step *sequences,
                       fp_group *group, int64_t count, bool tally);
 void fp_group_rescale(const fp_sampler *sampler, fp_group *group, bool tally);
 
-/* The steps after which chains have forgotten their first structure: two copies
- * under the same environments then agree to 1e-8 in every stage, or to the
- * sampler's slack after 1000 steps, or fewer if a step is costly. `slow` is set
- * if a limit on the work came long before that. */
-int fp_burn_in(fp_host *host, const fp_sampler *sampler,
-               const fp_multi_step *sequences, uint64_t seed, bool *slow);
+/* Measures the burn-in on one group of twins, as fp_find_burn_in() does. */
+fp_burn_in fp_group_burn_in(fp_host *host, const fp_sampler *sampler,
+                            const fp_multi_step *sequences,
+                            const fp_request *request, uint64_t seed,
+                            bool typical_start);
 
 #endif

@@ -9,7 +9,7 @@
 #define FP_DRIVER_H
 
 #include "../base/rng.h"
-#include "estimate.h"
+#include "burn_in.h"
 
 /* A log growth rate that is closer to zero than this may be rounding error. */
 #define FP_ZERO_GROWTH 1e-13

@@ -42,16 +42,6 @@ fp_estimate fp_estimate_of(int chains, const double *value, double steps) {
   return estimate;
 }
 
-int fp_shared_burn_in(const fp_request *request, int needed) {
-  if (request->paired == 0)
-    return needed;
-  double shared =
-      fmax(request->paired, ceil(request->steps / (4 * FP_PAIRED_CHAINS)));
-  while (shared < needed)
-    shared *= 2;
-  return (int)fmin(shared, 1e9);
-}
-
 void fp_blend(int chains, double *value, const double *other) {
   const double mean = fp_sum(chains, value) / chains;
   const double mean_gap = fp_sum(chains, other) / chains - mean;

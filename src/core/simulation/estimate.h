@@ -43,12 +43,6 @@ typedef struct {
   double paired;
 } fp_request;
 
-/* The burn-in of a run that needs at least `needed`. Paired runs of equal steps
- * and seed count the same random numbers only if they share a burn-in, so
- * theirs is at least a quarter of a chain, doubled until it is enough. That
- * also keeps a run to FP_PAIRED_CHAINS chains. */
-int fp_shared_burn_in(const fp_request *request, int needed);
-
 typedef struct {
   double spread;   /* the root mean square gap from the mean */
   double skewness; /* of the mean; 0 if there is no spread */

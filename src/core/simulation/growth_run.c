@@ -218,15 +218,12 @@ static fp_estimate reduced_average(fp_host *host, run *r, fp_plan *plan,
   return estimate;
 }
 
-/* Chains start from the mean matrix's structure, so what is left of their start
- * is a share of their own noise, and a hundredth is lost in the standard error.
- */
 static void fit_burn_in(fp_host *host, run *r, fp_plan *plan) {
   const fp_request *request = plan->request;
-  r->sampler.slack = request->budget > 0 ? 1e-2 : 0;
-  plan->burn_in = fp_burn_in(host, &r->sampler, &r->sequences, plan->seed,
-                             &plan->slow_start);
-  plan->burn_in = fp_shared_burn_in(request, plan->burn_in);
+  const fp_burn_in found = fp_group_burn_in(host, &r->sampler, &r->sequences,
+                                            request, plan->seed, true);
+  plan->burn_in = fp_shared_burn_in(request, found.steps);
+  plan->slow_start = found.slow;
   if (request->budget == 0)
     return;
   const double cost =

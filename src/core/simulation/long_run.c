@@ -146,26 +146,25 @@ fp_status fp_long_run_new(fp_host *host, const fp_random *model,
       (fp_long_run){.sampler = {kernel, model, whole_cohorts(host, model, part),
                                 fp_padded(kernel, model->stages),
                                 linked_stages(host, model, part, false),
-                                linked_stages(host, model, part, true), 0},
+                                linked_stages(host, model, part, true)},
                     .sequences = fp_multi_step_new(host, kernel, model, 1),
                     .transpose = transposed(host, model)};
   compare_other_classes(host, model, part->stage[0], long_run);
-  if (request->budget > 0)
-    long_run->sampler.slack = 1e-4;
-  bool slow = false, slow_back = false;
-  long_run->burn_in = fp_burn_in(host, &long_run->sampler, &long_run->sequences,
-                                 request->seed, &slow);
+  fp_burn_in burn_in =
+      fp_group_burn_in(host, &long_run->sampler, &long_run->sequences, request,
+                       request->seed, false);
   if (part->stages < model->stages && part->cohorts.count == 1) {
     fp_sampler back = long_run->sampler;
     back.model = &long_run->transpose;
     back.right = back.left;
     const fp_multi_step sequences =
         fp_multi_step_new(host, kernel, back.model, 1);
-    const int burn_in =
-        fp_burn_in(host, &back, &sequences, request->seed, &slow_back);
-    long_run->burn_in =
-        burn_in > long_run->burn_in ? burn_in : long_run->burn_in;
+    const fp_burn_in backwards = fp_group_burn_in(
+        host, &back, &sequences, request, request->seed, false);
+    burn_in.steps = (int)fmax(burn_in.steps, backwards.steps);
+    burn_in.slow |= backwards.slow;
   }
+  long_run->burn_in = burn_in.steps;
   const double steps = fp_first_steps(request, &model->chain, model->stages);
   const double entries =
       (double)model->stages * model->stages * model->chain.count;
@@ -174,7 +173,7 @@ fp_status fp_long_run_new(fp_host *host, const fp_random *model,
                                                     long_run->burn_in);
   long_run->each = (int64_t)ceil(steps / (FP_CHAINS * long_run->groups));
   long_run->caveats =
-      (slow || slow_back ? FP_SLOW_START : 0) |
+      (burn_in.slow ? FP_SLOW_START : 0) |
       (model->near_underflow ? FP_UNDERFLOW : 0) |
       (fp_unseen_share(&model->chain, steps) > 0 ? FP_UNSEEN : 0);
   return FP_OK;

@@ -4,6 +4,8 @@
 
 #define SEARCH_COST 1e9 /* the most that is spent on finding a burn-in */
 #define MOST_YEARS 2e5
+#define BATCH_GAP                                                              \
+  1e-5 /* a batch outlasts the years that twins take to reach it */
 
 int fp_sparse_random_nodes(const fp_sparse_random *model) {
   int nodes = 0;
@@ -131,38 +133,64 @@ static int chain_memory(fp_host *host, const fp_chain *chain, double most) {
   return years;
 }
 
-/* Stage by stage, so that a scarce patch counts as much as a common one. */
-static bool agree(int n, const double *a, const double *b) {
-  for (int i = 0; i < n; i++)
-    if (fabs(a[i] - b[i]) > FP_SPARSE_FORGOTTEN * a[i] + 1e-14)
-      return false;
-  return true;
+/* The largest relative gap in any stage, so that a scarce patch counts as much
+ * as a common one. The search stops at the first gap above `enough`. */
+static double largest_gap(int n, const double *a, const double *b,
+                          double enough) {
+  double largest = 0;
+  for (int i = 0; i < n && largest <= enough; i++) {
+    const double gap = fabs(a[i] - b[i]) - 1e-14, size = a[i] + 1e-200;
+    largest = gap > largest * size ? gap / size : largest;
+  }
+  return largest;
+}
+
+typedef struct {
+  fp_host *host;
+  const fp_sparse_random *model;
+  fp_sparse_chain one, other;
+  int years_apart; /* until they agreed to BATCH_GAP */
+  bool agreed;
+} twins;
+
+static double advance_twins(void *data, int years) {
+  twins *pair = data;
+  const int k = pair->model->size[0];
+  for (; years > 0; years--) {
+    fp_sparse_chain_year(pair->model, &pair->one);
+    fp_sparse_chain_year(pair->model, &pair->other);
+    fp_tick(pair->host, 2 * fp_sparse_random_cost(pair->model));
+    pair->years_apart += !pair->agreed;
+    pair->agreed = pair->agreed || largest_gap(k, pair->one.x, pair->other.x,
+                                               BATCH_GAP) <= BATCH_GAP;
+  }
+  return largest_gap(k, pair->one.x, pair->other.x, INFINITY);
 }
 
 fp_forgetting fp_sparse_forgetting(fp_host *host, const fp_sparse_random *model,
                                    const fp_sparse_random *part,
-                                   uint64_t seed) {
+                                   const fp_request *request, uint64_t seed) {
   const void *mark = host->mark();
   const int k = model->size[0];
   const double cost = 2 * fp_sparse_random_cost(model);
   const double most = fmax(256, fmin(SEARCH_COST / cost, MOST_YEARS));
-  fp_sparse_chain one = fp_sparse_chain_new(host, part, seed),
-                  other = fp_sparse_chain_new(host, part, seed);
+  twins pair = {.host = host,
+                .model = model,
+                .one = fp_sparse_chain_new(host, part, seed),
+                .other = fp_sparse_chain_new(host, part, seed)};
   /* Noise alone would average out within each large group of stages. */
   for (int i = 0; i < k; i++)
-    other.x[i] =
-        (other.x[i] + (model != part && part->period == 1) / (double)k) *
+    pair.other.x[i] =
+        (pair.other.x[i] + (model != part && part->period == 1) / (double)k) *
         exp(2 * fp_random_unit(&seed) + 2.0 * i / k);
-  int years = 0;
-  do {
-    fp_sparse_chain_year(model, &one);
-    fp_sparse_chain_year(model, &other);
-    fp_tick(host, cost);
-  } while (++years < most && !agree(k, one.x, other.x));
-  const int burn_in = years + years / 4 + 2;
+  /* A sparse operation takes about as long as four dense ones. */
+  fp_burn_in burn_in = fp_find_burn_in(
+      request, (fp_twins){advance_twins, &pair, 1,
+                          4 * fp_sparse_random_cost(model), most, false});
   const double memory =
       fmax(chain_memory(host, &model->chain, most), fmin(part->period, most));
   host->release(mark);
-  return (fp_forgetting){burn_in, (int)fmax(burn_in, memory),
-                         years >= most || memory >= most};
+  burn_in.slow |= memory >= most;
+  return (fp_forgetting){burn_in,
+                         (int)fmax(1.25 * pair.years_apart + 2, memory)};
 }

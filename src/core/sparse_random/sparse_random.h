@@ -5,7 +5,7 @@
 #define FP_SPARSE_RANDOM_H
 
 #include "../base/rng.h"
-#include "../environment/markov_chain.h"
+#include "../simulation/burn_in.h"
 
 /* Matrix m = season + seasons * environment has entries first[m] up to
  * first[m + 1]. Entries that share a cell add up. */
@@ -76,16 +76,16 @@ double fp_sparse_chain_year(const fp_sparse_random *model,
                             fp_sparse_chain *population);
 
 typedef struct {
-  int burn_in; /* years until two populations agree to FP_SPARSE_FORGOTTEN */
-  int memory;  /* the same, or longer if environments or cohorts remember */
-  bool slow;   /* they had not agreed when the search was given up */
+  fp_burn_in burn_in;
+  /* The years after which batches are nearly independent. That allows for the
+   * memory of the environments and of cohorts. */
+  int memory;
 } fp_forgetting;
-
-#define FP_SPARSE_FORGOTTEN 1e-5
 
 /* How fast `model` forgets its start. It is `part`, or else the whole model in
  * which that class leads, with the same stage numbers. */
 fp_forgetting fp_sparse_forgetting(fp_host *host, const fp_sparse_random *model,
-                                   const fp_sparse_random *part, uint64_t seed);
+                                   const fp_sparse_random *part,
+                                   const fp_request *request, uint64_t seed);
 
 #endif

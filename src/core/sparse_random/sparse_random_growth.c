@@ -56,14 +56,18 @@ static void plan_runs(void *data, fp_driver *driver) {
   candidate *one = &p->candidates[driver->current];
   if (is_exact(p, one))
     return;
-  const bool first = one->forgetting.burn_in == 0;
+  const bool first = one->forgetting.burn_in.steps == 0;
   if (first)
     one->part = class_of(host, p, one->index);
   const void *mark = host->mark();
   const fp_sparse_random part = weighted_class(p, driver);
-  if (first || p->birth)
-    one->forgetting =
-        fp_sparse_forgetting(host, &part, &part, fp_next_seed(driver));
+  if (first || p->birth) {
+    one->forgetting = fp_sparse_forgetting(host, &part, &part, driver->request,
+                                           fp_next_seed(driver));
+    if (driver->purpose == FP_MAIN_RUN)
+      one->forgetting.burn_in.steps =
+          fp_shared_burn_in(driver->request, one->forgetting.burn_in.steps);
+  }
   /* Where steps are costly, fewer batches are worth a wider interval. */
   const int batches = FP_SPARSE_CHAINS * FP_BATCHES_PER_CHAIN /
                       (fp_sparse_random_cost(&part) > 1e5 ? 2 : 1);

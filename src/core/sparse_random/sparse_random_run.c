@@ -143,7 +143,7 @@ fp_status fp_sparse_random_run(fp_host *host, const fp_sparse_random *part,
       (int)fmax(1, fmin(FP_BATCHES_PER_CHAIN, each / forgetting.memory));
   const double period = part->period <= each ? part->period : 1;
   run r = {.part = part,
-           .burn_in = forgetting.burn_in,
+           .burn_in = forgetting.burn_in.steps,
            .length = (int64_t)(period * ceil(each / batches / period))};
   if (!plain)
     fit_weights(
@@ -167,11 +167,13 @@ fp_status fp_sparse_random_run(fp_host *host, const fp_sparse_random *part,
   if (isfinite(total)) {
     *growth = fp_estimate_of(count, means, (double)count * r.length);
     /* What is left of the start is the same in every chain. */
-    growth->se = hypot(growth->se, 0.1 * FP_SPARSE_FORGOTTEN / each);
+    const double left =
+        fmin(fmax(forgetting.burn_in.gap, FP_FORGOTTEN), FP_NEARLY_FORGOTTEN);
+    growth->se = hypot(growth->se, left / each);
     growth->cost = cost / OPERATIONS;
-    growth->burn_in = forgetting.burn_in;
-    growth->caveats =
-        forgetting.slow * FP_SLOW_START | nears_underflow(&r) * FP_UNDERFLOW;
+    growth->burn_in = forgetting.burn_in.steps;
+    growth->caveats = forgetting.burn_in.slow * FP_SLOW_START |
+                      nears_underflow(&r) * FP_UNDERFLOW;
   }
   host->release(mark);
   return total < INFINITY ? FP_OK : FP_RANGE;

@@ -142,9 +142,25 @@ void fp_settle(fp_host *host, const fp_setup *setup, fp_populations **groups,
     fp_take_growth(setup, groups[g], ignored);
 }
 
-/* The mean distance between two groups, unweighted and weighted. */
-static double distance(const fp_setup *setup, const double *x,
-                       const double *y) {
+typedef struct {
+  fp_host *host;
+  const fp_setup *setup;
+  fp_populations *one, *other;
+} twins;
+
+/* Returns the mean distance between the twins, unweighted and weighted. */
+static double advance_twins(void *data, int cycles) {
+  const twins *pair = data;
+  const fp_setup *setup = pair->setup;
+  for (; cycles > 0; cycles--) {
+    fp_rate_stream_cycle(pair->one->stream);
+    for (int t = 0; t < setup->model->seasons; t++) {
+      fp_advance_season(setup, pair->one, t);
+      move(setup, pair->one->stream, t, pair->other);
+    }
+    fp_tick(pair->host, 2 * FP_CHAINS * fp_cycle_cost(setup->model));
+  }
+  const double *x = pair->one->x, *y = pair->other->x;
   double sum = 0;
   for (int c = 0; c < FP_CHAINS; c++) {
     const double one = weighted_total(setup, x, c),
@@ -157,10 +173,8 @@ static double distance(const fp_setup *setup, const double *x,
   return sum / FP_CHAINS;
 }
 
-/* From the mean's structure, what is left of the start is a share of the
- * chains' own noise. From a flat start it is not, so less may be left. */
-void fp_time_burn_in(fp_host *host, fp_setup *setup, uint64_t seed) {
-  const double most = fmax(256, fmin(1e5, 2e7 / fp_cycle_cost(setup->model)));
+void fp_time_burn_in(fp_host *host, fp_setup *setup, const fp_request *request,
+                     uint64_t seed) {
   const fp_rate_model *model = setup->model;
   const void *mark = host->mark();
   fp_populations *one = fp_populations_new(host, setup, seed);
@@ -171,19 +185,12 @@ void fp_time_burn_in(fp_host *host, fp_setup *setup, uint64_t seed) {
     fp_settle(host, setup, &one, 1);
   for (size_t i = 0; i < FP_CHAINS * (size_t)model->stages; i++)
     other->x[i] = one->x[i] * exp(4 * fp_random_unit(&other->seed));
-  const double close = fp_keeps_others(setup) ? 1e-8 : 1e-4;
-  int cycles = 0;
-  for (setup->slow_start = true; setup->slow_start && cycles < most;) {
-    fp_rate_stream_cycle(one->stream);
-    for (int t = 0; t < model->seasons; t++) {
-      fp_advance_season(setup, one, t);
-      move(setup, one->stream, t, other);
-    }
-    if (++cycles % 4 == 0)
-      setup->slow_start = distance(setup, one->x, other->x) > close;
-    fp_tick(host, 2 * FP_CHAINS * fp_cycle_cost(model));
-  }
-  setup->burn_in = founding + cycles + cycles / 4;
+  const double cost = fp_cycle_cost(model);
+  const fp_burn_in found = fp_find_burn_in(
+      request, (fp_twins){advance_twins, &(twins){host, setup, one, other}, 1,
+                          cost, fmax(256, fmin(1e5, 2e7 / cost)), false});
+  setup->burn_in = founding + found.steps;
+  setup->slow_start = found.slow;
   host->release(mark);
 }
 

@@ -17,7 +17,8 @@ typedef struct {
 
 /* Sets the burn-in: the cycles until two populations that start apart and meet
  * the same rates agree. */
-void fp_time_burn_in(fp_host *host, fp_setup *setup, uint64_t seed);
+void fp_time_burn_in(fp_host *host, fp_setup *setup, const fp_request *request,
+                     uint64_t seed);
 
 static inline double *fp_row(double *x, size_t i) { return x + FP_CHAINS * i; }
 

@@ -4,7 +4,7 @@
 #define FP_RUN_SETUP_H
 
 #include "../formula/rate_stream.h"
-#include "../simulation/estimate.h"
+#include "../simulation/burn_in.h"
 #include "varying_classes.h"
 
 /* What all the groups of a run share. */

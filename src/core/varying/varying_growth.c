@@ -41,7 +41,7 @@ static void plan_runs(void *data, fp_driver *driver) {
                                              p->classes.part[driver->current],
                                              false, driver->birth_weight,
                                              fp_next_seed(driver))};
-    fp_time_burn_in(driver->host, &plan->setup, fp_next_seed(driver));
+    fp_time_burn_in(driver->host, &plan->setup, request, fp_next_seed(driver));
     plan->setup.burn_in = fp_shared_burn_in(request, plan->setup.burn_in);
     if (request->plain)
       fp_fill(p->model->stages, 1, plan->setup.weights);

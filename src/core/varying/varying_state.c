@@ -150,7 +150,7 @@ fp_status fp_varying_state(fp_host *host, fp_setup *setup,
                            fp_rate_stream *faults, double *const *mean,
                            fp_estimate *run) {
   const fp_rate_model *model = setup->model;
-  fp_time_burn_in(host, setup, fp_substream(request->seed, 0));
+  fp_time_burn_in(host, setup, request, fp_substream(request->seed, 0));
   const double each = ceil(fp_first_cycles(model, request) / FP_STATE_CHAINS);
   const double count = ceil(each / (1024 + 8.0 * setup->burn_in));
   const double length = ceil(each / count);
