@@ -41,6 +41,7 @@ for (i in seq_len(ceiling(log2(length(files))))) {
 circles <- unique(lapply(files, function(file) files[reaches[file, ] & reaches[, file]]))
 
 problems <- c(
+  sprintf("%s is defined twice, and one hides the other", unique(defined[duplicated(defined)])),
   sprintf("%s has none of the layers' prefixes", unique(file_of[is.na(layer_of(defined))])),
   sprintf("%s calls up to %s", placed(upward[, 1]), placed(upward[, 2])),
   vapply(circles[lengths(circles) > largest_circle], function(circle) {

@@ -63,13 +63,6 @@ for (lint in found) {
 }
 cat(length(found), "lints\n")
 
-# A second definition of a name would replace the first in silence.
-code <- unlist(lapply(files[startsWith(files, "R/")], function(file) as.list(parse(file))))
-assignments <- Filter(function(one) is.call(one) && identical(one[[1]], quote(`<-`)), code)
-defined <- vapply(assignments, function(one) deparse(one[[2]]), "")
-twice <- unique(defined[duplicated(defined)])
-writeLines(sprintf("%s is defined twice in R/", twice))
-
 # Only models, their engines and their builders may read a model's fields or test its kind. The rest
 # ask, or use accessors.
 trespass <- paste0(
@@ -92,4 +85,4 @@ pages <- tools::file_path_sans_ext(pages)
 names <- unique(c(listed, pages))
 unlisted <- names[table(factor(listed, names)) != table(factor(pages, names))]
 writeLines(sprintf("_pkgdown.yml does not match man/ and vignettes/ for %s", unlisted))
-quit(status = as.integer(sum(lengths(list(found, twice, trespasses, unlisted))) > 0))
+quit(status = as.integer(sum(lengths(list(found, trespasses, unlisted))) > 0))

@@ -6,6 +6,7 @@
 for (name in names(recorded_models())) {
   test_that(paste("the", name, "model answers as recorded"), {
     skip_on_cran()
+    withr::local_options(fluxpop.progress = FALSE)
     x <- recorded_models()[[name]]
     now <- lapply(recorded_questions(), recorded_answer, x)
     path <- test_path("fixtures", "behaviour", paste0(name, ".txt"))
