@@ -63,25 +63,21 @@ update.fluxpop_model <- function(object, rates = NULL, from = NULL, to = NULL, s
     others <- c(rates, from, to, seasons, environments, component, times, plus, value)
     return(wrap_sparse(with_new_capacity(update_of_chain(x, transition, others))))
   }
-  cases <- chosen_cases(x, seasons, environments)
   change <- as_change(times, plus, value, rates)
-  if (is.null(rates)) {
-    entries <- list(from = from, to = to, component = component)
-    return(wrap_sparse(with_new_capacity(ask(x, "update", entries, cases, change))))
+  target <- list(
+    from = from, to = to, component = component, seasons = seasons, environments = environments
+  )
+  if (!is.null(rates)) {
+    if (!is.null(c(from, to, component))) {
+      abort("argument", "Change either {.arg rates} or entries, in one call.")
+    }
+    target$rate <- if (is.null(change)) names(rates) else rates
+    if (length(target$rate) == 0 || anyDuplicated(clean_text(target$rate))) {
+      abort("argument", "{.arg rates} must name at least one rate, and each only once.")
+    }
+    change <- change %||% lapply(seq_along(rates), function(i) list(value = rates[[i]]))
   }
-  if (!is.null(c(from, to, component))) {
-    abort("argument", "Change either {.arg rates} or entries, in one call.")
-  }
-  names <- if (is.null(change)) names(rates) else rates
-  if (length(names) == 0 || anyDuplicated(clean_text(names))) {
-    abort("argument", "{.arg rates} must name at least one rate, and each only once.")
-  }
-  for (i in seq_along(rates)) {
-    own <- change %||% list(value = rates[[i]])
-    # Only the last model need be valid.
-    x <- ask(x, "with_rate", names[[i]], cases, own, i < length(rates), what = "`rates`")
-  }
-  wrap_sparse(with_new_capacity(x))
+  wrap_sparse(with_new_capacity(changed_model(x, target, change)))
 }
 
 #' @rdname update.fluxpop_model
