@@ -6,6 +6,8 @@
 #' branching process (Caswell 2001), and no individuals are simulated.
 #'
 #' In each step an individual moves to one stage or dies, so survival may not sum to more than 1.
+#' A sum up to 1.01 is taken for rounding, and scaled down with a message. A larger one is an error;
+#' `update(x, max_survival = 1)` scales it too.
 #' Its offspring are independent of its own fate, and each takes a stage by chance. In continuous
 #' time births come one at a time, and the parent stays. In a [renewal_model()] the founders are
 #' newborn, births are Poisson, and only `steps = Inf` applies.

@@ -17,8 +17,9 @@
 #' of the survival matrix. Whatever its fate, it has a random number of offspring, whose mean is
 #' its column's fertility. A step takes no longer for a million individuals than for a hundred.
 #'
-#' The start must be whole numbers, and survival from a stage may not sum to more than 1 (by over
-#' 1e-6). Above a ceiling, each individual is kept with probability `capacity` over the weighted
+#' The start must be whole numbers, and survival from a stage may not sum to more than 1, but
+#' for rounding: see [extinction_probability()].
+#' Above a ceiling, each individual is kept with probability `capacity` over the weighted
 #' total. That leaves `capacity` on average, so a replicate can end a step a little above it.
 #'
 #' Under one seed each replicate meets the same environments and rates, with or without

@@ -35,6 +35,8 @@
 #' @param times,plus,value Numbers: a factor, an amount to add, or a new value.
 #' @param transition A square numeric matrix, as in [random_model()]: new chances that one
 #'   environment follows another. Give it alone.
+#' @param max_survival A positive number, usually 1. Where the survival from a stage sums to more, in
+#'   any season, environment or draw, its entries are scaled down in proportion. Give it alone.
 #' @param ... Must be empty.
 #' @return A model.
 #' @family models
@@ -46,11 +48,12 @@
 #' dandelion <- example_model("dandelion")
 #' r0(update(dandelion, component = "fertility", seasons = "spring", times = 1.5))
 #'
+#' growth_rate(update(turtle, max_survival = 0.75))
 #' growth_rate(mean(example_model("hudsonia")))
 #' @export
 update.fluxpop_model <- function(object, rates = NULL, from = NULL, to = NULL, seasons = NULL,
                                  environments = NULL, component = NULL, times = NULL, plus = NULL,
-                                 value = NULL, transition = NULL, ...) {
+                                 value = NULL, transition = NULL, max_survival = NULL, ...) {
   x <- without_assumption(resolve_model(object, sparse = TRUE))
   if (...length() > 0) {
     name <- c(rlang::names2(match.call(expand.dots = FALSE)$...), "")[1]
@@ -58,6 +61,10 @@ update.fluxpop_model <- function(object, rates = NULL, from = NULL, to = NULL, s
       "{.fn update} has no argument {quoted(name)}.",
       i = "New values of rates go in a list, as in {.code rates = list(litter = 2)}."
     ))
+  }
+  if (!is.null(max_survival)) {
+    others <- c(rates, from, to, seasons, environments, component, times, plus, value, transition)
+    return(wrap_sparse(with_new_capacity(update_of_survival(x, max_survival, others))))
   }
   if (!is.null(transition)) {
     others <- c(rates, from, to, seasons, environments, component, times, plus, value)

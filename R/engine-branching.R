@@ -1,24 +1,9 @@
 # The checks and parameters that a branching process needs from each kind of model.
 
-# offspring_variances(), for a model whose survival can be read as probabilities.
-branching_variances <- function(x, offspring, what) {
+# The model whose survival can be read as an individual's chances. `what` words the question.
+branching_model <- function(x, what) {
   need_split(x, what)
-  sums <- node_sums(x, survival_of(x))
-  if (any(sums > 1 + 1e-6)) {
-    refuse_survival(x, which.max(sums), max(sums))
-  }
-  offspring_variances(x, offspring)
-}
-
-# `sums` has the most survival that was drawn for each node, in any environment.
-check_drawn_survival <- function(x, sums) {
-  if (any(sums > 1 + 1e-6)) {
-    abort("survival", c(
-      "In some draws, survival from {node_words(x[c('seasons', 'stages')], which.max(sums))} sums to
-       {format(max(sums))}, but an individual's chances cannot sum to more than 1.",
-      i = "Give survival a bounded distribution, and count any clones as fertility."
-    ))
-  }
+  with_survival_chances(x)
 }
 
 # A renewal model's lifetime offspring, by the season and kind of child and of parent.

@@ -1,7 +1,8 @@
 # Extinction in a random environment, as a mean over sampled runs of environments.
 
 extinction_of_random <- function(x, run) {
-  run$variances <- branching_variances(x, run$offspring, "`extinction_probability()`")
+  x <- branching_model(x, "`extinction_probability()`")
+  run$variances <- offspring_variances(x, run$offspring)
   warn_if_rare_unseen(rare_share(x), run$replicates)
   entries <- sum(vapply(projection_of(x), function(a) sum(a > 0), 0)) / length(projection_of(x))
   sampled_extinction(
@@ -21,7 +22,8 @@ warn_if_rare_unseen <- function(rare, replicates) {
 }
 
 extinction_of_varying <- function(x, run) {
-  run$variances <- branching_variances(x, run$offspring, "`extinction_probability()`")
+  x <- branching_model(x, "`extinction_probability()`")
+  run$variances <- offspring_variances(x, run$offspring)
   compiled <- compiled_rates(x)
   sample <- function(run, settings) {
     check_limit(32 * length(draws_of(x)) * run$steps / season_count(x), "entries", "One run")

@@ -21,7 +21,8 @@ founders_extinction <- function(p, founders, error = 0) {
 # Each kind of model answers with a function. That takes a start, a horizon and the result of
 # whole_founders(), and gives the columns of the result.
 extinction_of_periodic <- function(x, run) {
-  variances <- branching_variances(x, run$offspring, "`extinction_probability()`")
+  x <- branching_model(x, "`extinction_probability()`")
+  variances <- offspring_variances(x, run$offspring)
   season <- as.integer(stage_columns(x)$season)
   ever <- NULL
   function(start, steps, founders) {

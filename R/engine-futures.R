@@ -86,40 +86,6 @@ check_whole <- function(amounts, stages, arg) {
   }
 }
 
-# Refuses survival that sums to more than 1. Formulas whose values change are checked in the run.
-check_survival_chances <- function(x) {
-  if (runs_formulas(x)) {
-    return()
-  }
-  sums <- node_sums(x, survival_of(x))
-  if (max(sums) > 1 + 1e-6) {
-    refuse_survival(x, which.max(sums), max(sums))
-  }
-}
-
-# `position` is as for node_words(). The `inputs` of any formulas are the model's unless given.
-refuse_survival <- function(x, position, sum = NULL, inputs = NULL) {
-  vital <- vital_of(x)
-  rates <- NULL
-  if (!is.null(vital)) {
-    at <- arrayInd(position, c(length(vital$stages), nrow(vital$table)))
-    own <- vital$component == "survival" & vital$from == at[1]
-    behind <- rates_behind(vital, unlist(lapply(vital$formula[own], formula_names)))
-    program <- vital_program(vital)
-    inputs <- inputs %||% vital_inputs(vital)[at[2], , drop = FALSE]
-    values <- function(slots) c(run_program(program, inputs, slots)$values)
-    sum <- sum(pmax(values(program$outputs[own]), 0))
-    figures <- vapply(values(program$rates[behind]), format, "", digits = 4)
-    rates <- sprintf("%s = %s", behind, figures)
-  }
-  abort("survival", c(
-    "Survival from {node_words(x, position)} sums to {format(sum, digits = 7)}, but an individual's
-     chances cannot sum to more than 1.",
-    x = if (length(rates) > 0) "That is with {enumerate(rates, 12)}.",
-    i = "Count any new individuals, such as clones, as fertility, and correct any rounding."
-  ))
-}
-
 # The events within the run, in order. `row` is the time, counted from 1.
 schedule_events <- function(x, run) {
   schedule <- run[["schedule"]]
@@ -175,6 +141,9 @@ without_copies <- function(formulas) {
 # Runs the futures in the core, and raises an error if they met an impossible entry. `kept` says
 # what to return: their "falls" below thresholds, their "paths", or the "spread" among them.
 call_futures <- function(kept, x, run, effort, model = future_model(x)) {
+  if (isTRUE(run[["individuals"]])) {
+    x <- with_survival_chances(x)
+  }
   settings <- run_settings(effort)
   settings$seed <- run[["seed"]] %||% settings$seed
   found <- switch(kept,

@@ -46,7 +46,8 @@ maturity_of_matrix <- function(x, run) {
 }
 
 reproduction_of_matrix <- function(x, run) {
-  variances <- branching_variances(x, run$offspring, "`lifetime_reproduction()`")
+  x <- branching_model(x, "`lifetime_reproduction()`")
+  variances <- offspring_variances(x, run$offspring)
   lives <- lives_of(x, run, "`lifetime_reproduction()`", linear = FALSE)
   if (isTRUE(lives$varying)) {
     check_drawn_survival(x, apply(matrix(lives$sums, lives$nodes), 1, max))

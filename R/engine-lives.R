@@ -7,6 +7,7 @@
 # `linear` in each step's matrices, the mean matrices may stand in for varying ones.
 lives_of <- function(x, run, what, used = components, linear = TRUE) {
   need_split(x, what)
+  x <- with_survival_chances(x, kinds = NULL)
   if (is.null(draws_of(x))) {
     return(matrix_lives(x, run))
   }

@@ -2,7 +2,8 @@
 # model. Both are for one step: a cycle's, over its seasons.
 
 variances_of_matrix <- function(x, offspring) {
-  variances <- branching_variances(x, offspring, "`variances = TRUE`")
+  x <- branching_model(x, "`variances = TRUE`")
+  variances <- offspring_variances(x, offspring)
   state <- periodic_eigen(average_year(x))
   seasons <- season_count(x)
   season <- as.integer(stage_columns(x)$season)

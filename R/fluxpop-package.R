@@ -115,7 +115,7 @@
 #' | `table` | a table holds records or rates; the field `code` is the call that takes them |
 #' | `formula` | a formula cannot be read, or uses an unknown name or function |
 #' | `distribution`, `correlation` | a varying rate's sd or correlations are impossible |
-#' | `survival` | whole individuals are asked for, but survival sums to more than 1 |
+#' | `survival` | chances are needed, but survival sums to over 1.01; `code` is the call that scales it |
 #' | `crowding`, `equilibrium` | a limit on numbers cannot be set, or there is no such equilibrium |
 #' | `ambiguous` | a file or an object could be read in two ways |
 #' | `package` | an optional package or program is needed |
@@ -154,8 +154,8 @@
 #' | `smooth` | a model does not change smoothly with a parameter |
 #'
 #' Messages have class `fluxpop_message`, and a subclass `fluxpop_message_<kind>` that says how an
-#' input was read: `absent`, `assumed`, `blank`, `counted`, `hidden`, `mean`, `parts`, `skipped`,
-#' `spelling` or `subject`.
+#' input was read: `absent`, `assumed`, `blank`, `counted`, `hidden`, `mean`, `parts`, `rounding`,
+#' `skipped`, `spelling` or `subject`.
 #'
 #' @references
 #' Bacaër, N. (2009). Periodic matrix population models: growth rate, basic

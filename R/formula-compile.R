@@ -108,6 +108,17 @@ compile_expression <- function(code, x) {
   )
 }
 
+# Flags the slots that depend on any of these `slots`, themselves included.
+depends_on <- function(program, slots) {
+  operands <- matrix(program$operands, 3)
+  first <- program$inputs
+  found <- seq_len(first + ncol(operands)) %in% slots
+  for (n in seq_len(ncol(operands))) {
+    found[first + n] <- found[first + n] || any(found[operands[, n]])
+  }
+  found
+}
+
 # `inputs` has a row for each case, and a column for each of the program's named inputs. Gives the
 # `values` of the slots `wanted`, by case, and their `slopes` in the slots `moved`, by case, wanted
 # slot and moved slot.

@@ -50,7 +50,7 @@ brood_means <- function(x) {
 }
 
 node_sums <- function(x, matrices) {
-  matrix(as.double(unlist(lapply(matrices, colSums))), length(stage_columns(x)$stage))
+  matrix(as.double(unlist(lapply(matrices, column_sums))), length(stage_columns(x)$stage))
 }
 
 # Words for a position in a matrix of nodes by environments.

@@ -122,9 +122,7 @@ abort_sum <- function(where, cell, whole, total) {
 }
 
 warn_of_survival <- function(survival, place) {
-  sums <- lapply(survival, function(u) {
-    if (isS4(u)) sparse_column_sums(u) else .colSums(u, nrow(u), ncol(u))
-  })
+  sums <- lapply(survival, column_sums)
   over <- vapply(sums, function(sum) sum(sum > 1 + 1e-6), 0L)
   if (any(over > 0)) {
     i <- which(over > 0)[1]

@@ -28,12 +28,13 @@ has_rates <- function(x) {
 # the rates that users see.
 vital_shape <- function(vital) {
   if (!is.null(vital)) {
-    names <- sort(rate_names(vital))
+    names <- sort(as.character(rate_names(vital)), method = "radix")
     derived <- vital$rates[is_derived(vital$rates)]
     entries <- order(vital$component, entry_cells(vital))
+    hidden <- setdiff(names[is_hidden(names)], names(derived))
     list(
       names, derived[intersect(names, names(derived))], entry_cells(vital)[entries],
-      vital$formula[entries], c(vital_inputs(vital)[, setdiff(names, shown_rates(vital))])
+      vital$formula[entries], c(vital_inputs(vital)[, hidden])
     )
   }
 }

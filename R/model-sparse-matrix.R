@@ -42,6 +42,10 @@ add_matrices <- function(a, b) {
   if (isS4(a)) sparse_sum(list(a, b)) else a + b
 }
 
+column_sums <- function(a) {
+  if (isS4(a)) sparse_column_sums(a) else .colSums(a, nrow(a), ncol(a))
+}
+
 divide_matrix <- function(a, divisor) {
   if (isS4(a)) with_sparse_values(a, sparse_values(a) / divisor) else a / divisor
 }

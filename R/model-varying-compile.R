@@ -27,10 +27,7 @@ compiled_rates <- function(x, slopes = FALSE) {
 # new inputs are the old slots `sources`. Rates that were folded away have NA for a slot.
 fold_program <- function(program, live) {
   operands <- matrix(program$operands, 3)
-  varies <- seq_len(program$inputs + ncol(operands)) %in% live
-  for (n in seq_len(ncol(operands))) {
-    varies[program$inputs + n] <- any(varies[operands[, n]])
-  }
+  varies <- depends_on(program, live)
   kept <- which(varies[-seq_len(program$inputs)])
   used <- c(operands[, kept], program$outputs)
   sources <- sort(union(unname(live), used[!varies[used]]))

@@ -6,30 +6,52 @@ drawn_rates <- function(x, cycles, seed = draw_seed()) {
   lapply(found[c("rates", "normals")], matrix, 32 * cycles, dimnames = list(NULL, names(x$draws)))
 }
 
-# From a fixed sample of draws, each tried in every season and environment that occurs: which are
-# `impossible`, the `most_survival` from each stage of each season, and a random `model` whose
-# years stand for the patterns of zeros seen.
-sampled_entries <- function(x) {
+# The entries in a fixed sample of draws: a matrix, by draw and entry, for each season of each
+# environment that occurs.
+sampled_values <- function(x) {
   vital <- vital_of(x)
   inputs <- vital_inputs(vital)
   program <- vital_program(vital)
   cycles <- ceiling(min(128, 2e5 / nrow(inputs) / length(vital$from)))
   rates <- drawn_rates(x, cycles, c(1, 1))$rates
-  chain <- chain_of(x) %||% new_chain(NULL, NULL, 1, list())
-  years <- which(chain$stationary > 0)
-  cases <- which(rep(chain$stationary > 0, each = season_count(x)))
-  values <- lapply(cases, function(case) {
+  lapply(which(occurring_cases(x)), function(case) {
     own <- inputs[rep(case, nrow(rates)), , drop = FALSE]
     own[, colnames(rates)] <- rates
     run_program(program, own)$values
   })
-  impossible <- Reduce(`|`, lapply(values, function(v) rowSums(!is.finite(v) | v < -1e-14) > 0))
-  values <- lapply(values, function(v) replace(v, !is.finite(v) | v < 0, 0))
-  leaving <- outer(vital$from, seq_along(vital$stages), `==`) & vital$component == "survival"
-  most <- unlist(lapply(values, function(v) apply(v %*% leaving, 2, max)))
+}
+
+occurring_cases <- function(x) {
+  rep(unname(chain_of(x)$stationary %||% 1) > 0, each = season_count(x))
+}
+
+# The most survival in that sample, laid out as by survival_sums().
+sampled_survival <- function(x, values = sampled_values(x)) {
+  vital <- vital_of(x)
+  own <- vital$component == "survival"
+  most <- matrix(0, length(vital$stages), nrow(vital$table))
+  most[sort(unique(vital$from[own])), occurring_cases(x)] <- unlist(lapply(values, function(v) {
+    sums <- rowsum(t(possible_values(v[, own, drop = FALSE])), vital$from[own])
+    sums[cbind(seq_len(nrow(sums)), max.col(sums, "first"))]
+  }))
+  matrix(most, ncol = year_count(x))
+}
+
+possible_values <- function(values) {
+  replace(values, !is.finite(values) | values < 0, 0)
+}
+
+# From that sample: which draws are `impossible`, the `most_survival` from each stage of each
+# season, and a random `model` whose years stand for the patterns of zeros seen.
+sampled_entries <- function(x) {
+  values <- sampled_values(x)
+  chain <- chain_of(x) %||% new_chain(NULL, NULL, 1, list())
+  years <- which(chain$stationary > 0)
+  transition <- chain$transition[years, years, drop = FALSE]
   list(
-    impossible = impossible, most_survival = apply(matrix(most, ncol = length(years)), 1, max),
-    model = pattern_model(vital, values, chain$transition[years, years, drop = FALSE])
+    impossible = Reduce(`|`, lapply(values, function(v) rowSums(!is.finite(v) | v < -1e-14) > 0)),
+    most_survival = apply(sampled_survival(x, values), 1, max),
+    model = pattern_model(vital_of(x), lapply(values, possible_values), transition)
   )
 }
 

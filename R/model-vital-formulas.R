@@ -50,6 +50,12 @@ rates_behind <- function(vital, names) {
   }
 }
 
+# Flags the entries that depend on any of these rates or numbers of the population.
+entries_using <- function(vital, names) {
+  program <- vital_program(vital)
+  depends_on(program, program$rates[names])[program$outputs]
+}
+
 vital_population <- function(vital) {
   population_names(c(vital$formula, vital$rates))
 }
@@ -100,6 +106,11 @@ hidden_name <- function(vital) {
   utils::tail(make.unique(c(rate_names(vital), ".when")), 1)
 }
 
+is_hidden <- function(names) {
+  startsWith(names, ".when") | grepl("^[.]fates[0-9]+$", names)
+}
+
 shown_rates <- function(vital) {
-  grep("^[.]when", rate_names(vital), invert = TRUE, value = TRUE)
+  names <- as.character(rate_names(vital))
+  names[!is_hidden(names)]
 }

@@ -1,0 +1,88 @@
+# Scaling down survival that sums to too much. The fates of a stage keep their proportions.
+
+# The total survival of each node (rows) in each environment (columns). Varying rates are at their
+# means, and the population is rare.
+survival_sums <- function(x) {
+  node_sums(x, survival_of(at_mean_rates(x)))
+}
+
+# The model in which no stage's survival sums to more than `most`, in any season, environment or
+# draw. `others` are the other arguments of update().
+update_of_survival <- function(x, most, others) {
+  most <- check_positive(most, "max_survival")
+  if (length(others) > 0) {
+    abort("argument", "Give {.arg max_survival} in a call of its own.")
+  }
+  if (!can_be_crowded(x)) {
+    unsupported(x, "`max_survival`", why = "It needs a model with matrices of survival.")
+  }
+  need_split(x, "`max_survival`")
+  over <- survival_sums(x) > most
+  vital <- vital_of(x)
+  if (!is.null(vital)) {
+    changing <- entries_using(vital, c(names(draws_of(x)), vital_population(vital)))
+    over[vital$from[changing & vital$component == "survival"], ] <- TRUE
+  }
+  without_errors(with_scaled_survival(x, over, most))
+}
+
+# Scales survival down to `most` in the places flagged `over`, which are laid out as in
+# survival_sums(). Formulas are kept, and do the scaling afresh for whatever values their rates
+# take; they leave alone a sum that is `beyond` some number.
+with_scaled_survival <- function(x, over, most = 1, beyond = NULL) {
+  if (!any(over)) {
+    return(x)
+  }
+  vital <- vital_of(x)
+  if (!is.null(vital)) {
+    stages <- unique((which(over) - 1L) %% length(vital$stages) + 1L)
+    x$vital <- with_scaled_formulas(vital, stages, most, beyond, cuts_negatives(x))
+    if (is.null(draws_of(x))) {
+      x[components] <- model_parts(quietly(build_vital(x$vital, chain_of(x)), "survival"))
+    }
+    return(x)
+  }
+  widths <- rep(lengths(model_stages(x)), year_count(x))
+  divisors <- split(ifelse(over, survival_sums(x) / most, 1), rep(seq_along(widths), widths))
+  x$survival <- Map(divide_columns, survival_of(x), divisors)
+  x$projection <- Map(add_matrices, fertility_of(x), survival_of(x))
+  x
+}
+
+divide_columns <- function(a, divisors) {
+  if (isS4(a)) {
+    return(with_sparse_values(a, sparse_values(a) / divisors[sparse_columns(a)]))
+  }
+  a / rep(divisors, each = nrow(a))
+}
+
+# Each stage's divisor is a hidden rate. So is each term of its sum, and each sum of 50 terms, which
+# keeps every formula within the limits on length. If negative entries are `cut`, they add nothing.
+with_scaled_formulas <- function(vital, stages, most, beyond, cut) {
+  added <- list()
+  earlier <- grep("^[.]fates[0-9]+$", rate_names(vital), value = TRUE)
+  taken <- max(0, as.numeric(substring(earlier, 7)))
+  hide <- function(formulas) {
+    names <- sprintf(".fates%.0f", taken + seq_along(formulas))
+    taken <<- taken + length(formulas)
+    added[[length(added) + 1]] <<- stats::setNames(formulas, names)
+    lapply(names, as.name)
+  }
+  survives <- which(vital$component == "survival" & vital$from %in% stages)
+  for (own in split(survives, vital$from[survives])) {
+    terms <- hide(lapply(vital$formula[own], function(term) if (cut) call("max", term, 0) else term))
+    while (length(terms) > 1) {
+      groups <- split(terms, (seq_along(terms) - 1) %/% 50)
+      terms <- hide(lapply(groups, Reduce, f = function(a, b) call("+", a, b)))
+    }
+    divisor <- call("max", call("/", terms[[1]], most), 1)
+    if (!is.null(beyond)) {
+      divisor <- call("ifelse", call(">", terms[[1]], beyond), 1, divisor)
+    }
+    divisor <- hide(list(divisor))[[1]]
+    vital$formula[own] <- lapply(vital$formula[own], function(formula) call("/", formula, divisor))
+  }
+  vital$rates <- c(vital$rates, unlist(added, recursive = FALSE))
+  vital$formula[survives] <- lapply(vital$formula[survives], as_expression, "The scaled formula")
+  vital
+}
