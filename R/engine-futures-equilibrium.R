@@ -102,17 +102,8 @@ stages_agree <- function(x, run, effort, model, cycles) {
 unsettled_result <- function(x, fate) {
   value <- if (fate$end == "dies") 0 else NA_real_
   figures <- matrix(value, length(long_run_probs) + 1, length(stage_columns(x)$stage))
-  note <- if (fate$end == "grows") {
-    "The population grows without limit: crowding does not stop it."
-  } else if (isTRUE(fate[["gone"]] < 1)) {
-    sprintf(
-      "The population dies out, if not at once: %s%% of futures were gone after %s.",
-      percent_text(fate$gone, 2), plural(fate$cycles, "cycle")
-    )
-  } else {
-    "The population dies out."
-  }
   outcome <- if (fate$end == "dies") "dies out" else "unbounded"
+  note <- ending_words(outcome, fate[["gone"]], fate$cycles)
   long_run_result(x, long_run_columns(figures, figures), outcome, note)
 }
 

@@ -12,10 +12,8 @@ on_its_terms <- function(result, x) {
   if (is.null(wait)) {
     return(result)
   }
-  revised(result, notes = c(paste0(
-    "This holds while the population lasts. A run of environments that kills everyone comes ",
-    when_words(wait, model_clock(x)), "."
-  ), shortcut_note(x), about(result)$notes))
+  notes <- c(lasting_words(wait, model_clock(x)), shortcut_note(x), about(result)$notes)
+  revised(result, notes = notes)
 }
 
 shortcut_note <- function(x) {
@@ -101,10 +99,7 @@ with_lost_group <- function(growth, x, effort) {
     }
     if (isTRUE(own$lower > max(growth$log_lambda, growth$upper, na.rm = TRUE))) {
       stages <- describe_stages(x, unlist(lapply(entries, colSums)) > 0)
-      return(revised(growth, lost = sprintf(
-        "The group of %s %s, until a run of environments kills it %s.",
-        stages, trend_words(own, clock), when_words(wait, clock)
-      )))
+      return(revised(growth, lost = lost_words(stages, own, wait, clock)))
     }
   }
   growth

@@ -62,27 +62,11 @@ judged <- function(figure, interval, name) {
   if (is.null(figure)) {
     return(list(settles = TRUE))
   }
-  list(settles = figure$lower > 1 || figure$upper < 1, words = sprintf(
+  list(settles = settles_side(figure$lower, figure$upper), words = sprintf(
     "%s is %s, with a 95%% interval of %s to %s that allows for %s.", name,
     figure_text(figure$value), format(figure$lower, digits = 3), format(figure$upper, digits = 3),
     error_words(interval)
   ))
-}
-
-describe_trend <- function(growth, crowded) {
-  if (growth$log_lambda == -Inf || (growth$lower <= 1e-11 && growth$upper >= -1e-11)) {
-    return(headline(growth))
-  }
-  spoken <- speaking_unit(about(growth))
-  opening <- if (is.finite(growth$waiting_time)) "While it lasts," else "In the long run"
-  sprintf(
-    "%s the population %s %s %s. It %s in %s.",
-    if (crowded) "While it is rare," else opening,
-    if (growth$log_lambda > 0) "grows" else "declines",
-    describe_change(growth$log_lambda * spoken$steps), with_article(spoken$unit),
-    if (growth$log_lambda > 0) "doubles" else "halves",
-    duration_words(log(2) / abs(growth$log_lambda), about(growth), 2)
-  )
 }
 
 report_growth <- function(x, initial) {
@@ -107,7 +91,7 @@ report_growth <- function(x, initial) {
     ),
     paragraph(c(
       if (is.null(sampled)) sprintf("%s is %s.", name, figure_text(lambda)),
-      fatal_words(growth), about(growth)$lost,
+      if (growth$log_lambda > -Inf) fatal_words(about(growth)$wait, about(growth)),
       setdiff(about(growth)$notes, model_assumption(x)),
       if (verdict$settles && growth$waiting_time %in% Inf) describe_conflict(growth, expected)
     )),
@@ -143,17 +127,8 @@ report_r0 <- function(x) {
 }
 
 finding_paragraph <- function(finding, verdict, question) {
-  if (!verdict$settles) {
-    finding <- sprintf("These data cannot tell whether %s.", question)
-  }
+  finding <- supported_finding(finding, question, verdict$settles)
   paragraph(paste(c(finding, verdict$words), collapse = " "), "finding")
-}
-
-fatal_words <- function(growth) {
-  if (growth$log_lambda > -Inf && !is.null(about(growth)$wait)) {
-    when <- when_words(about(growth)$wait, about(growth))
-    sprintf("A run of environments that kills everyone comes %s.", when)
-  }
 }
 
 remedy_words <- function(found, estimated) {

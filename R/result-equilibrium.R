@@ -9,8 +9,8 @@ headline.fluxpop_equilibrium <- function(x) {
   )
   switch(x$outcome[1],
     settles = orbit_sentence(x, total),
-    `dies out` = "The population dies out.",
-    unbounded = "The population grows without limit: crowding does not stop it.",
+    `dies out` = ,
+    unbounded = ending_words(x$outcome[1]),
     chaotic = paste("The population never settles: it is chaotic.", exponent),
     `quasi-periodic` = paste(
       "The population never settles: it swings without repeating, but shows no chaos.", exponent

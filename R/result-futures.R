@@ -79,9 +79,8 @@ headline.fluxpop_quantiles <- function(x) {
 #' @export
 headline.fluxpop_quasi_extinction <- function(x) {
   last <- which.max(x$time)
-  sprintf(
-    "The chance of falling below %s within %s is %s%%.", big_number(x$threshold[last]),
-    duration_words(x$time[last], about(x), 7), percent_text(x$probability[last], 3)
+  risk_words(
+    x$threshold[last], x$time[last], about(x), x$probability[last], x$lower[last], x$upper[last]
   )
 }
 

@@ -34,37 +34,6 @@ headline.fluxpop_r0_by_season <- function(x) {
   )
 }
 
-#' @export
-headline.fluxpop_r0 <- function(x) {
-  if (!is.null(about(x)$wait)) {
-    return(paste0(
-      "R0 is 0 only in the limit, after a fatal run of environments that comes ",
-      when_words(about(x)$wait, about(x)), ". For the time before, use definition = \"surviving\"."
-    ))
-  }
-  if (!is.null(x[["type"]])) {
-    return(type_headline(x))
-  }
-  if (x$r0 == Inf) {
-    return("R0 is infinite: the population persists without births.")
-  }
-  if (max(abs(c(x$lower, x$upper) - 1)) < 1e-11) {
-    return("R0 is 1: each generation just replaces the last.")
-  }
-  if (x$lower <= 1 && x$upper >= 1) {
-    return("R0 is too close to 1 to tell on which side at this precision.")
-  }
-  digits <- max(3, 2 - floor(log10(abs(x$r0 - 1))))
-  sprintf(
-    if (identical(x$definition, "expectation")) {
-      "R* is %s 1: each expected generation is %s times the size of the last."
-    } else {
-      "R0 is %s 1: each generation is %s times the size of the last."
-    },
-    if (x$r0 > 1) "above" else "below", format(x$r0, digits = digits)
-  )
-}
-
 type_headline <- function(x) {
   if (x$r0 == Inf) {
     return(sprintf(

@@ -1,3 +1,5 @@
+# The wait for a run of environments, or of drawn rates, that kills everyone.
+
 # A fatal run this many years off, or cycles if their length is unknown, has a chance of about 1% in
 # a century.
 long_wait <- 1e4
@@ -53,34 +55,6 @@ widened_growth <- function(growth) {
   list(log_lambda = growth$log_lambda, lower = growth$lower - error, upper = growth$upper + error)
 }
 
-# The sentence for a result of growth_rate() with a finite wait, or an unknown one.
-mortal_headline <- function(x) {
-  clock <- about(x)
-  growth <- if (x$log_lambda > -Inf) widened_growth(x) else clock$meantime
-  when <- if (!is.na(clock$wait$steps)) when_words(clock$wait, clock)
-  if (!is.null(growth) && (x$log_lambda > -Inf || lasts_long(x))) {
-    return(paste0(
-      "While it lasts, the population ", trend_words(growth, clock),
-      ". A run of environments that kills everyone comes ", when, ".",
-      if (x$log_lambda == -Inf) limit_words
-    ))
-  }
-  if (lasts_long(x)) {
-    return(paste0("A run of environments that kills everyone comes only ", when, ".", limit_words))
-  }
-  doomed_words(x, growth, when, clock)
+fatal_run <- function(wait) {
+  if (isTRUE(wait$drawn)) "run of drawn rates" else "run of environments"
 }
-
-# The wait is told beside the growth until then, or if it is not exact.
-doomed_words <- function(x, growth, when, clock) {
-  told <- !is.null(growth) || clock$wait$kind != "exact"
-  paste0(
-    "The population is certain to die out", if (told) paste0(", ", when), ".",
-    if (!is.null(growth)) paste0(" Until then it ", trend_words(growth, clock), ".", limit_words)
-  )
-}
-
-limit_words <- paste(
-  " The figures below are the limit after that:",
-  "for the time before, use definition = \"surviving\"."
-)

@@ -19,21 +19,6 @@ headline.fluxpop_uncertainty <- function(x) {
   )
 }
 
-# What an interval of growth or R0 says about persistence.
-describe_side <- function(x) {
-  growth <- nrow(x) == 1 && x$statistic %in% path_measures
-  if (!growth || !isTRUE(x$lower < x$upper)) {
-    return(NULL)
-  }
-  if (x$lower > 1) {
-    " All of it means growth."
-  } else if (x$upper < 1) {
-    " All of it means decline."
-  } else {
-    " It includes both growth and decline."
-  }
-}
-
 describe_outside <- function(x) {
   slack <- ifelse(is.finite(x$estimate), 1e-9 * abs(x$estimate), 0)
   if (any(x$estimate + slack < x$lower | x$estimate - slack > x$upper, na.rm = TRUE)) {

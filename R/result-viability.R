@@ -29,9 +29,8 @@ headline.fluxpop_viability <- function(x) {
   rows <- as.data.frame(x)[x$threshold == x$threshold[1], ]
   others <- rows[rows$scenario != known$first, ]
   paste(collapse = " ", c(
-    sprintf(
-      "The chance of falling below %s within %s is %s%%%s.", big_number(rows$threshold[1]),
-      duration_words(known$steps, known, 7), percent_text(rows$risk[1], 3),
+    risk_words(
+      rows$threshold[1], known$steps, known, rows$risk[1], rows$lower[1], rows$upper[1],
       if (is.null(rows[["difference"]])) "" else paste(" under", quoted(rows$scenario[1]))
     ),
     if (nrow(others) > 0) difference_words(others, known$first),
