@@ -9,6 +9,15 @@
 #' narrower measure needs more, and may not be enough even when complete. A rise that would take
 #' survival above 1 is not possible.
 #'
+#' The change is that of `update(times = 1 + change)`, so an entry or rate that is zero in some
+#' season or environment stays zero there. The printed result names what was changed, and gives the
+#' call. Here `component` is fertility unless you say otherwise, whereas [update()] changes whole
+#' entries.
+#'
+#' If a run of environments that kills everyone is remote, 10,000 years away or more on average, the
+#' answer holds while the population lasts: R0 is that of `r0(definition = "surviving")`. If the run
+#' comes sooner, R0 is 0, and no change in proportion can help.
+#'
 #' In a continuous model, `"loss"` changes the death rates of the stages in `from`, and
 #' leaves moves between stages alone. Control then means a rise: a `change` of 0.5 is a death rate
 #' 50% higher. `r0_full_cut` is `NA`. The same holds in an age model, where `from` chooses age
@@ -51,40 +60,20 @@ control_effort <- function(x, component = "fertility", from = NULL, to = NULL,
                            steps = NULL, threads = NULL, max_steps = 1e9, rate = NULL) {
   x <- resolve_model(x)
   effort <- check_effort(tol, steps, threads, max_steps)
-  if (!is.null(rate)) {
-    refuse_entries(from = from, to = to, component = if (!missing(component)) component)
-    return(warning_once(rate_control(x, rate, chosen_cases(x, seasons, environments), effort)))
+  if (!is.null(rate) && missing(component)) {
+    component <- NULL
   }
-  warning_once(ask(x, "control_effort", component, from, to, seasons, environments, effort))
+  target <- chosen_target(rate, from, to, component, seasons, environments)
+  warning_once(control_of(x, target, effort))
 }
 
-rate_control <- function(x, rate, cases, effort) {
-  changed <- rate_changer(x, rate, cases)
-  current <- current_rate(x, rate, cases)
-  # No factor can change a rate of zero, so the factor minus 1 is added to such a rate instead.
-  zero <- identical(current$values, 0)
-  r0_at <- r0_by_factor(x, function(factor) {
-    changed(if (zero) list(plus = factor - 1) else list(times = factor))
-  }, effort)
-  now <- r0_of(x, effort)$r0
-  root <- critical_factor(r0_at, list(falling_factors, rising_factors), signed = TRUE)
-  control_frame(
-    list(
-      cut = if (zero) NA_real_ else 1 - root$factor, se = root$se, possible = !is.na(root$factor),
-      r0 = now, r0_full_cut = if (zero) now else r0_at(0)$r0 %||% NA_real_, rate = current$name,
-      value = if (zero) root$factor - 1 else root$factor * current$value
-    ),
-    x,
-    notes = if (is.na(root$factor)) {
-      "None will do that keeps survival at most 1 and entries at least 0."
-    }
-  )
-}
-
-# `rate` stands instead of the arguments that choose entries.
-refuse_entries <- function(...) {
-  given <- names(Filter(Negate(is.null), list(...)))
-  if (length(given) > 0) {
+# What a question changes, for changed_model(). `rate` stands instead of the arguments that choose
+# entries.
+chosen_target <- function(rate, from, to, component, seasons, environments) {
+  entries <- list(from = from, to = to, component = component)
+  given <- names(Filter(Negate(is.null), entries))
+  if (!is.null(rate) && length(given) > 0) {
     abort("argument", "Give {.arg rate} or {.arg {given[1]}}, not both.")
   }
+  c(list(rate = rate), entries, list(seasons = seasons, environments = environments))
 }

@@ -4,6 +4,7 @@ equilibrium_sensitivities <- function(x, by, initial, effort) {
   if (!can_answer(x, "bifurcation")) {
     unsupported(x, "`of = \"equilibrium\"`")
   }
+  x <- as_dense(x, "`of = \"equilibrium\"`")
   if (is_stochastic(x)) {
     return(random_equilibrium_effects(x, by, initial, effort))
   }

@@ -1,6 +1,7 @@
 # The sensitivities of the long-run mean total in a random environment.
 
-# Central differences of a thousandth of each rate, between runs through the same years.
+# Differences of a thousandth of each rate, between runs through the same years. The sensitivity is
+# the slope as an amount is added to the rate, and the elasticity the slope as it is multiplied.
 random_equilibrium_effects <- function(x, by, initial, effort) {
   run <- shared_run(x, initial, "`of = \"equilibrium\"`")
   if (by == "entry") {
@@ -15,34 +16,55 @@ random_equilibrium_effects <- function(x, by, initial, effort) {
   }
   warn_of_cases(x, now$outcome, effort)
   total <- mean_totals(x, now)
+  system <- rate_system(at_mean_rates(x))
   rows <- if (is.null(draws_of(x))) {
-    system <- rate_system(x)
     c(rate_columns(x, system), list(value = mean_rates(x, system)))
   } else {
     parameter_rows(x)
   }
   share <- ifelse(acts_by_jumps(x, rows), 0.1, 1e-3)
-  slopes <- do.call(cbind, map_cases(seq_along(rows$rate), function(i) {
-    step <- share[i] * if (rows$value[i] == 0) 1e-2 else abs(rows$value[i])
-    sides <- lapply(c(-step, step), function(by) with_shifted_rate(x, lapply(rows, `[`, i), by))
-    ends <- vapply(sides, function(y) {
-      if (is.null(y)) {
-        return(total)
-      }
-      found <- long_run_batches(y, run, effort, future_model(y), now$burn_in, case_steps(effort))
-      mean_totals(x, found)
-    }, total)
-    (ends[, 2] - ends[, 1]) / (step * sum(lengths(sides) > 0))
-  }))
-  effect <- colMeans(slopes)
-  bias <- pmax(share^2, 1e-4) * effect
-  scale <- rows$value / mean(total)
+  totals_of <- function(y) {
+    found <- long_run_batches(y, run, effort, future_model(y), now$burn_in, case_steps(effort))
+    mean_totals(x, found)
+  }
+  # Where a rate is one number, multiplying it is adding to it.
+  uneven <- !system$free | rowSums(system$values != system$values[, 1]) > 0
+  slopes <- map_cases(seq_along(rows$rate), function(i) {
+    row <- lapply(rows, `[`, i)
+    slope <- function(type, size) {
+      total_slope(total, share[i], size, function(by) totals_of(with_changed_row(x, row, by, type)))
+    }
+    added <- slope("absolute", if (row$value == 0) 1e-2 else abs(row$value))
+    list(added = added, scaled = if (row$rate %in% system$rate[uneven]) {
+      slope("proportional", 1)
+    } else {
+      replace(added, "batches", list(row$value * added$batches))
+    })
+  })
+  estimate <- function(kind, baseline) {
+    batches <- vapply(slopes, function(own) own[[kind]]$batches, total)
+    value <- colMeans(batches)
+    bias <- value * vapply(slopes, function(own) own[[kind]]$bias, 0)
+    list(value = value, se = sqrt(apply(batches - outer(baseline, value), 2, batch_se)^2 + bias^2))
+  }
+  added <- estimate("added", 0 * total)
+  scaled <- estimate("scaled", total / mean(total))
   effects_by_rate(x, rows, "equilibrium", list(
-    sensitivity = effect, elasticity = scale * effect,
-    se = sqrt(apply(slopes, 2, batch_se)^2 + bias^2),
-    elasticity_se = abs(scale) *
-      sqrt(apply(slopes - outer(total / mean(total), effect), 2, batch_se)^2 + bias^2)
+    sensitivity = added$value, elasticity = scaled$value / mean(total), se = added$se,
+    elasticity_se = scaled$se / mean(total)
   ), NULL)
+}
+
+# The slope in each of the `batches`, from steps of a `share` of some `size` to either side, and its
+# relative `bias`. `totals_at` gives the batches' totals after a step, and `total` is theirs before.
+# If a step is impossible, as below a rate of zero, the other side serves alone.
+total_slope <- function(total, share, size, totals_at) {
+  ends <- lapply(c(-1, 1) * share * size, function(by) unless_invalid(totals_at(by)))
+  sides <- sum(lengths(ends) > 0)
+  list(
+    batches = ((ends[[2]] %||% total) - (ends[[1]] %||% total)) / (share * size * sides),
+    bias = max(share^sides, 1e-4)
+  )
 }
 
 # Flags the rows whose rate changes a few years greatly, as the chance of a fire does. They are
@@ -56,20 +78,17 @@ acts_by_jumps <- function(x, rows) {
     lacks_derivative(list(model = x, compiled = compiled_rates(x)), rows, conditional_normals(x))
 }
 
-# The model with `by` added to the rate of one `row`, or NULL if that is impossible.
-with_shifted_rate <- function(x, row, by) {
+# The model with a change of some size and `type` in the rate of one `row`, or in its sd.
+with_changed_row <- function(x, row, by, type) {
   rate <- as.character(row$rate)
   season <- intersect(as.character(row[["season"]]), model_seasons(x))
-  cases <- chosen_cases(x, if (length(season) > 0) season, NULL)
-  tryCatch(
-    {
-      change <- if (isTRUE(row[["parameter"]] == "sd")) {
-        list(value = revised_rate(draws_of(x)[[rate]], sd = row$value + by))
-      } else {
-        list(plus = by)
-      }
-      with_trial_rate(x, rate, cases, change)
-    },
-    fluxpop_error = function(error) NULL
-  )
+  change <- typed_change(by, type)
+  if (isTRUE(row[["parameter"]] == "sd")) {
+    sd <- changed_values(row$value, change)
+    if (sd < 0) {
+      abort("distribution", "An {.arg sd} cannot be negative.")
+    }
+    change <- list(value = revised_rate(draws_of(x)[[rate]], sd = sd))
+  }
+  trial_model(x, list(rate = rate, seasons = if (length(season) > 0) season), change)
 }

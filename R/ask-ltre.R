@@ -39,7 +39,9 @@
 #'
 #' * With [varying()] rates, they need the same formulas. There is a row for each rate's mean and
 #'   sd, whatever `by` is. A rate that is fixed in one model has an sd of 0 there. A last row,
-#'   `"other"`, is the effect of exchanging all else: distributions, correlations and environments.
+#'   `"other"`, is the effect of exchanging all else: distributions, correlations and how often
+#'   environments come. A rate that differs between environments moves to its value in the one of
+#'   the same name. If the names differ, only its mean moves, and the rest is `"other"`.
 #' * From [continuous_model()], they need the same period, unless one has constant rates. A row
 #'   counts its rate's difference at each moment of the season, not just that of its mean. If either
 #'   model switches, the rows have a `source`, as for random environments.

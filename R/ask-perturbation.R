@@ -6,7 +6,8 @@
 #'
 #' Each point is that of the model that [update()] would give, and entries are chosen as there. A
 #' proportional change in a [varying()] rate scales its mean and its sd; an absolute one moves its
-#' mean alone.
+#' mean alone. In a constant or periodic model, an amount added to a whole entry that holds both
+#' births and survivors is shared between them in proportion.
 #'
 #' Where the environment is random, every point is simulated through the same environments, so the
 #' curve is smooth, and a small `difference` is known far better than either value. All runs are as
@@ -54,11 +55,6 @@ perturbation_curve <- function(x, from = NULL, to = NULL, seasons = NULL, change
   check_choice(of, path_measures)
   check_choice(type, c("proportional", "absolute"))
   effort <- check_effort(tol, steps, threads, max_steps)
-  if (!is.null(rate)) {
-    refuse_entries(from = from, to = to, component = component)
-  }
-  warning_once(ask(
-    resolve_model(x), "perturbation_curve", from, to, seasons, change, type, component, of, rate,
-    environments, effort
-  ))
+  target <- chosen_target(rate, from, to, component, seasons, environments)
+  warning_once(ask(resolve_model(x), "perturbation_curve", target, change, type, of, effort))
 }

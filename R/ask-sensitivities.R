@@ -46,7 +46,9 @@
 #' * `fertility_<stage>`: all its offspring, and `births_<stage>_to_<other>` the share of them that
 #'   enter a stage other than the commonest.
 #'
-#' In a random model the rate changes in every environment, and `value` is its mean.
+#' In a random model the rate changes in every environment, and `value` is its mean. The sensitivity
+#' is the slope for `update(plus = )`, and the elasticity that for `update(times = )`. Since `times`
+#' scales both the mean and the sd of a [varying()] rate, its slope is the sum of their two rows.
 #'
 #' @inheritParams growth_rate
 #' @param tol A positive number: for a simulated answer, the standard error to reach in

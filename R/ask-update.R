@@ -11,6 +11,12 @@
 #' survival has those that `sensitivities(x, by = "rate")` lists. A stage that does not
 #' breed in some season has no fertility there to change, and a message says so.
 #'
+#' Any of these rates can become [varying()], or a formula. A model of plain matrices is then
+#' written as formulas in its rates, and keeps its seasons, environments and density limit. The new
+#' rate replaces the old one in every chosen season and environment that has it. If the seasons had
+#' different stages, each now has them all, and those that it lacked stay empty. A stage's
+#' moves are shares of its survivors, so a draw in which they sum to more than 1 is an error.
+#'
 #' To change **entries**, choose them with `from`, `to` and `component`. Each becomes
 #' `entry * times + plus`, or else `value`. `plus` and `value` reach zero entries too.
 #'
@@ -44,6 +50,7 @@
 #' turtle <- example_model("turtle")
 #' growth_rate(update(turtle, list(survival_hatchling = 1)))
 #' growth_rate(update(turtle, "survival_large_juvenile", times = 1.15))
+#' update(turtle, list(survival_hatchling = varying(0.67, 0.1, "beta")))
 #'
 #' dandelion <- example_model("dandelion")
 #' r0(update(dandelion, component = "fertility", seasons = "spring", times = 1.5))

@@ -1,9 +1,17 @@
 # Perturbation curves for any kind of model, found by building and solving each changed model.
 
-# Makes a function that takes a change, as from as_change(), and gives the model that `make` builds,
-# or NULL if the change is impossible. The model's attribute "feasible" says whether survival stays
-# at most 1, or at most what it was. It is NA if survival is not known.
-model_changer <- function(x, make) {
+# Makes a function that takes a change to a `target`, and gives the changed model, or NULL if the
+# change is impossible. The model's attribute "feasible" says whether survival stays at most 1, or
+# at most what it was. It is NA if survival is not known.
+model_changer <- function(x, target, effort) {
+  make <- function(change) trial_model(x, target, change)
+  if (!is.null(target[["rate"]])) {
+    # A model without that rate is refused here, in the words of the user's own argument.
+    cases <- chosen_cases(x, target$seasons, target$environments)
+    ask(x, "with_rate", target$rate, cases, list(times = 1), TRUE, what = "`rate`")
+  } else if (is.null(effort$tol)) {
+    make <- on_own_grids(x, make)
+  }
   most <- function(model) unlist(lapply(survival_of(at_mean_rates(model)), colSums))
   limit <- pmax(most(x), 1) + 1e-9
   function(change) {
@@ -23,23 +31,6 @@ unless_invalid <- function(code) {
   )
 }
 
-rate_changer <- function(x, rate, cases) {
-  ask(x, "with_rate", rate, cases, list(times = 1), TRUE, what = "`rate`")
-  model_changer(x, function(change) with_trial_rate(x, rate, cases, change))
-}
-
-entry_changer <- function(x, entries, cases, effort) {
-  make <- function(change) {
-    quietly(ask(x, "update", entries, cases, change), c("survival", "implausible", "unused"))
-  }
-  model_changer(x, if (is.null(effort$tol)) on_own_grids(x, make) else make)
-}
-
-# A change of some size and `type`, as update() takes it.
-typed_change <- function(by, type) {
-  if (type == "absolute") list(plus = by) else list(times = 1 + by)
-}
-
 # The present sizes of the entries that a change of some `type` affects.
 changed_entry_sizes <- function(x, changed, type) {
   sizes <- function(model) {
@@ -56,28 +47,26 @@ changed_entry_sizes <- function(x, changed, type) {
   found
 }
 
-curve_of_any <- function(x, from, to, seasons, change, type, component, of, rate, environments,
-                         effort) {
+curve_of_any <- function(x, target, change, type, of, effort) {
   if (of == "r0") {
     need_split(x, "`perturbation_curve()`")
   }
-  cases <- chosen_cases(x, seasons, environments)
-  if (!is.null(rate)) {
-    return(rate_curve(x, rate, cases, change, type, of, effort))
+  if (!is.null(target[["rate"]])) {
+    return(rate_curve(x, target, change, type, of, effort))
   }
-  changed <- entry_changer(x, list(from = from, to = to, component = component), cases, effort)
+  changed <- model_changer(x, target, effort)
   sizes <- changed_entry_sizes(x, changed, type)
   change <- if (type == "absolute") {
     check_changes(change %||% seq(-min(sizes), 1, length.out = 41), -Inf)
   } else {
     check_changes(change, -1)
   }
-  curve_of_changes(x, changed, sizes, change, type, of, effort)
+  curve_of_changes(x, target, changed, sizes, change, type, of, effort)
 }
 
 # The perturbation curve. `changed` is from model_changer(), and `sizes` are the present sizes of
-# the entries or rates that it changes. The `slope` at no change is computed unless it is given.
-curve_of_changes <- function(x, changed, sizes, change, type, of, effort, slope = NULL, ...) {
+# the entries or rates that it changes.
+curve_of_changes <- function(x, target, changed, sizes, change, type, of, effort, ...) {
   measure <- paired_measures(x, of, effort)
   here <- measure(x)
   points <- lapply(change, function(by) {
@@ -96,14 +85,17 @@ curve_of_changes <- function(x, changed, sizes, change, type, of, effort, slope 
   })
   points <- as.list(as.data.frame(do.call(rbind, points)))
   points$feasible <- as.logical(points$feasible)
-  slope <- slope %||%
-    answer_or_reason(slope_of_changes(x, changed, sizes, type, of, effort, measure))
-  curve_result(x, of, type, change, here$value, slope, points, ...)
+  slope <- answer_or_reason(slope_of_changes(x, changed, sizes, type, of, effort, measure))
+  curve_result(x, target, of, type, change, here$value, slope, points, ...)
 }
 
-# A draw of varying rates can make a changed entry negative, which only a run shows.
+# A draw of varying rates can make a changed entry negative, which only a run shows. So can it kill
+# everyone, once a change has pushed a distribution to its extremes.
 measure_if_valid <- function(model, measure) {
-  quietly(unless_invalid(measure(model)), "immortal")
+  tryCatch(
+    quietly(unless_invalid(measure(model)), "immortal"),
+    fluxpop_error_not_ergodic = function(error) NULL
+  )
 }
 
 slope_of_changes <- function(x, changed, sizes, type, of, effort, measure) {
@@ -123,38 +115,32 @@ slope_of_changes <- function(x, changed, sizes, type, of, effort, measure) {
   if (is.null(found)) {
     return("Even a small change is impossible.")
   }
-  linear$value * linear$effect(found$slope)[[1]]
+  linear$effect(found$slope)[[1]] * if (isTRUE(linear$relative)) linear$value else 1
 }
 
-# A rate's own `name`, its different `values` in some cases, and the `value` if there is just one.
-current_rate <- function(x, rate, cases) {
+# A rate's own `name`, its different `values` in a target, and the `value` if there is just one.
+current_rate <- function(x, target) {
   x <- at_mean_rates(x)
   system <- rate_system(x)
-  values <- unique(system$values[rate_cells(x, system, rate, cases)])
+  cases <- chosen_cases(x, target$seasons, target$environments)
+  values <- unique(system$values[rate_cells(x, system, target$rate, cases)])
   list(
-    name = match_rate(rate, unique(system$rate)), values = values,
+    name = match_rate(target$rate, unique(system$rate)), values = values,
     value = if (length(values) == 1) values else NA_real_
   )
 }
 
-rate_curve <- function(x, rate, cases, change, type, of, effort) {
-  changed <- rate_changer(x, rate, cases)
-  current <- current_rate(x, rate, cases)
+rate_curve <- function(x, target, change, type, of, effort) {
+  changed <- model_changer(x, target, effort)
+  current <- current_rate(x, target)
+  target$rate <- current$name
   least <- if (type == "absolute") -min(abs(current$values)) else -1
   change <- check_changes(change %||% seq(least, 1, length.out = 41), -Inf)
   curve_of_changes(
-    x, changed, current$values, change, type, of, effort,
-    slope = if (!is_stochastic(x)) answer_or_reason(rate_slope(x, rate, cases, type, of)),
+    x, target, changed, current$values, change, type, of, effort,
     more = list(
       value = if (type == "absolute") current$value + change else current$value * (1 + change)
     ),
     rate = current$name
   )
-}
-
-rate_slope <- function(x, rate, cases, type, of) {
-  system <- rate_system(x)
-  sizes <- rate_cells(x, system, rate, cases) * if (type == "absolute") 1 else system$values
-  gradient <- cbind(ask(x, "sensitivities", of, NULL)$sensitivity)
-  sum(rate_chain(system, system$at(system$values, TRUE), sizes)(gradient))
 }

@@ -36,6 +36,7 @@ on_own_grids <- function(x, make) {
   if (!inherits(x, "fluxpop_age")) {
     return(make)
   }
+  force(make)
   rest <- NULL
   function(change) {
     if (!identical(names(change), "times") || change$times > 2) {

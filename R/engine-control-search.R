@@ -2,8 +2,9 @@
 
 # A function of a factor that gives the `r0` of `model_at(factor)` and its `se`, or NULL if that
 # model is not feasible. The search for a root comes back to factors, so it remembers them.
-r0_by_factor <- function(x, model_at, effort) {
-  measure <- paired_measures(x, "r0", effort)
+r0_by_factor <- function(x, model_at, effort, lasting) {
+  paired <- paired_measures(lasting(x), "r0", effort)
+  measure <- function(model) paired(lasting(model))
   known <- list()
   function(factor) {
     key <- sprintf("%a", factor)
@@ -56,21 +57,29 @@ root_se <- function(f, root, se) {
 # `sequences` from `start`, and the pair nearest to 1 is kept. `excess` is NA where a factor is
 # impossible, and `first` is its value at 1.
 bracket_root <- function(excess, first, start, sequences) {
-  spans <- Filter(length, lapply(sequences, function(factors) {
-    last <- start
-    for (factor in factors) {
-      value <- excess(factor)
-      if (is.na(value)) {
-        return(bracket_before_invalid(excess, first, last, factor))
-      }
-      if (value * first <= 0) {
-        return(c(last, factor))
-      }
-      last <- factor
-    }
-  }))
+  spans <- list()
+  for (factors in sequences) {
+    span <- bracket_along(excess, first, start, factors, thorough = length(spans) == 0)
+    spans <- c(spans, if (!is.null(span)) list(span))
+  }
   distances <- vapply(spans, function(span) abs(log(abs(span[2]))), 0)
   if (length(spans) > 0) sort(spans[[which.min(distances)]])
+}
+
+# Unless the search is `thorough`, it does not go to the edge of what is possible in a direction
+# that has led away from the root.
+bracket_along <- function(excess, first, last, factors, thorough) {
+  for (factor in factors) {
+    value <- excess(factor)
+    if (is.na(value)) {
+      away <- !thorough && isTRUE(abs(excess(last)) > abs(first))
+      return(if (!away) bracket_before_invalid(excess, first, last, factor))
+    }
+    if (value * first <= 0) {
+      return(c(last, factor))
+    }
+    last <- factor
+  }
 }
 
 # Bisects between a `valid` factor and an `invalid` one, in search of a change of sign.

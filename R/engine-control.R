@@ -1,26 +1,53 @@
-# The change in chosen entries that brings R0 to 1: from a formula for matrix models, and by a
-# search for the others.
+# The change in chosen entries or in a rate that brings R0 to 1: from a formula for the entries of
+# matrix models, and by a search otherwise. `target` is as in R/engine-change.R. `lasting` is a
+# function that gives the model whose R0 counts: the model itself, or that of its survivors.
 
-control_of_matrix <- function(x, component, from, to, seasons, environments, effort) {
+# Where a fatal run is remote, the answer is for as long as the population lasts.
+control_of <- function(x, target, effort) {
+  wait <- if (!is.null(surviving_hint(x))) fatal_wait(x)
+  remote <- !is.null(wait) && is_long_wait(wait$steps, model_clock(x))
+  lasting <- if (remote) surviving_model else identity
+  found <- if (is.null(target[["rate"]])) {
+    ask(x, "control_effort", target, effort, lasting)
+  } else {
+    control_of_rate(x, target, effort, lasting)
+  }
+  if (remote) {
+    return(on_its_terms(revised(found, notes = c(about(found)$notes, lasting_r0_note)), lasting(x)))
+  }
+  if (is.null(wait) || found$possible) found else with_fatal_reason(found, x, wait)
+}
+
+control_of_matrix <- function(x, target, effort, lasting) {
   need_split(x, "`control_effort()`")
-  component <- check_choices(component, c("fertility", "survival"))
-  chosen <- choose_entries(x, from, to, seasons, environments)
-  parts <- model_parts(x)
-  kept <- replace(parts, component, lapply(parts[component], drop_entries, chosen))
-  rest <- with_parts(x, kept$fertility, kept$survival)
-  target <- keep_entries(parts[[if (length(component) > 1) "projection" else component]], chosen)
+  target$component <- check_choices(target$component, c("fertility", "survival"), "component")
+  parts <- model_parts(x)[-1]
+  kept <- model_parts(trial_model(x, target, list(times = 0)))[-1]
+  chosen <- Map(function(all, rest) Map(`-`, all, rest), parts, kept)
+  model <- lasting(x)
+  rest <- with_parts(model, kept$fertility, kept$survival)
   r0_with <- function(model) r0_of(model, effort)
-  now <- r0_with(x)$r0
+  now <- r0_with(model)$r0
   full <- quietly(r0_with(rest)$r0, "immortal")
 
   # The multiplier that stops growth is one over the R0 of the model in which
   # the chosen entries are the births. Stages that do not breed take no part.
   main <- main_entries(x)
-  roles <- with_parts(x, keep_entries(target, main), keep_entries(projection_of(rest), main))
+  births <- Map(`+`, chosen$fertility, chosen$survival)
+  roles <- with_parts(model, keep_entries(births, main), keep_entries(projection_of(rest), main))
   divisor <- quietly(r0_with(roles), "immortal")
-  overflows <- "survival" %in% component && divisor$r0 > 0 &&
-    survival_overflows(x, keep_entries(survival_of(x), chosen), 1 / divisor$r0)
-  control_result(x, now, full, divisor, overflows)
+  overflows <- divisor$r0 > 0 && survival_overflows(x, chosen$survival, 1 / divisor$r0)
+  reason <- if (overflows) "The rise needed would take survival above 1."
+  control_result(x, target, now, full, divisor, reason %||% zero_reason(x, target))
+}
+
+# A note if the chosen entries of a matrix model have none of the chosen component; else NULL.
+zero_reason <- function(x, target) {
+  chosen <- choose_entries(x, target$from, target$to, target$seasons, target$environments)
+  present <- vapply(model_parts(x)[-1], function(part) {
+    max(entry_values(keep_entries(part, chosen))) > 0
+  }, NA)
+  if (!any(present[target$component])) zero_target_note(target, any(present))
 }
 
 survival_overflows <- function(x, chosen, multiplier) {
@@ -29,18 +56,40 @@ survival_overflows <- function(x, chosen, multiplier) {
   any(after > pmax(before, 1) + 1e-9)
 }
 
-control_of_any <- function(x, component, from, to, seasons, environments, effort) {
-  component <- control_component(x, component)
-  by_deaths <- any(component %in% c("loss", "mortality"))
-  entries <- list(from = from, to = to, component = component)
-  changed <- entry_changer(x, entries, chosen_cases(x, seasons, environments), effort)
-  now <- r0_of(x, effort)$r0
-  r0_at <- r0_by_factor(x, function(factor) changed(list(times = factor)), effort)
+# As for matrix models, the chosen births take the role of all births. The others offset losses.
+control_of_continuous <- function(x, target, effort, lasting) {
+  if (check_choice(target$component, c("fertility", "birth", "loss"), "component") == "loss") {
+    return(control_of_any(x, target, effort, lasting))
+  }
+  rest <- trial_model(x, target, list(times = 0))
+  births <- cell_rows(x, "birth")
+  losses <- cell_rows(x, "loss")
+  roles <- x
+  roles$pieces <- Map(function(series, kept) {
+    series[losses, ] <- series[losses, ] - kept[births, ]
+    series[births, ] <- series[births, ] - kept[births, ]
+    series
+  }, x$pieces, rest$pieces)
+  r0_with <- function(model) quietly(continuous_r0(model, effort), "immortal")
+  divisor <- r0_with(roles)
+  control_result(
+    x, target, continuous_r0(x, effort)$value, r0_with(rest)$value,
+    list(r0 = divisor$value, se = divisor$se)
+  )
+}
+
+control_of_any <- function(x, target, effort, lasting) {
+  target$component <- control_component(x, target$component)
+  by_deaths <- any(target$component %in% c("death", "mortality"))
+  changed <- model_changer(x, target, effort)
+  now <- r0_of(lasting(x), effort)$r0
+  r0_at <- r0_by_factor(x, function(factor) changed(list(times = factor)), effort, lasting)
   full <- if (by_deaths) NA_real_ else r0_at(0)$r0 %||% NA_real_
   rise <- (now > 1) == by_deaths
   factors <- if (rise) rising_factors else falling_factors
   root <- if (isTRUE(full > 1)) no_root else critical_factor(r0_at, list(factors))
-  reason <- if (isTRUE(full > 1)) {
+  zero <- if (is.na(root$factor) && !is.null(draws_of(x))) zero_reason(at_mean_rates(x), target)
+  reason <- zero %||% if (isTRUE(full > 1)) {
     complete_cut_note(full)
   } else if (is.na(root$factor)) {
     no_root_note(x, rise, by_deaths)
@@ -49,8 +98,29 @@ control_of_any <- function(x, component, from, to, seasons, environments, effort
     list(
       cut = 1 - root$factor, se = root$se, possible = is.null(reason), r0 = now, r0_full_cut = full
     ),
-    x,
-    notes = reason, deaths = by_deaths
+    x, target, reason
+  )
+}
+
+control_of_rate <- function(x, target, effort, lasting) {
+  changed <- model_changer(x, target, effort)
+  current <- current_rate(x, target)
+  target$rate <- current$name
+  # No factor can change a rate of zero, so the factor minus 1 is added to such a rate instead.
+  zero <- identical(current$values, 0)
+  change <- function(factor) if (zero) list(plus = factor - 1) else list(times = factor)
+  r0_at <- r0_by_factor(x, function(factor) changed(change(factor)), effort, lasting)
+  now <- r0_of(lasting(x), effort)$r0
+  root <- critical_factor(r0_at, list(falling_factors, rising_factors), signed = TRUE)
+  control_frame(
+    list(
+      cut = if (zero) NA_real_ else 1 - root$factor, se = root$se, possible = !is.na(root$factor),
+      r0 = now, r0_full_cut = if (zero) now else r0_at(0)$r0 %||% NA_real_, rate = current$name,
+      value = if (zero) root$factor - 1 else root$factor * current$value
+    ),
+    x, target,
+    if (is.na(root$factor)) "None will do that keeps survival at most 1 and entries at least 0.",
+    change(root$factor)
   )
 }
 
@@ -65,7 +135,7 @@ control_component <- function(x, component) {
   }
   births <- check_choice(component, c("fertility", "birth", "loss", "mortality")) %in%
     c("fertility", "birth")
-  if (births) "fertility" else if (is_stochastic(x)) "loss" else "mortality"
+  if (births) "fertility" else if (inherits(x, "fluxpop_age")) "mortality" else "death"
 }
 
 no_root_note <- function(x, rise, by_deaths) {

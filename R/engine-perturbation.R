@@ -1,19 +1,22 @@
 # The perturbation curve of a periodic model, whose changed matrices are all solved in one call.
 
-curve_of_periodic <- function(x, from, to, seasons, change, type, component, of, rate, environments,
-                              effort) {
-  cases <- chosen_cases(x, seasons, environments)
-  if (!is.null(rate)) {
-    return(rate_curve(x, rate, cases, change, type, of, effort))
+curve_of_periodic <- function(x, target, change, type, of, effort) {
+  if (!is.null(target[["rate"]])) {
+    return(rate_curve(x, target, change, type, of, effort))
   }
-  if (of == "r0" || !is.null(component)) {
+  if (of == "r0" || !is.null(target$component)) {
     need_split(x, "`perturbation_curve()`")
   }
   parts <- if (has_split(x)) "r0" else "lambda"
   entries <- entry_coordinates(x, parts)
-  direction <- change_direction(
-    x, entry_values(choose_entries(x, from, to, seasons)), type, component
-  )
+  direction <- change_direction(x, target, type, parts)
+  shared <- is.null(direction)
+  if (shared) {
+    direction <- shared_direction(x, target)
+  }
+  if (all(direction == 0)) {
+    refuse_zero_entries()
+  }
   change <- check_changes(change, max(-(entries / direction)[direction > 0]))
   check_limit(as.double(length(entries)) * length(change), "entries", "The changed models")
   changed <- pmax(entries + outer(direction, change), 0)
@@ -37,35 +40,36 @@ curve_of_periodic <- function(x, from, to, seasons, change, type, component, of,
   if (anyNA(exact)) {
     checked(list(status = "range"))
   }
-  curve_result(x, of, type, change, exact[1], slope, list(
-    exact = exact[-1], feasible = feasible, se = 0 * change, difference_se = 0 * change
-  ))
+  none <- 0 * change
+  points <- list(exact = exact[-1], feasible = feasible, se = none, difference_se = none)
+  curve_result(x, target, of, type, change, exact[1], slope, points, by_update = !shared)
 }
 
-# The change in every entry of each part, for a change of 1.
-change_direction <- function(x, chosen, type, component) {
-  parts <- if (has_split(x)) model_parts(x)[-1] else list(projection_of(x))
-  values <- vapply(parts, entry_values, as.double(chosen))
-  values <- matrix(values, ncol = length(parts), dimnames = list(NULL, names(parts)))
-  if (!is.null(component)) {
-    wanted <- check_choice(component, names(parts)) == names(parts)
-    direction <- outer(chosen, wanted) * if (type == "absolute") 1 else values
-  } else if (type == "proportional") {
-    direction <- chosen * values
-  } else if (length(parts) == 1) {
-    direction <- as.double(chosen)
-  } else if (any(chosen & rowSums(values) == 0)) {
+# What a change of 1 does to each entry, laid out as by entry_coordinates(). Entries are linear in
+# the change. NULL if an amount is to be added to entries that hold both births and survivors.
+change_direction <- function(x, target, type, parts) {
+  unclear <- type == "absolute" && has_split(x) && is.null(target$component)
+  after <- tryCatch(
+    trial_model(x, target, typed_change(1, type)),
+    fluxpop_error_argument = function(error) if (!unclear) stop(error)
+  )
+  if (!is.null(after)) {
+    moved <- entry_coordinates(after, parts) - entry_coordinates(x, parts)
+    if (type == "absolute") round(moved) else moved
+  }
+}
+
+# The amount is added to whole entries, and their births and survivors share it in proportion.
+shared_direction <- function(x, target) {
+  chosen <- change_direction(with_projection(x, projection_of(x)), target, "absolute", "lambda")
+  values <- matrix(entry_coordinates(x, "r0"), ncol = 2)
+  if (any(chosen > 0 & rowSums(values) == 0)) {
     abort(
       "argument",
       "Some chosen entries are zero. Say with {.arg component} whether they are births."
     )
-  } else {
-    direction <- weigh(proportions(values, 1), chosen)
   }
-  if (all(direction == 0)) {
-    refuse_zero_entries()
-  }
-  c(direction)
+  c(weigh(proportions(values, 1), chosen))
 }
 
 refuse_zero_entries <- function() {

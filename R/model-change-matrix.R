@@ -7,7 +7,8 @@ update_of_matrix <- function(x, entries, cases, change) {
   }
   parts <- model_parts(x)[if (has_split(x)) -1 else 1]
   chosen <- chosen_parts(parts, chosen, entries$component, names(change))
-  if (identical(names(change), "times") && all(chosen_values(parts, chosen) == 0)) {
+  scaled <- identical(names(change), "times") && !has_crowded_formulas(x)
+  if (scaled && all(chosen_values(parts, chosen) == 0)) {
     warn_of_no_change()
   }
   if (!is.null(vital_of(x))) {
@@ -29,14 +30,33 @@ mean_of_random <- function(x) {
   with_crowding(carried_over(mean, x), crowding_of(x))
 }
 
-# Changes a rate of a model without formulas. While more changes are `pending`, the rates stay
+# Changes a rate of a model without named rates. While more changes are `pending`, the rates stay
 # defined as in the first model: a model on the way may have lost a stage's moves, or have another
 # move as its commonest.
 with_plain_rate <- function(x, name, cases, change, pending) {
-  if (!is.null(change$value) && !is_number(change$value)) {
-    bad_argument(change$value, name, "a number, since the model has no formulas")
+  as_formula <- is_varying_rate(change$value) || rlang::is_formula(change$value)
+  if (!is.null(change$value) && !is_number(change$value) && !as_formula) {
+    bad_argument(change$value, name, "a number, a formula or a rate from `varying()`")
   }
   system <- x[["system"]] %||% rate_system(x)
+  on <- present_rate_cells(x, system, name, cases, change)
+  if (as_formula || has_crowded_formulas(x)) {
+    if (length(unique(model_stages(x))) > 1) {
+      inform("stages", "Every season now has all the stages. Those that it lacked stay empty.")
+    }
+    return(with_rate_of_vital(with_named_rates(x), name, cases, change, pending))
+  }
+  system$values[on] <- changed_values(system$values[on], change)
+  if (pending) {
+    return(replace(x, "system", list(system)))
+  }
+  entries <- system$at(system$values)$entries
+  changed <- with_entries(x, replace(entries, entries < 0 & entries > -1e-14, 0))
+  rebuilt(replace(x, "system", NULL), model_parts(changed)[-1])
+}
+
+# As rate_cells(), with a remark on the chosen seasons in which a plain model lacks the rate.
+present_rate_cells <- function(x, system, name, cases, change) {
   on <- rate_cells(x, system, name, cases)
   if (!any(on)) {
     abort("argument", "The rate {quoted(name)} is zero in the chosen seasons. Set its entries.")
@@ -49,13 +69,7 @@ with_plain_rate <- function(x, name, cases, change, pending) {
       i = "To reach those seasons, change entries with {.arg from} and {.arg to}."
     ))
   }
-  system$values[on] <- changed_values(system$values[on], change)
-  if (pending) {
-    return(replace(x, "system", list(system)))
-  }
-  entries <- system$at(system$values)$entries
-  changed <- with_entries(x, replace(entries, entries < 0 & entries > -1e-14, 0))
-  rebuilt(replace(x, "system", NULL), model_parts(changed)[-1])
+  on
 }
 
 # If `pending`, more changes follow, and the result serves only for those.

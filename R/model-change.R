@@ -28,6 +28,11 @@ as_change <- function(times, plus, value, rates) {
   if (!listed) lapply(given, as.double)
 }
 
+# A change of some size and `type`, as update() takes it.
+typed_change <- function(by, type) {
+  if (type == "absolute") list(plus = by) else list(times = 1 + by)
+}
+
 changed_values <- function(old, change) {
   change$value %||% (old * (change$times %||% 1) + (change$plus %||% 0))
 }

@@ -62,11 +62,17 @@ headline.fluxpop_rate_sensitivities <- function(x) {
   top <- x[which.max(abs(x$elasticity)), ]
   if (nrow(top) == 1 && is.finite(top$elasticity) && top$elasticity != 0) {
     sprintf(
-      "Of these, %s matters most: raising it by 1%% would %s %s by about %s%%.", rate_words(top),
+      "Of these, %s matters most: raising it by 1%% would %s %s by about %s%%.",
+      rate_words(top, if (has_own_sd(top, about(x)$columns)) "the mean of"),
       if (top$elasticity > 0) "raise" else "lower", measure_name(about(x)$of),
       format(abs(top$elasticity), digits = 2)
     )
   }
+}
+
+# Whether a row's rate has another for its sd, which a change in the mean leaves as it is.
+has_own_sd <- function(row, columns) {
+  "sd" %in% columns[["parameter"]][columns$rate == row$rate]
 }
 
 rate_words <- function(row, noun = NULL) {

@@ -61,8 +61,10 @@ at the start of the next.
 Names of lists label the seasons, and row and column names the stages.
 Unnamed things are numbered. The same names in two different orders are an
 error. A column of \code{survival} that sums to more than 1 + 1e-6 gives a
-warning, and is then used as it stands. So does a model that can hardly be meant: one with a
+warning, as does a model that can hardly be meant: one with a
 stage called "dead", with counts for rates, or with births that lead to no further birth.
+Growth and R0 use such survival as it stands. Questions about an individual's life or fate take
+a sum up to 1.01 for rounding, and scale it down with a message.
 
 Labels lose stray spaces and invisible characters, and accents take one Unicode form. Wherever
 you name a stage, season or environment, its case does not matter unless two differ only in case.

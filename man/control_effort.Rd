@@ -70,6 +70,15 @@ rise by 20\%. The answer is not a linear approximation. For every fertility in e
 narrower measure needs more, and may not be enough even when complete. A rise that would take
 survival above 1 is not possible.
 
+The change is that of \code{update(times = 1 + change)}, so an entry or rate that is zero in some
+season or environment stays zero there. The printed result names what was changed, and gives the
+call. Here \code{component} is fertility unless you say otherwise, whereas \code{\link[=update]{update()}} changes whole
+entries.
+
+If a run of environments that kills everyone is remote, 10,000 years away or more on average, the
+answer holds while the population lasts: R0 is that of \code{r0(definition = "surviving")}. If the run
+comes sooner, R0 is 0, and no change in proportion can help.
+
 In a continuous model, \code{"loss"} changes the death rates of the stages in \code{from}, and
 leaves moves between stages alone. Control then means a rise: a \code{change} of 0.5 is a death rate
 50\% higher. \code{r0_full_cut} is \code{NA}. The same holds in an age model, where \code{from} chooses age
@@ -108,7 +117,7 @@ Other questions:
 \code{\link{growth_rate}()},
 \code{\link{lifespan}()},
 \code{\link{lifetime_reproduction}()},
-\code{\link{ltre}()},
+\code{\link{ltre_variance}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
 \code{\link{perturbation_curve}()},

@@ -63,6 +63,8 @@ branching process (Caswell 2001), and no individuals are simulated.
 }
 \details{
 In each step an individual moves to one stage or dies, so survival may not sum to more than 1.
+A sum up to 1.01 is taken for rounding, and scaled down with a message. A larger one is an error;
+\code{update(x, max_survival = 1)} scales it too.
 Its offspring are independent of its own fate, and each takes a stage by chance. In continuous
 time births come one at a time, and the parent stays. In a \code{\link[=renewal_model]{renewal_model()}} the founders are
 newborn, births are Poisson, and only \code{steps = Inf} applies.
@@ -129,7 +131,7 @@ Other questions:
 \code{\link{growth_rate}()},
 \code{\link{lifespan}()},
 \code{\link{lifetime_reproduction}()},
-\code{\link{ltre}()},
+\code{\link{ltre_variance}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
 \code{\link{perturbation_curve}()},

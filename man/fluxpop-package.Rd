@@ -194,7 +194,7 @@ Errors have class \code{fluxpop_error} and a subclass \verb{fluxpop_error_<kind>
    \code{table} \tab a table holds records or rates; the field \code{code} is the call that takes them \cr
    \code{formula} \tab a formula cannot be read, or uses an unknown name or function \cr
    \code{distribution}, \code{correlation} \tab a varying rate's sd or correlations are impossible \cr
-   \code{survival} \tab whole individuals are asked for, but survival sums to more than 1 \cr
+   \code{survival} \tab chances are needed, but survival sums to over 1.01; \code{code} is the call that scales it \cr
    \code{crowding}, \code{equilibrium} \tab a limit on numbers cannot be set, or there is no such equilibrium \cr
    \code{ambiguous} \tab a file or an object could be read in two ways \cr
    \code{package} \tab an optional package or program is needed \cr
@@ -235,8 +235,8 @@ Warnings have class \code{fluxpop_warning} and a subclass
 
 
 Messages have class \code{fluxpop_message}, and a subclass \verb{fluxpop_message_<kind>} that says how an
-input was read: \code{absent}, \code{assumed}, \code{blank}, \code{counted}, \code{hidden}, \code{mean}, \code{parts}, \code{skipped},
-\code{spelling} or \code{subject}.
+input was read: \code{absent}, \code{assumed}, \code{blank}, \code{counted}, \code{hidden}, \code{mean}, \code{parts}, \code{rounding},
+\code{skipped}, \code{spelling} or \code{subject}.
 }
 
 \examples{

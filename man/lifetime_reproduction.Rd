@@ -91,7 +91,7 @@ Other questions:
 \code{\link{generation_time}()},
 \code{\link{growth_rate}()},
 \code{\link{lifespan}()},
-\code{\link{ltre}()},
+\code{\link{ltre_variance}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
 \code{\link{perturbation_curve}()},

@@ -95,7 +95,7 @@ Other questions:
 \code{\link{growth_rate}()},
 \code{\link{lifespan}()},
 \code{\link{lifetime_reproduction}()},
-\code{\link{ltre}()},
+\code{\link{ltre_variance}()},
 \code{\link{next_generation}()},
 \code{\link{perturbation_curve}()},
 \code{\link{project_population}()},

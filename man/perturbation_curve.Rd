@@ -79,7 +79,8 @@ Townley (2004), for every kind of model.
 \details{
 Each point is that of the model that \code{\link[=update]{update()}} would give, and entries are chosen as there. A
 proportional change in a \code{\link[=varying]{varying()}} rate scales its mean and its sd; an absolute one moves its
-mean alone.
+mean alone. In a constant or periodic model, an amount added to a whole entry that holds both
+births and survivors is shared between them in proportion.
 
 Where the environment is random, every point is simulated through the same environments, so the
 curve is smooth, and a small \code{difference} is known far better than either value. All runs are as
@@ -115,7 +116,7 @@ Other questions:
 \code{\link{growth_rate}()},
 \code{\link{lifespan}()},
 \code{\link{lifetime_reproduction}()},
-\code{\link{ltre}()},
+\code{\link{ltre_variance}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
 \code{\link{project_population}()},

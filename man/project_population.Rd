@@ -117,8 +117,9 @@ With \code{individuals = TRUE} each one survives to a stage, or dies, with the c
 of the survival matrix. Whatever its fate, it has a random number of offspring, whose mean is
 its column's fertility. A step takes no longer for a million individuals than for a hundred.
 
-The start must be whole numbers, and survival from a stage may not sum to more than 1 (by over
-1e-6). Above a ceiling, each individual is kept with probability \code{capacity} over the weighted
+The start must be whole numbers, and survival from a stage may not sum to more than 1, but
+for rounding: see \code{\link[=extinction_probability]{extinction_probability()}}.
+Above a ceiling, each individual is kept with probability \code{capacity} over the weighted
 total. That leaves \code{capacity} on average, so a replicate can end a step a little above it.
 
 Under one seed each replicate meets the same environments and rates, with or without
@@ -172,7 +173,7 @@ Other questions:
 \code{\link{growth_rate}()},
 \code{\link{lifespan}()},
 \code{\link{lifetime_reproduction}()},
-\code{\link{ltre}()},
+\code{\link{ltre_variance}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
 \code{\link{perturbation_curve}()},

@@ -109,7 +109,9 @@ none ever do, make the commonest move, which so has no row.
 enter a stage other than the commonest.
 }
 
-In a random model the rate changes in every environment, and \code{value} is its mean.
+In a random model the rate changes in every environment, and \code{value} is its mean. The sensitivity
+is the slope for \code{update(plus = )}, and the elasticity that for \code{update(times = )}. Since \code{times}
+scales both the mean and the sd of a \code{\link[=varying]{varying()}} rate, its slope is the sum of their two rows.
 }
 
 \examples{
@@ -143,7 +145,7 @@ Other questions:
 \code{\link{growth_rate}()},
 \code{\link{lifespan}()},
 \code{\link{lifetime_reproduction}()},
-\code{\link{ltre}()},
+\code{\link{ltre_variance}()},
 \code{\link{next_generation}()},
 \code{\link{parameter_sensitivities}()},
 \code{\link{perturbation_curve}()},

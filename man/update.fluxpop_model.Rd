@@ -17,6 +17,7 @@
   plus = NULL,
   value = NULL,
   transition = NULL,
+  max_survival = NULL,
   ...
 )
 
@@ -42,6 +43,9 @@ or else births.}
 \item{transition}{A square numeric matrix, as in \code{\link[=random_model]{random_model()}}: new chances that one
 environment follows another. Give it alone.}
 
+\item{max_survival}{A positive number, usually 1. Where the survival from a stage sums to more, in
+any season, environment or draw, its entries are scaled down in proportion. Give it alone.}
+
 \item{...}{Must be empty.}
 }
 \value{
@@ -57,6 +61,11 @@ To change \strong{rates}, list their new values in \code{rates}, or name them th
 \code{plus} or \code{value}. A \code{\link[=vital_model]{vital_model()}} has its own rates. Any other matrix model with fertility and
 survival has those that \code{sensitivities(x, by = "rate")} lists. A stage that does not
 breed in some season has no fertility there to change, and a message says so.
+
+Any of these rates can become \code{\link[=varying]{varying()}}, or a formula. A model of plain matrices is then
+written as formulas in its rates, and keeps its seasons, environments and density limit. The new
+rate replaces the old one in every chosen season and environment that has it. If the seasons had
+different stages, each now has them all, and those that it lacked stay empty.
 
 To change \strong{entries}, choose them with \code{from}, \code{to} and \code{component}. Each becomes
 \code{entry * times + plus}, or else \code{value}. \code{plus} and \code{value} reach zero entries too.\tabular{lll}{
@@ -74,10 +83,12 @@ The copy of a counted model has no records, since they do not describe it.
 turtle <- example_model("turtle")
 growth_rate(update(turtle, list(survival_hatchling = 1)))
 growth_rate(update(turtle, "survival_large_juvenile", times = 1.15))
+update(turtle, list(survival_hatchling = varying(0.67, 0.1, "beta")))
 
 dandelion <- example_model("dandelion")
 r0(update(dandelion, component = "fertility", seasons = "spring", times = 1.5))
 
+growth_rate(update(turtle, max_survival = 0.75))
 growth_rate(mean(example_model("hudsonia")))
 }
 \seealso{

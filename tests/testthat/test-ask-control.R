@@ -41,7 +41,7 @@ test_that("it says so when no cut can do it", {
     paste(capture.output(found), collapse = " ")
   }
   expect_match(reason(split_model("1.2 1; 0 0", "0 0; .5 0"), from = 2), "leaves R0 at 1.2")
-  expect_match(reason(example_model("dandelion"), seasons = "summer"), "are zero")
+  expect_match(reason(example_model("dandelion"), seasons = "summer"), "no fertility")
   expect_match(reason(leslie_model(c(0, 0.5), 0.8), "survival"), "survival above 1")
   expect_match(suppressWarnings(reason(split_model("0 1; 0 0", "0 0; .5 1"))), "persists")
 })
@@ -58,7 +58,7 @@ test_that("the change needed is signed, and is printed instead of the cut", {
   fall <- control_effort(constant_model(fertility = 2, survival = 0.5))
   expect_close(fall$change, -0.75)
   expect_named(fall, c("cut", "se", "possible", "r0", "r0_full_cut", "change"))
-  expect_output(print(fall), "Lowering the chosen entries by 75%.*change +possible")
+  expect_output(print(fall), "Lowering fertility by 75%.*change +possible")
   expect_close(plot(fall)$data$amount, -0.75)
   low <- vital_model(list("a -> a" = ~f), list("a -> a" = 0.5), c(f = 0.4))
   expect_close(c(control_effort(low)$change, control_effort(low, rate = "f")$change), c(0.25, 0.25))

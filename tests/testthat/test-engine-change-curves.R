@@ -157,7 +157,7 @@ test_that("age models follow the integrals of constant rates", {
   expect_close(control_effort(x, from = 2)$cut, (births(0, 2) - 1) / births(1, 2), 1e-4)
   found <- control_effort(x, "mortality")
   expect_close(births(0, 2, 0.5 * (1 - found$cut)), 1, 1e-4)
-  expect_output(print(found), "Raising the chosen death rates")
+  expect_output(print(found), "Raising the death rate")
 })
 
 test_that("a seasonal age curve is that of the models built by hand", {

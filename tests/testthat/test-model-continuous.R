@@ -124,7 +124,7 @@ test_that("control brings R0 to 1, by fewer births or more deaths", {
   found <- control_effort(model, "loss", from = 1, seasons = c("Jan", "Feb", "Mar"))
   more <- function(t) diag(c(6 * (1 - found$cut * winter(t)), 12))
   expect_close(r0(continuous_model(vector_births, more, 1))$r0, 1, 1e-8)
-  expect_output(print(found), "Raising the chosen death rates")
+  expect_output(print(found), "Raising the death rate")
   expect_false(control_effort(model, seasons = "Jul")$possible)
   expect_false(control_effort(continuous_model(diag(c(3, 1)), diag(2)), "loss", from = 2)$possible)
 })
