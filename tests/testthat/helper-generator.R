@@ -11,8 +11,8 @@ generator_builders <- function() {
   cycles <- c(imprimitive = 0.25, reducible = 0.3, limit = 0.3)
   formulas <- c(varying = 0.4, correlated = 0.4, derived = 0.5, crowding = 0.3, allee = 0.2)
   list(
-    vital = list(write = write_vital, features = c(shapes, cycles, formulas), share = 6),
-    matrices = list(write = write_plain, features = c(shapes, cycles, sparse = 0.5), share = 4),
+    vital = list(write = write_vital, features = c(shapes, cycles, formulas), share = 4),
+    matrices = list(write = write_plain, features = c(shapes, cycles, sparse = 0.5), share = 2),
     rectangular = list(write = write_rectangular, features = c(years = 0.5, limit = 0.3)),
     stage_model = list(write = write_stages, features = c(varying = 0.4, limit = 0.4)),
     leslie_model = list(write = write_leslie, features = c(seasons = 0.4, cycles, sparse = 0.4)),
@@ -79,7 +79,7 @@ some_between <- function(count, low, high) {
 # Only a growing population has an equilibrium at which to put the capacity.
 limited <- function(call, form) {
   x <- suppressWarnings(eval(call))
-  grows <- growth_rate(mean(x))$log_lambda > 0.02
+  grows <- growth_rate(suppressMessages(mean(x)))$log_lambda > 0.02
   bquote(density_model(.(call), .(if (grows) form else "ceiling"), 200))
 }
 

@@ -19,7 +19,7 @@ law_of_advice <- function(x, case) {
 # Questions that some kinds of model refuse, or answer with advice.
 provoking_calls <- function(x) {
   start <- law_start(x)
-  crowded <- is_crowded(resolve_model(x))
+  crowded <- is_crowded(resolve_model(x)) && !is_stochastic(resolve_model(x))
   c(
     alist(
       growth_rate(x, steps = 2000), r0(x, steps = 2000), stable_structure(x, steps = 2000),

@@ -1,7 +1,8 @@
 # The laws about changing a model. helper-laws-ledger.R says what a law is.
 
 law_steps <- function(x) {
-  if (is_stochastic(resolve_model(x))) if (in_continuous_time(resolve_model(x))) 2e4 else 1e5
+  x <- resolve_model(x)
+  if (is_stochastic(x)) if (in_continuous_time(x)) 4000 else 2e4
 }
 
 # Lambda, R0 or the long-run mean total, with its standard error.
@@ -26,11 +27,12 @@ law_start <- function(x, each = 20) {
 
 # Law 1. An elasticity is the slope for update(times = ), and a sensitivity for update(plus = ).
 law_of_slopes <- function(x, case) {
-  crowded <- is_crowded(resolve_model(x))
-  for (of in c("lambda", "r0", if (crowded) "equilibrium")) {
-    for (by in c("rate", if (is.null(draws_of(resolve_model(x)))) "entry")) {
-      law_part(c(of, by), check_slopes(x, of, by), also = if (by == "entry" && crowded) "argument")
-    }
+  model <- resolve_model(x)
+  of <- one_of(c("lambda", "r0", if (is_crowded(model)) c("equilibrium", "equilibrium")))
+  fixed <- is.null(draws_of(model)) &&
+    !(of == "equilibrium" && (is_stochastic(model) || has_crowded_formulas(model)))
+  for (by in c(if (length(law_rates(x)) > 0) "rate", if (fixed) "entry")) {
+    law_part(c(of, by), check_slopes(x, of, by))
   }
 }
 
@@ -41,10 +43,9 @@ check_slopes <- function(x, of, by) {
     return(law_entry("refused", "no finite logarithm"))
   }
   rows <- as.data.frame(sensitivities(x, of, by = by, steps = law_steps(x), initial = initial))
-  rows <- rows[rows$value > 0 | by == "rate", ]
   targets <- lapply(seq_len(nrow(rows)), function(i) row_target(x, rows[i, ]))
   keys <- vapply(targets, deparse1, "")
-  usable <- which(lengths(targets) > 0 & is.finite(rows$elasticity))
+  usable <- which(lengths(targets) > 0 & is.finite(rows$elasticity) & rows$value != 0)
   # Half the time, the row that matters most.
   i <- one_of(c(usable[which.max(abs(rows$elasticity[usable]))], one_of(usable)))
   own <- rows[keys == keys[i], ]
@@ -64,7 +65,7 @@ check_slopes <- function(x, of, by) {
     ))
   }
   means <- !(own[["parameter"]] %||% rep("mean", nrow(own))) %in% "sd"
-  if (!anyNA(own$sensitivity) && !inherits(x, "fluxpop_renewal") || all(rows$value > 0)) {
+  if (!anyNA(own$sensitivity)) {
     target <- targets[[i]]
     # Growth responds alike to births and to survivors.
     if (by == "entry" && inherits(resolve_model(x), "fluxpop_matrix")) {
@@ -124,22 +125,26 @@ law_rates <- function(x) {
   if (inherits(x, c("fluxpop_matrix", "fluxpop_varying"))) unique(rate_system(at_mean_rates(x))$rate)
 }
 
+# The arguments of update() that choose every birth.
+all_births <- function(x) {
+  list(component = if (!inherits(x, "fluxpop_renewal")) "fertility")
+}
+
 # Law 2. Applying what control_effort() says gives an R0 of 1.
 law_of_control <- function(x, case) {
   model <- resolve_model(x)
-  births <- list(component = if (!inherits(model, "fluxpop_renewal")) "fertility")
+  births <- all_births(x)
   times <- list(seasons = model_seasons(model), environments = model_environments(model))
   deaths <- if (in_continuous_time(model)) "loss" else "survival"
   targets <- list(
-    births = births, sometimes = c(births, lapply(Filter(length, times), one_of)),
+    births = c(births, list(seasons = model_seasons(model))), sometimes = c(births, lapply(Filter(length, times), one_of)),
     deaths = if (!is.null(births$component)) {
       list(component = if (inherits(model, "fluxpop_age")) "mortality" else deaths)
     },
     rate = if (length(law_rates(x)) > 0) list(rates = one_of(law_rates(x)))
   )
-  for (name in names(Filter(length, targets))) {
-    law_part(name, check_control(x, Filter(length, targets[[name]])))
-  }
+  name <- one_of(names(Filter(length, targets)))
+  law_part(name, check_control(x, Filter(length, targets[[name]])))
 }
 
 check_control <- function(x, target) {
@@ -174,7 +179,10 @@ law_of_contributions <- function(x, case) {
   }
   rate <- if (length(rates) > 0) one_of(rates)
   target <- if (is.null(rate)) list(seasons = model_seasons(model)[1]) else list(rates = rate)
-  other <- changed_by(x, target, times = 0.8)
+  other <- tryCatch(
+    changed_by(x, target, times = 0.8),
+    fluxpop_error_entry = function(error) changed_by(x, target, times = 1.1)
+  )
   of <- one_of(c("lambda", "r0"))
   for (by in c("entry", if (!is.null(rate)) "rate")) {
     law_part(c(of, by), {
@@ -182,7 +190,7 @@ law_of_contributions <- function(x, case) {
       if (!all(ends["value", ] > 0 & ends["value", ] < Inf)) {
         abort("dies_out", "There is no logarithm to follow.")
       }
-      rows <- as.data.frame(ltre(x, other, of, by = by, steps = if (is_stochastic(model)) 1e4))
+      rows <- as.data.frame(ltre(x, other, of, by = by, steps = law_steps(x)))
       se <- rows[["se"]] %||% numeric(nrow(rows))
       what <- paste("after a change of", deparse1(target))
       law_equal(

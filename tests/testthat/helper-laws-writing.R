@@ -40,16 +40,15 @@ writing_questions <- function(model) {
   figure <- function(found) figures(found[["value"]], found[["se"]])
   stages <- model_stages(model)[[1]]
   start <- stats::setNames(10 * seq_along(stages), stages)
-  steps <- function(x) if (is_stochastic(resolve_model(x))) 2e4
   Filter(length, list(
     growth = function(x) figure(law_figure(x, "lambda")),
     r0 = function(x) figure(law_figure(x, "r0")),
     generation = function(x) {
-      found <- generation_time(x, steps = steps(x))
+      found <- generation_time(x, steps = law_steps(x))
       figures(found$generation_time, found$se)
     },
     structure = function(x) {
-      rows <- as.data.frame(stable_structure(x, steps = steps(x)))
+      rows <- as.data.frame(stable_structure(x, steps = law_steps(x)))
       rows <- rows[rows$season == rows$season[1], ]
       figures(rows$proportion, rows[["se"]], rows$stage)
     },

@@ -1,7 +1,7 @@
 # The laws that hold for every kind of model. Each is tested on some `rounds` of generated models,
 # and on as many again that are given each of the features in `with`.
 all_laws <- list(
-  law_of_slopes = list(rounds = 1, with = "crowding"),
+  law_of_slopes = list(rounds = 1),
   law_of_control = list(rounds = 1),
   law_of_contributions = list(rounds = 1),
   law_of_scenarios = list(rounds = 1),

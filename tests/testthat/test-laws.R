@@ -1,0 +1,50 @@
+# Each law is in a helper-laws*.R file, and its models come from helper-generator.R. To test them at
+# length, and on published models, run tools/check-laws.R.
+
+expect_law_holds <- function(law, parts, features = character()) {
+  expect_law(law, cases_for(law), parts, c("seasons", "years", "vital", "matrices", features))
+}
+
+test_that("elasticities and sensitivities are the slopes of update()", {
+  skip_on_cran()
+  expect_law_holds("law_of_slopes", c("lambda", "r0", "rate", "entry", "times", "plus"))
+})
+
+test_that("the change that control_effort() gives brings R0 to 1", {
+  skip_on_cran()
+  expect_law_holds("law_of_control", c("births", "deaths", "sometimes"))
+})
+
+test_that("contributions add up, and none comes from what did not differ", {
+  skip_on_cran()
+  expect_law_holds("law_of_contributions", c("lambda", "r0", "rate", "entry", "the same"))
+})
+
+test_that("a scenario's risk owes nothing to other scenarios, or to vanishing errors", {
+  skip_on_cran()
+  parts <- c("known rates", "drawn rates", "vanishing errors", "individuals", "means")
+  expect_law_holds("law_of_scenarios", parts)
+})
+
+test_that("growth, R0 and extinction share one threshold", {
+  skip_on_cran()
+  expect_law_holds("law_of_threshold", c("as it is", "below", "above", "extinction"))
+})
+
+test_that("a population gives the same answers however it is written", {
+  skip_on_cran()
+  expect_law_holds("law_of_writing", c(
+    "sparse", "matrices", "formulas", "another order", "the seasons repeated", "a year repeated",
+    "a vanishing sd"
+  ))
+})
+
+test_that("a projection does what equilibrium() says", {
+  skip_on_cran()
+  expect_law_holds("law_of_long_run", c("settles", "dies out", "fluctuates"), "limit")
+})
+
+test_that("the calls that messages suggest run, and give the right answers", {
+  skip_on_cran()
+  expect_law_holds("law_of_advice", c("log = TRUE", "by = \"rate\"", "growth_rate()"))
+})
