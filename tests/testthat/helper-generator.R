@@ -3,7 +3,7 @@
 # A builder joins with one entry here:
 #   write     A function of the chosen features, which draws random numbers. It gives a call that
 #             makes the model. Or it gives a named list of calls that all describe one population,
-#             of which the first is the model. In the others, `x` stands for it.
+#             of which the first is the model.
 #   features  The chance of each feature that the builder can have.
 #   share     How many models it supplies in each round, if not 1.
 generator_builders <- function() {
@@ -34,7 +34,7 @@ generated_case <- function(builder, seed, with = character()) {
   calls <- c(entry$write(features))
   if ("limit" %in% features) {
     form <- one_of(c("ceiling", "ricker", "beverton_holt"))
-    calls <- lapply(calls[!vapply(calls, function(call) "x" %in% all.vars(call), NA)], limited, form)
+    calls <- lapply(calls, limited, form)
   }
   if ("sparse" %in% features) {
     calls <- c(list(bquote(kept_sparse(.(calls[[1]]))), dense = calls[[1]]), calls[-1])
@@ -50,12 +50,13 @@ law_case <- function(code, origin, seed, features, same = list()) {
   )
 }
 
-# Some rounds of the builders that have all the features in `with`. No two cases share a seed.
-generated_cases <- function(rounds, with = character()) {
+# One round of the builders that have all the features in `with`. No two rounds share a seed.
+generated_cases <- function(round, with = character()) {
   builders <- Filter(function(entry) all(with %in% names(entry$features)), generator_builders())
   unlist(recursive = FALSE, lapply(names(builders), function(name) {
-    seeds <- outer(seq_len(builders[[name]]$share %||% 1), 10 * rounds, `+`)
-    lapply(1e5 * (sum(utf8ToInt(name)) %% 1000) + seeds, generated_case, builder = name, with = with)
+    first <- 1e5 * (sum(utf8ToInt(name)) %% 1000) + 10 * round
+    seeds <- first + seq_len(builders[[name]]$share %||% 1)
+    lapply(seeds, generated_case, builder = name, with = with)
   }))
 }
 

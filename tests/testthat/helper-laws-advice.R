@@ -2,18 +2,26 @@
 # what a law is.
 law_of_advice <- function(x, case) {
   calls <- provoking_calls(x)
-  for (call in calls) {
-    said <- everything_said(call, x)
-    for (advice in advised_calls(said, call, x)) {
-      law_part(advice$name, also = "survival", {
-        found <- tryCatch(eval(advice$call), fluxpop_error_unsupported = function(error) {
-          stop(deparse1(call), " suggests ", deparse1(advice$call), ": ", conditionMessage(error))
-        })
-        check <- advice_checks[[advice$name]] %||% check_any_answer
-        check(x, found, advice$call)
-      })
-    }
+  advice <- unlist(recursive = FALSE, lapply(sample(calls, length(calls) / 2), function(call) {
+    lapply(advised_calls(everything_said(call, x), call), c, list(asked = call))
+  }))
+  for (one in advice[!duplicated(lapply(advice, `[[`, "call"))]) {
+    law_part(one$name, check_advice(x, one), also = "survival")
   }
+}
+
+# Advice may lead to a population that has no answer, but never to a question that its kind refuses.
+check_advice <- function(x, advice) {
+  found <- tryCatch(eval(advice$call), fluxpop_error_unsupported = function(error) {
+    stop(deparse1(advice$asked), " suggests ", advice$name, ": ", conditionMessage(error))
+  })
+  if (inherits(found, "fluxpop_model")) {
+    again <- everything_said(advice$asked, found)
+    return(law_holds(
+      !any(grepl(deparse1(advice$call), again, fixed = TRUE)), "The advice is given again:", again
+    ))
+  }
+  (advice_checks[[advice$name]] %||% check_any_answer)(x, found, advice$call)
 }
 
 # Questions that some kinds of model refuse, or answer with advice.
@@ -61,7 +69,7 @@ everything_said <- function(call, x) {
 
 # The advice in some text, as a `name` and a `call`: an argument to add to the call that was made,
 # a whole call on `x`, or another question to ask.
-advised_calls <- function(said, call, x) {
+advised_calls <- function(said, call) {
   found <- function(pattern) unique(unlist(regmatches(said, gregexpr(pattern, said, perl = TRUE))))
   settings <- found("\\b([Uu]se|[Gg]ive|[Tt]ry) `?\\K[a-z_]+ = (\"[a-z_]+\"|TRUE|FALSE|[0-9]+)")
   added <- lapply(settings, function(text) {

@@ -126,14 +126,14 @@ law_rates <- function(x) {
 }
 
 # The arguments of update() that choose every birth.
-all_births <- function(x) {
+every_birth <- function(x) {
   list(component = if (!inherits(x, "fluxpop_renewal")) "fertility")
 }
 
 # Law 2. Applying what control_effort() says gives an R0 of 1.
 law_of_control <- function(x, case) {
   model <- resolve_model(x)
-  births <- all_births(x)
+  births <- every_birth(x)
   times <- list(seasons = model_seasons(model), environments = model_environments(model))
   deaths <- if (in_continuous_time(model)) "loss" else "survival"
   targets <- list(

@@ -64,7 +64,7 @@ rate_size <- function(x, rate) {
 # certain. Each model is also moved to just either side of that threshold.
 law_of_threshold <- function(x, case) {
   model <- resolve_model(x)
-  births <- all_births(x)
+  births <- every_birth(x)
   if (!is.null(births$component) && !in_continuous_time(model)) {
     if (law_figure(changed_by(x, births, times = 0), "lambda")[["value"]] > 1 - law_rounding) {
       return(law_entry("refused", "not mortal"))

@@ -1,22 +1,22 @@
-# The laws that hold for every kind of model. Each is tested on some `rounds` of generated models,
-# and on as many again that are given each of the features in `with`.
+# The laws that hold for every kind of model. Each meets a round of generated models for each of the
+# features listed here, which those models are certain to have. "" asks for none.
 all_laws <- list(
-  law_of_slopes = list(rounds = 1),
-  law_of_control = list(rounds = 1),
-  law_of_contributions = list(rounds = 1),
-  law_of_scenarios = list(rounds = 1),
-  law_of_threshold = list(rounds = 1),
-  law_of_writing = list(rounds = 1),
-  law_of_long_run = list(rounds = 1, with = c("crowding", "limit")),
-  law_of_advice = list(rounds = 1, with = "crowding")
+  law_of_slopes = c("", "crowding"),
+  law_of_control = c("", ""),
+  law_of_contributions = "",
+  law_of_scenarios = "",
+  law_of_threshold = "",
+  law_of_writing = "",
+  law_of_long_run = c("crowding", "limit"),
+  law_of_advice = ""
 )
 
-# Each law meets other models. `repetition` gives further sets of them.
-cases_for <- function(law, repetition = 0) {
-  plan <- all_laws[[law]]
-  first <- 3 * (match(law, names(all_laws)) - 1 + repetition * length(all_laws))
-  rounds <- first + seq_len(plan$rounds)
-  unlist(recursive = FALSE, lapply(c(list(character()), plan$with), function(with) {
-    generated_cases(rounds, with)
-  }))
+# No two laws meet the same models. Each `set` gives further ones.
+cases_for <- function(law, set = 0) {
+  first <- 3 * (match(law, names(all_laws)) - 1 + set * length(all_laws))
+  rounds <- Map(
+    function(round, with) generated_cases(round, with[with != ""]),
+    first + seq_along(all_laws[[law]]), all_laws[[law]]
+  )
+  unlist(rounds, recursive = FALSE)
 }

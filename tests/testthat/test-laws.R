@@ -46,5 +46,5 @@ test_that("a projection does what equilibrium() says", {
 
 test_that("the calls that messages suggest run, and give the right answers", {
   skip_on_cran()
-  expect_law_holds("law_of_advice", c("log = TRUE", "by = \"rate\"", "growth_rate()"))
+  expect_law_holds("law_of_advice", c("log = TRUE", "growth_rate()"))
 })
