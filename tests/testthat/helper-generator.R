@@ -251,7 +251,8 @@ write_continuous <- function(features) {
     loss <- arranged(rate[2] + rate[3], -rate[2], 0, rate[4])
     if ("years" %in% features) {
       switching <- quote(rbind(c(-1, 1), c(2, -2)))
-      return(bquote(continuous_model(.(list(1.3 * birth, 0.3 * birth)), .(loss), NULL, .(switching))))
+      births <- list(1.3 * birth, 0.3 * birth)
+      return(bquote(continuous_model(.(births), .(loss), switching = .(switching))))
     }
     if (!"seasons" %in% features) {
       return(bquote(continuous_model(.(birth), .(loss))))

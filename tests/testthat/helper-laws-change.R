@@ -94,13 +94,14 @@ row_target <- function(x, row) {
     environments = label("environment"), component = label("component")
   )
   if (identical(target$component, "loss")) {
-    target <- if (target$from == target$to) replace(target, c("component", "to"), list("death", NULL))
+    dying <- target$from == target$to
+    target <- if (dying) replace(target, c("component", "to"), list("death", NULL))
   }
   Filter(length, target)
 }
 
-# The slope of a figure at 0, from differences over `step` and twice that. The change between the two
-# bounds the error of truncation. They are one-sided if a step back makes an impossible model.
+# The slope of a figure at 0, from differences over `step` and twice that. The gap between the two
+# bounds the error of truncation. They are one-sided if a step makes an impossible model.
 law_slope <- function(figure, step) {
   at <- function(steps) vapply(steps * step, figure, c(value = 0, se = 0))
   side <- function(sign) tryCatch(at(sign * 1:2), fluxpop_error_entry = function(error) NULL)
@@ -122,7 +123,7 @@ law_slope <- function(figure, step) {
 # The rates that update() can name, or none.
 law_rates <- function(x) {
   x <- resolve_model(x)
-  if (inherits(x, c("fluxpop_matrix", "fluxpop_varying"))) unique(rate_system(at_mean_rates(x))$rate)
+  if (can_answer(x, "with_rate")) unique(rate_system(at_mean_rates(x))$rate)
 }
 
 # The arguments of update() that choose every birth.
@@ -137,7 +138,8 @@ law_of_control <- function(x, case) {
   times <- list(seasons = model_seasons(model), environments = model_environments(model))
   deaths <- if (in_continuous_time(model)) "loss" else "survival"
   targets <- list(
-    births = c(births, list(seasons = model_seasons(model))), sometimes = c(births, lapply(Filter(length, times), one_of)),
+    births = c(births, times["seasons"]),
+    sometimes = c(births, lapply(Filter(length, times), one_of)),
     deaths = if (!is.null(births$component)) {
       list(component = if (inherits(model, "fluxpop_age")) "mortality" else deaths)
     },

@@ -43,7 +43,7 @@ law_of_scenarios <- function(x, case) {
     drawn <- risk(x, 50, draws = 40, ...)
     # Both are means of 2,000 futures. The 1 allows for a count being whole.
     pooled <- (known$risk + drawn$risk) / 2
-    se <- if (individuals || is_stochastic(model)) sqrt(2 * (pooled * (1 - pooled) * 2000 + 1)) else 0
+    se <- (individuals || is_stochastic(model)) * sqrt(2 * (pooled * (1 - pooled) * 2000 + 1))
     law_equal(drawn$risk, known$risk, se / 2000, what = "With no error, the risk")
     law_equal(
       drawn$minimum, known$minimum, sqrt(known$minimum_se^2 + drawn$minimum_se^2),
@@ -75,8 +75,8 @@ law_of_threshold <- function(x, case) {
   if (now[["value"]] > 0) {
     margin <- if (is_stochastic(model)) 0.3 else 1e-3 + 100 * now[["se"]]
     for (sign in c(-1, 1)) {
-      factor <- (1 + sign * margin) / now[["value"]]
-      law_part(if (sign < 0) "below" else "above", check_threshold(changed_by(x, births, times = factor)))
+      moved <- changed_by(x, births, times = (1 + sign * margin) / now[["value"]])
+      law_part(if (sign < 0) "below" else "above", check_threshold(moved))
     }
   }
 }

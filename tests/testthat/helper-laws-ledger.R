@@ -103,6 +103,7 @@ expect_law <- function(law, cases, parts, features) {
 }
 
 ledger_summary <- function(ledger) {
-  counts <- table(trimws(paste(ledger$outcome, ifelse(ledger$outcome == "refused", ledger$detail, ""))))
+  refused <- ledger$outcome == "refused"
+  counts <- table(ifelse(refused, sprintf("refused (%s)", ledger$detail), ledger$outcome))
   toString(paste(counts, names(counts)))
 }

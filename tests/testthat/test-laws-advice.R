@@ -11,7 +11,8 @@ advice_in <- function(code, pattern, x = NULL) {
 # The call with the one setting that it advises.
 as_advised <- function(code, x) {
   call <- substitute(code)
-  advice <- Filter(function(one) grepl("=", one$name), advised_calls(everything_said(call, x), call))
+  advice <- advised_calls(everything_said(call, x), call)
+  advice <- Filter(function(one) grepl("=", one$name), advice)
   expect_length(advice, 1)
   eval(advice[[1]]$call)
 }
@@ -29,16 +30,15 @@ test_that("every function and argument that a message names exists", {
   text <- strings(Filter(Negate(is.environment), mget(ls(space), space)))
   found <- function(pattern) unique(unlist(regmatches(text, gregexpr(pattern, text, perl = TRUE))))
   named <- c(found("\\{\\.fn \\K[\\w.]+(?=\\})"), found("(`|\\{\\.code )\\K[\\w.]+(?=\\()"))
-  public <- c(getNamespaceExports("fluxpop"), unlist(lapply(c("base", "stats", "utils"), function(p) {
-    getNamespaceExports(p)
-  })))
+  public <- unlist(lapply(c("fluxpop", "base", "stats", "utils"), getNamespaceExports))
   expect_gt(length(named), 40)
   expect_equal(setdiff(named, public), character())
 
   settings <- found("(`|\\{\\.code )\\K[a-z_]+(?= = )")
   methods <- parseNamespaceFile("fluxpop", dirname(system.file(package = "fluxpop")))$S3methods
   functions <- c(getNamespaceExports("fluxpop"), paste0(methods[, 1], ".", methods[, 2]))
-  arguments <- unlist(lapply(mget(intersect(functions, ls(space)), space), function(f) names(formals(f))))
+  functions <- c(mget(intersect(functions, ls(space)), space), utils::read.csv)
+  arguments <- unlist(lapply(functions, function(f) names(formals(f))))
   expect_gt(length(settings), 15)
   expect_equal(setdiff(settings, arguments), character())
 })
@@ -51,7 +51,7 @@ test_that("a chain given by columns is right once it is transposed", {
 })
 
 test_that("survival above 1 is scaled down by the call that the error shows", {
-  x <- constant_model(fertility = mat("0 2; 0 0"), survival = mat(".3 0; .9 .5"))
+  x <- quietly(constant_model(NULL, mat("0 2; 0 0"), mat(".3 0; .9 .5")), "survival")
   advised <- advice_in(extinction_probability(x, c(1, 0)), "update\\(x[^)]*\\)", x)
   expect_close(survival_of(eval(advised)), c(0.25, 0.75, 0, 0.5))
 })
