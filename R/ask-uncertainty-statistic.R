@@ -61,10 +61,15 @@ is_simulated <- function(task) {
   is_stochastic(task$x) && is.character(task$statistic)
 }
 
+# Whether the core gives the statistic for many sets of entries in one call.
+is_solved_at_once <- function(task) {
+  !is_stochastic(task$x) && is.character(task$statistic) && task$statistic %in% path_measures
+}
+
 # The statistic for each column of `entries`, as with_entries() takes them.
 values_at_entries <- function(entries, task) {
   x <- task$x
-  if (is_stochastic(x) || is.function(task$statistic) || !task$statistic %in% path_measures) {
+  if (!is_solved_at_once(task)) {
     return(values_of_variants(entries, task, with_entries))
   }
   births <- seq_len(sum(lengths(projection_of(x))))
@@ -95,12 +100,13 @@ values_of_variants <- function(columns, task, vary) {
 }
 
 # The values of `work(chunk, task, ...)` over the chunks of so many variants. A chunk is positions.
-values_in_chunks <- function(count, work, task, ...) {
-  size <- max(1, min(250, floor(5e6 / sum(lengths(projection_of(task$x))))))
+values_in_chunks <- function(count, work, task, ..., most = 250) {
+  size <- max(1, min(most, floor(5e6 / sum(lengths(projection_of(task$x))))))
   chunks <- lapply(seq(1, count, size), function(first) first:min(first + size - 1, count))
   found <- map_chunks(chunks, work, TRUE, task = task, ..., .user = task$statistic)
   list(
     values = do.call(cbind, lapply(found, `[[`, "values")),
-    problems = unlist(lapply(found, `[[`, "problems"))
+    problems = unlist(lapply(found, `[[`, "problems")),
+    restrained = sum(unlist(lapply(found, `[[`, "restrained")))
   )
 }

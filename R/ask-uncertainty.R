@@ -90,58 +90,40 @@
 #' uncertainty(example_model("hudsonia"), years = TRUE)
 #' @export
 uncertainty <- function(x, statistic = "lambda", replicates = 2000, sizes = NULL, level = 0.95,
-                        method = "auto", years = FALSE, se = NULL) {
+                        method = "auto", years = NULL, se = NULL, posterior = NULL) {
   x <- resolve_model(x)
-  check_choice(method, c("auto", "posterior", "bootstrap", "delta"))
-  if (is.null(sizes) && method %in% c("auto", "delta")) {
-    se <- se %||% errors_of(x)
-  }
-  if (method == "auto") {
-    method <- if (is.null(se)) "posterior" else "delta"
-  }
-  if (!is.null(se) && !is.null(sizes)) {
-    abort("argument", "Give {.arg sizes} or {.arg se}, not both.")
-  }
-  if (is.null(se) == (method == "delta")) {
-    abort("argument", "{.arg se} and {.code method = \"delta\"} each need the other.")
-  }
-  by_rate <- !check_flag(years) && !is.null(se) && names_rates(se, x)
-  # Drawn entries have no formulas. A named statistic describes low density, and so needs none.
-  if (is.function(statistic) && has_crowded_formulas(x) && !by_rate) {
-    abort("crowding", c(
-      "Drawing entries or years would lose the crowding in this model's formulas.",
-      i = "Give {.arg se} by rate, as in {.code se = c(survival = 0.05)}."
-    ))
-  }
-  ask(x, "uncertainty", by_rate = by_rate)
-  uncertainty_of_matrix(x, statistic, replicates, sizes, level, method, years, se)
-}
-
-uncertainty_of_matrix <- function(x, statistic, replicates, sizes, level, method, years, se) {
+  check_choice(method, c("auto", "posterior", "bootstrap", "delta", "parametric"))
+  every_row <- missing(replicates)
   replicates <- check_count(replicates, 2)
   level <- check_proportion(level)
   named <- if (!is.function(statistic)) check_choice(statistic, names(statistic_functions))
-  studied <- if (years) studied_years(x)
-  sampled <- !years || !is.null(sizes %||% se %||% records_of(x))
+  # A named statistic describes low density, and so needs none of the crowding in formulas.
+  source <- error_source(x, sizes, se, posterior, years, method, low_density = !is.null(named))
+  if (every_row && source$kind == "posterior") {
+    replicates <- ncol(source$amounts)
+  }
   rows <- statistic_rows(apply_statistic(statistic, x), named)
   check_limit(replicates * length(rows$estimate), "entries", "The table of replicates")
   task <- list(x = x, statistic = statistic, estimate = rows$estimate)
-  found <- if (method == "delta") {
-    errors <- if (names_rates(se, x)) rate_errors else entry_errors
-    delta_interval(task, errors(x, se), level, if (years) replicates)
-  } else if (sampled) {
-    sample_replicates(task, sizes, method, replicates)
+  years <- !is.null(source$years)
+  found <- if (source$method == "delta") {
+    delta_interval(task, source, level, if (years) replicates)
+  } else if (source$kind != "none") {
+    drawn_replicates(task, source, replicates)
   }
   if (years) {
-    found <- with_years(found, task, studied, replicates, level, method != "bootstrap")
+    found <- with_years(found, task, source$years, replicates, level, method != "bootstrap")
   }
   if (!is.null(found$values)) {
     found <- percentile_interval(found, task, level)
   }
-  error <- paste(c("sample", "years")[c(sampled, years)], collapse = " and ")
-  if (!sampled && method == "posterior") {
-    method <- "bootstrap_t"
-  }
+  uncertainty_result(found, rows, task, source, level)
+}
+
+uncertainty_result <- function(found, rows, task, source, level) {
+  sampled <- source$kind != "none"
+  error <- paste(c("sample", "years")[c(sampled, !is.null(source$years))], collapse = " and ")
+  method <- if (!sampled && source$method == "posterior") "bootstrap_t" else source$method
   warn_of_no_width(found, method, level)
   labels <- lapply(list(error = error, level = level, method = method), rep, length(rows$estimate))
   columns <- c(rows, found[c("se", "lower", "upper", "failed")], labels)
@@ -149,8 +131,10 @@ uncertainty_of_matrix <- function(x, statistic, replicates, sizes, level, method
   # that column which is renamed.
   names(columns) <- rev(make.unique(rev(names(columns))))
   result <- new_result(
-    columns, "uncertainty", x, if (!is.function(statistic)) rarity_note(x, statistic),
-    level = level, replicates = ncol(found$values), years = length(studied), main = "estimate"
+    columns, "uncertainty", task$x,
+    if (!is.function(task$statistic)) rarity_note(task$x, task$statistic),
+    level = level, replicates = ncol(found$values), years = source$years$count %||% 0L,
+    main = "estimate", source = source$kind
   )
   attr(result, "replicates") <- found$values
   result

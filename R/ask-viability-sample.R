@@ -101,10 +101,10 @@ posterior_sampler <- function(scenarios, sizes) {
 error_sampler <- function(scenarios, se) {
   errors <- lapply(scenarios, function(one) {
     in_scenario(one$name, if (names_rates(se, one$model)) {
-      rate_errors(one$model, se)
+      rate_coordinates(c(rate_error_source(one$model, se), list(model = one$model)))
     } else {
       need_fixed_entries(one$model)
-      entry_errors(one$model, se)
+      entry_error_coordinates(c(entry_error_source(one$model, se), list(model = one$model)))
     })
   })
   count <- length(errors[[1]]$se)

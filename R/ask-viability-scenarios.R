@@ -15,10 +15,6 @@ as_scenarios <- function(x, run) {
 
 scenario_fields <- c("model", "initial", "release", "harvest")
 
-is_plain_list <- function(x) {
-  is.list(x) && !is.object(x)
-}
-
 scenario_list <- function(x) {
   if (!is_plain_list(x) || is_one_scenario(x) || are_bare_seasons(x)) {
     return(list(model = x))

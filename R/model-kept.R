@@ -7,8 +7,12 @@
 #   stage_table  The attributes of the stages: see stage_table().
 #   cautions     What was assumed, left out or doubted when the model was built.
 
-# NULL, or a list of `rates`, which are standard errors named by rate, and perhaps their
-# `correlation`. It stands for the argument `se` of uncertainty() and viability().
+# NULL, or a list that stands for arguments of uncertainty() and viability(). It holds at most one of
+#   rates       Standard errors named by rate, perhaps with their `correlation`.
+#   covariance  A matrix whose rows and columns are named by rate.
+#   posterior   A matrix with a row for each draw, and columns named by rate.
+# and perhaps
+#   years       How many years of the study each of the model's independent environments stands for.
 errors_of <- function(x) {
   .subset2(x, "errors")
 }
@@ -24,12 +28,27 @@ without_errors <- function(x) {
   x
 }
 
-errors_are_intact <- function(errors) {
-  se <- errors[["rates"]]
-  correlation <- errors[["correlation"]] %||% diag(length(se))
+errors_are_intact <- function(errors, x) {
+  sound <- function(name, test) {
+    field <- errors[[name]]
+    is.null(field) || all(is.double(field), is.finite(field), test(field))
+  }
+  named <- function(field) is.matrix(field) && are_labels(colnames(field), Inf)
   all(
-    is.double(se), rlang::is_named(se), is.finite(se), se >= 0, is.double(correlation),
-    identical(dim(correlation), rep(length(se), 2)), abs(correlation) <= 1
+    rlang::is_named(errors), sum(c("rates", "covariance", "posterior") %in% names(errors)) <= 1,
+    names(errors) %in% c("rates", "correlation", "covariance", "posterior", "years"),
+    sound("rates", function(se) c(rlang::is_named(se), se >= 0)),
+    sound("correlation", function(r) {
+      c(identical(dim(r), rep(length(errors[["rates"]]), 2)), abs(r) <= 1)
+    }),
+    sound("covariance", function(v) c(named(v), isSymmetric(unname(v), tol = 1e-8), diag(v) >= 0)),
+    sound("posterior", function(draws) c(named(draws), nrow(draws) > 1)),
+    sound("years", function(seen) {
+      c(
+        isTRUE(chain_of(x)$independent), length(seen) == year_count(x), seen >= 0,
+        seen == round(seen), sum(seen) > 1
+      )
+    })
   )
 }
 

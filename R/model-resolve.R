@@ -61,7 +61,7 @@ common_fields_are_intact <- function(x) {
     optional("environments", are_labels, limits$environments), optional("period", is_positive),
     optional("assumed", are_labels, 10), optional("step", step_is_intact),
     optional("crowding", crowding_is_intact, x), optional("subject", are_labels, 1),
-    optional("errors", errors_are_intact), optional("stage_table", stage_table_is_intact, x),
+    optional("errors", errors_are_intact, x), optional("stage_table", stage_table_is_intact, x),
     optional("cautions", are_labels, Inf)
   )
 }

@@ -108,3 +108,7 @@ stage_amounts <- function(x, stages, arg) {
   }
   unname(x)
 }
+
+is_plain_list <- function(x) {
+  is.list(x) && !is.object(x)
+}

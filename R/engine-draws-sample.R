@@ -1,30 +1,31 @@
-# The error of the sample: which individuals were observed, and replicates of the statistic.
+# Draws of the entries from a sample of individuals: the model's records, or its rates and `sizes`.
 
-sample_replicates <- function(task, sizes, method, replicates) {
-  need_split(task$x, "`uncertainty()`")
-  design <- if (is.null(sizes)) recorded_design(task$x) else size_design(task$x, sizes)
-  seen <- sample_layout(task$x, design)
-  needed <- needed_entries(task$x, seen)
-  warn_of_unseen(task$x, seen, needed, method)
+# The `design` that the core draws from, and the `layout` of the sample.
+sample_source <- function(x, sizes, method) {
+  need_split(x, "The sampling error")
+  design <- if (is.null(sizes)) recorded_design(x) else size_design(x, sizes)
+  layout <- sample_layout(x, design)
+  needed <- needed_entries(x, layout)
+  warn_of_unseen(x, layout, needed, method)
   if (method == "posterior") {
-    design <- posterior_design(design, seen, needed)
-    task$steps <- if (is_simulated(task)) pilot_steps(task, design)
+    design <- posterior_design(design, layout, needed)
   }
-  values_in_chunks(replicates, sample_chunk, task, design = design)
+  list(kind = "sample", design = design, layout = layout, recorded = is.null(sizes))
 }
 
-sample_chunk <- function(chunk, task, design) {
-  drawn <- .Call(C_resample, design, length(chunk), !is.null(design[["hope"]]))
-  values_at_entries(matrix(drawn$entries, ncol = length(chunk)), task)
+resampled_entries <- function(source, count) {
+  design <- source$design
+  matrix(.Call(C_resample, design, count, !is.null(design[["hope"]]))$entries, ncol = count)
 }
 
-# Enough steps that simulation adds about a hundredth to the variance of the replicates.
-pilot_steps <- function(task, design) {
-  task$steps <- 2000 * season_count(task$x)
-  runs <- 12
-  noise <- stats::sd(values_of_variants(matrix(0, 1, runs), task, function(x, ...) x)$values)
-  spread <- stats::mad(sample_chunk(seq_len(runs), task, design)$values, na.rm = TRUE)
-  ceiling(task$steps * min(max(1, (10 * noise / spread)^2, na.rm = TRUE), 1000))
+# Flags the entries that two models with the same `sizes` have in common: equal births, and the
+# fates of a stage if all of them are equal.
+common_entries <- function(layout, other) {
+  if (length(layout$rate) != length(other$rate)) {
+    return(FALSE)
+  }
+  same <- layout$rate == other$rate
+  same & (layout$birth | !layout$column %in% layout$column[!same & !layout$birth])
 }
 
 recorded_design <- function(x) {
@@ -32,7 +33,10 @@ recorded_design <- function(x) {
     abort("argument", c(
       "The model does not say how many individuals were observed.",
       i = "Give {.arg sizes}, or build it from field records with {.fn count_model}.",
-      i = "For published standard errors, give {.arg se}.",
+      i = "For published standard errors, give {.arg se}. For draws from a Bayesian fit, give
+           {.arg posterior}.",
+      i = "A counted model loses its records in {.fn update}. In {.fn viability}, give the change as
+           a function: {.code function(x) update(x, ...)}.",
       i = if (is_stochastic(x)) "For the error of the years alone, use {.code years = TRUE}."
     ))
   }

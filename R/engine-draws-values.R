@@ -1,0 +1,220 @@
+# From drawn values of named rates to entries and models, for many draws at once. `values` is a
+# matrix by cell and draw, and `terms` is from rate_terms().
+
+# What is needed to set some `columns` of a named_rates(), of which some are `shifted`. That is the
+# `model`, and for a model without formulas the `system` and each cell's `place` in it. Otherwise:
+#   model   has hidden inputs that scale and shift each drawn rate that is itself a formula.
+#   open    also has one that shifts each varying rate to which errors are added.
+#   times, plus   By rate, the names of those inputs, or NA.
+rate_space <- function(x, table, columns, shifted) {
+  x <- without_errors(x)
+  if (!is.null(table$system)) {
+    return(list(model = x, open = x, system = table$system, place = c(table$place[, columns])))
+  }
+  names <- colnames(table$values)[columns]
+  vital <- vital_of(x)
+  times <- plus <- rep(NA_character_, length(names))
+  hidden <- function(value) {
+    name <- hidden_name(vital)
+    vital <<- with_column(vital, name, rep(value, nrow(vital$table)))
+    name
+  }
+  for (i in which(names %in% names(vital$rates)[is_derived(vital$rates)])) {
+    times[i] <- hidden(1)
+    plus[i] <- hidden(0)
+    scaled <- call("*", as.name(times[i]), vital$rates[[names[i]]])
+    vital$rates[[names[i]]] <- call("+", scaled, as.name(plus[i]))
+  }
+  model <- with_same_draws(x, vital)
+  for (i in which(shifted & names %in% names(draws_of(x)))) {
+    plus[i] <- hidden(0)
+    moved <- stats::setNames(list(call("+", as.name(names[i]), as.name(plus[i]))), names[i])
+    for (part in c("formula", "rates")) {
+      vital[[part]] <- lapply(vital[[part]], with_names_replaced, moved)
+    }
+  }
+  list(model = model, open = with_same_draws(x, vital), times = times, plus = plus)
+}
+
+# The model with other formulas or rates, and the same varying rates.
+with_same_draws <- function(x, vital) {
+  if (identical(vital, vital_of(x))) {
+    return(x)
+  }
+  changed <- quietly(with_vital(x, vital), "survival")
+  with_draws(changed, draws_of(x), correlations_of(x), if (cuts_negatives(x)) "zero" else "error")
+}
+
+# The rows of `values` that hold the rate in column i of `base`.
+rate_rows <- function(terms, i) {
+  nrow(terms$base) * (i - 1) + seq_len(nrow(terms$base))
+}
+
+# The inputs of the program of `terms$open`, as an array by case, input and draw.
+inputs_at_rates <- function(terms, values) {
+  own <- vital_inputs(vital_of(terms$open))
+  inputs <- array(own, c(dim(own), ncol(values)), list(NULL, colnames(own), NULL))
+  for (i in seq_len(ncol(terms$base))) {
+    base <- terms$base[, i]
+    drawn <- values[rate_rows(terms, i), , drop = FALSE]
+    if (is.na(terms$plus[i])) {
+      inputs[, colnames(terms$base)[i], ] <- drawn
+      next
+    }
+    added <- terms$shifted[terms$term[rate_rows(terms, i)]] %in% c(TRUE, NA)
+    inputs[, terms$plus[i], ] <- (drawn - base) * added
+    if (!is.na(terms$times[i])) {
+      inputs[, terms$times[i], ] <- replace(drawn / base, added | base == 0, 1)
+    }
+  }
+  inputs
+}
+
+# The values of the formulas at these `inputs`, with a row for each case of each draw.
+formulas_at <- function(terms, inputs) {
+  size <- dim(inputs)
+  stacked <- matrix(aperm(inputs, c(1, 3, 2)), size[1] * size[3])
+  run_program(vital_program(vital_of(terms$open)), stacked)$values
+}
+
+# The entries of fertility and then of survival, by draw. Those that are negative only by rounding,
+# such as 1 - 0.9 - 0.1, are zero.
+entries_at_rates <- function(terms, values) {
+  entries <- if (is.null(terms$system)) {
+    vital <- vital_of(terms$open)
+    cases <- nrow(vital$table)
+    size <- length(vital$stages)^2
+    found <- formulas_at(terms, inputs_at_rates(terms, values))
+    first <- entry_cells(vital) + size * cases * (vital$component == "survival")
+    entries <- matrix(0, 2 * size * cases, ncol(values))
+    entries[c(outer(size * (seq_len(cases) - 1), first, `+`)), ] <-
+      aperm(array(found, c(cases, ncol(values), ncol(found))), c(1, 3, 2))
+    entries
+  } else {
+    system <- terms$system
+    used <- !is.na(terms$place)
+    vapply(seq_len(ncol(values)), function(i) {
+      system$at(replace(system$values, terms$place[used], values[used, i]))$entries
+    }, numeric(2 * sum(lengths(projection_of(terms$model)))))
+  }
+  replace(entries, which(entries < 0 & entries > -1e-14), 0)
+}
+
+# By varying rate and draw, the factor on its values; NULL if no rate varies.
+varying_factors <- function(x, terms, values, count) {
+  names <- names(draws_of(x))
+  if (is.null(names)) {
+    return(NULL)
+  }
+  factors <- matrix(1, length(names), count, dimnames = list(names, NULL))
+  for (i in which(colnames(terms$base) %in% names & is.na(terms$plus))) {
+    factors[colnames(terms$base)[i], ] <- values[rate_rows(terms, i)[1], ] / terms$base[1, i]
+  }
+  factors
+}
+
+# The model at one column of `values`.
+model_at_rates <- function(terms, values) {
+  x <- terms$model
+  if (!is.null(terms$system)) {
+    entries <- c(entries_at_rates(terms, values))
+    if (any(entries < 0)) {
+      abort("entry", "The shares of a stage's moves or births sum to more than 1.")
+    }
+    return(with_entries(x, entries))
+  }
+  inputs <- inputs_at_rates(terms, values)
+  vital <- vital_of(x)
+  names <- colnames(terms$base)
+  varying <- names %in% names(draws_of(x))
+  set <- intersect(c(names, terms$times, terms$plus)[!varying], colnames(inputs))
+  for (name in set) {
+    own <- unname(inputs[, name, 1])
+    if (name %in% colnames(vital$table)) {
+      vital$table[, name] <- own
+    } else if (all(own == own[1])) {
+      vital$rates[[name]] <- own[1]
+    } else {
+      vital$rates[[name]] <- NULL
+      vital <- with_column(vital, name, own)
+    }
+  }
+  draws <- draws_of(x)
+  for (i in which(varying)) {
+    draws[[names[i]]] <- moved_rate(terms, i, values[rate_rows(terms, i)[1]])
+    vital$rates[[names[i]]] <- draws[[names[i]]]$mean
+  }
+  changed <- quietly(with_vital(x, vital), "survival")
+  with_draws(changed, draws, correlations_of(x), if (cuts_negatives(x)) "zero" else "error")
+}
+
+# The varying rate in column i of `base`, with another `mean`.
+moved_rate <- function(terms, i, mean) {
+  rate <- draws_of(terms$model)[[colnames(terms$base)[i]]]
+  scaled_rate(
+    rate, if (is.na(terms$plus[i])) list(times = mean / rate$mean) else list(plus = mean - rate$mean)
+  )
+}
+
+# By case and draw, how far the model is from valid: the sum of its negative entries, and of its
+# stages' survival beyond 1. It is Inf where an entry is not finite.
+invalidity <- function(terms, values, extremes = FALSE) {
+  all <- cbind(c(terms$base), values)
+  cases <- nrow(terms$base)
+  if (!is.null(terms$system)) {
+    x <- terms$model
+    entries <- entries_at_rates(terms, all)
+    column <- entry_sources(x)
+    case <- rep(seq_len(cases), vapply(projection_of(x), ncol, 0L))
+    living <- rowsum(entries[-seq_along(column), , drop = FALSE], column)
+    faults <- rowsum(pmax(-entries, 0), rep(case[column], 2)) +
+      rowsum(excess_survival(living, living[, 1]), case)
+    return(unname(faults[, -1, drop = FALSE]))
+  }
+  inputs <- inputs_at_rates(terms, all)
+  total <- 0
+  for (setting in c(list(NULL), if (extremes) extreme_inputs(terms, inputs))) {
+    moved <- inputs
+    for (name in names(setting)) {
+      moved[, name, ] <- setting[[name]]
+    }
+    faults <- matrix(formula_faults(terms, formulas_at(terms, moved)), cases)
+    # An extreme that the model itself cannot meet says nothing about a draw.
+    faults[faults[, 1] > 0, ] <- 0
+    total <- total + faults[, -1, drop = FALSE]
+  }
+  total
+}
+
+# `found` is from formulas_at(), and begins with the model's own cases.
+formula_faults <- function(terms, found) {
+  vital <- vital_of(terms$open)
+  lived <- vital$component == "survival"
+  living <- found[, lived, drop = FALSE] %*% outer(vital$from[lived], unique(vital$from[lived]), `==`)
+  usual <- living[rep_len(seq_len(nrow(terms$base)), nrow(living)), , drop = FALSE]
+  faults <- rowSums(-found * (found <= -1e-14)) + rowSums(excess_survival(living, usual))
+  replace(faults, !is.finite(faults), Inf)
+}
+
+# A stage whose `usual` survival passes 1 by more than rounding holds clonal growth, and has no limit.
+excess_survival <- function(living, usual) {
+  over <- living - pmax(c(usual), 1)
+  over * (over > 1e-12 & usual <= rounded_survival)
+}
+
+# Settings of the inputs that a simulation may meet: a vast population, and each bound of a varying
+# rate. A bound moves with the rate's factor, unless the distribution fixes it.
+extreme_inputs <- function(terms, inputs) {
+  x <- terms$open
+  population <- vital_population(vital_of(x))
+  settings <- if (length(population) > 0) list(as.list(rlang::rep_named(population, 1e12)))
+  for (name in names(draws_of(x))) {
+    rate <- draws_of(x)[[name]]
+    fixed <- rate$distribution %in% c("beta", "bernoulli") || rate$mean == 0
+    for (bound in rate$bounds[is.finite(rate$bounds) & rate$sd > 0]) {
+      value <- if (fixed) bound else bound * inputs[, name, ] / rate$mean
+      settings <- c(settings, list(stats::setNames(list(value), name)))
+    }
+  }
+  settings
+}
