@@ -1,5 +1,7 @@
 /* Replicate futures. `model` is the list from future_model(), and `run` that
  * from future_run(). */
+#include <limits.h>
+
 #include "calls.h"
 #include "core/futures/falls.h"
 #include "core/futures/paths.h"
@@ -63,6 +65,86 @@ static void read_matrices(const fp_host *host, SEXP from, bool split,
   model->survival = parts.survival;
 }
 
+/* Cycles like `shape`, one for each environment of each draw. A draw's matrices
+ * lie end to end, and `stride` numbers after those of the draw before. */
+static const fp_cycle *drawn_cycles(const fp_host *host,
+                                    const fp_future_model *model,
+                                    const double *entries, size_t stride) {
+  const int years = model->chain.count, seasons = model->shape->seasons;
+  const size_t count = fp_future_cases(model);
+  fp_cycle *cycles = FP_NEW(host, fp_cycle, count);
+  const double **matrix = FP_NEW(host, const double *, count *seasons);
+  for (int draw = 0, n = 0; draw < model->drawn.count; draw++) {
+    const double *next = entries + stride * draw;
+    for (int e = 0; e < years; e++, n++, matrix += seasons) {
+      cycles[n] = *model->shape;
+      cycles[n].matrix = matrix;
+      for (int t = 0; t < seasons; t++) {
+        matrix[t] = next;
+        next += fp_entries(model->shape, t);
+      }
+    }
+  }
+  return cycles;
+}
+
+/* Each draw has the entries of fertility and then survival if the model has
+ * those parts, and otherwise those of the projection matrices. */
+static void read_drawn_matrices(const fp_host *host, SEXP given,
+                                bool individuals, fp_future_model *model) {
+  glue_require(model->projection != NULL);
+  const size_t size = fp_all_entries(model->shape) * model->chain.count,
+               stride = model->fertility ? 2 * size : size,
+               count = model->drawn.count;
+  const double *entries = glue_reals(given, (R_xlen_t)(stride * count));
+  model->drawn.matrices = true;
+  model->projection = NULL;
+  if (individuals || model->limit.on_fertility != model->limit.on_survival) {
+    model->fertility = drawn_cycles(host, model, entries, stride);
+    model->survival = drawn_cycles(host, model, entries + size, stride);
+    return;
+  }
+  if (model->fertility) {
+    double *sum = FP_NEW(host, double, size *count);
+    for (size_t draw = 0; draw < count; draw++, entries += stride)
+      for (size_t i = 0; i < size; i++)
+        sum[i + size * draw] = entries[i] + entries[size + i];
+    entries = sum;
+  }
+  model->fertility = model->survival = NULL;
+  model->projection = drawn_cycles(host, model, entries, size);
+}
+
+/* `given` is the list from drawn_future_model(). */
+static void read_drawn(const fp_host *host, SEXP given, const fp_futures *run,
+                       fp_future_model *model) {
+  fp_drawn_rates *drawn = &model->drawn;
+  const R_xlen_t count = drawn->count = Rf_asInteger(glue_get(given, "count")),
+                 years = model->chain.count;
+  glue_require(count > 0 && (double)count * years <= INT_MAX &&
+               run->replicates % count == 0 && !run->path);
+  drawn->futures = run->replicates / count;
+  if (glue_get(given, "years") != R_NilValue) {
+    glue_require(model->chain.independent);
+    drawn->chances = glue_reals(glue_get(given, "years"), years * count);
+  }
+  if (glue_get(given, "entries") != R_NilValue)
+    read_drawn_matrices(host, glue_get(given, "entries"),
+                        run->offspring != NULL, model);
+  if (glue_get(given, "inputs") == R_NilValue)
+    return;
+  glue_require(model->formulas != NULL);
+  const int inputs = model->formulas->program.inputs;
+  SEXP lifelong = glue_get(given, "lifelong"),
+       factors = glue_get(given, "factors");
+  drawn->inputs = glue_reals(glue_get(given, "inputs"),
+                             count * years * model->shape->seasons * inputs);
+  drawn->lifelong_count = Rf_length(lifelong);
+  drawn->lifelong = glue_indices(host, lifelong, drawn->lifelong_count, inputs);
+  if (factors != R_NilValue)
+    drawn->factor = glue_reals(factors, count * model->formulas->rates);
+}
+
 static fp_events glue_events(const fp_host *host, SEXP given,
                              const fp_futures *run) {
   const fp_cycle *shape = run->model->shape;
@@ -116,6 +198,8 @@ static fp_futures glue_futures(const fp_host *host, SEXP from, SEXP run,
   if (glue_get(run, "kept") != R_NilValue)
     futures.kept = glue_reals(glue_get(run, "kept"), nodes);
   futures.events = glue_events(host, glue_get(run, "events"), &futures);
+  if (glue_get(from, "drawn") != R_NilValue)
+    read_drawn(host, glue_get(from, "drawn"), &futures, model);
   return futures;
 }
 
@@ -142,11 +226,14 @@ static SEXP finish(SEXP out, const fp_futures *run, fp_future_outcome outcome,
   return glue_finish(out, out_of_range || outcome.overflow ? FP_RANGE : FP_OK);
 }
 
-/* `run` also holds falling `thresholds`, and whether to keep `each` replicate's
- * times and minimum. */
+/* `run` also holds falling `thresholds`, whether to keep `each` replicate's
+ * times and minimum, and perhaps how many replicates are `skipped`. */
 SEXP C_future_falls(SEXP model, SEXP run, SEXP settings) {
   fp_host host = glue_host(settings);
-  const fp_futures futures = glue_futures(&host, model, run, settings);
+  fp_futures futures = glue_futures(&host, model, run, settings);
+  if (glue_get(run, "skipped") != R_NilValue)
+    futures.skipped = (int64_t)Rf_asReal(glue_get(run, "skipped"));
+  glue_require(futures.skipped >= 0);
   const int count = Rf_length(glue_get(run, "thresholds"));
   const bool each = Rf_asLogical(glue_get(run, "each")) == TRUE;
   const double *threshold = glue_reals(glue_get(run, "thresholds"), count);

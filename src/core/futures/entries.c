@@ -42,7 +42,7 @@ static bool is_ever_positive(const fp_cycle *years, int count, int t,
 static fp_edges matrix_edges(fp_host *host, const fp_future_model *model,
                              int t) {
   const fp_cycle *part[] = {model->survival, model->fertility};
-  const int years = model->chain.count, stages = model->shape->size[t],
+  const int years = fp_future_cases(model), stages = model->shape->size[t],
             rows = model->shape->size[t + 1];
   int count = 0;
   for (int b = 0; b < 2; b++)
@@ -94,7 +94,7 @@ static void tabulate_fates(fp_host *host, int stages, int years,
 static bool tables_are_faster(const fp_futures *run, const fp_edges *edges) {
   const fp_future_model *model = run->model;
   const fp_cycle *shape = model->shape;
-  if (model->formulas ||
+  if (model->formulas || model->drawn.matrices ||
       (model->limit.on_survival && fp_is_damped(&model->limit)))
     return false;
   double tables = 0;
@@ -184,11 +184,14 @@ void fp_future_formulas(fp_future_group *group) {
   fp_rate_stream *stream = group->stream;
   const fp_rate_model *model = stream->model;
   const size_t inputs = model->program.inputs;
+  const fp_future_model *whole = plan->run->model;
+  const double *fixed =
+      whole->drawn.inputs ? whole->drawn.inputs : model->fixed;
   for (int n = 0; n < model->changing_count; n++)
-    plan->lanes->look_up(
-        plan->run->model->chain.count, inputs * model->seasons,
-        model->fixed + model->changing[n] + inputs * group->season,
-        group->draws.drawn, fp_future_row(stream->value, model->changing[n]));
+    plan->lanes->look_up(fp_future_cases(whole), inputs * model->seasons,
+                         fixed + model->changing[n] + inputs * group->season,
+                         group->which,
+                         fp_future_row(stream->value, model->changing[n]));
   if (plan->crowded_formulas)
     set_numbers(group);
   if (!plan->lanes->program(&model->program, plan->checks, plan->checked,
@@ -198,7 +201,8 @@ void fp_future_formulas(fp_future_group *group) {
     const double *source = fp_future_row(group->x, model->from[i]);
     for (int c = 0; model->slot[i] >= (int)inputs && c < FP_CHAINS; c++)
       if (fp_rate_stream_clear(stream, i, c,
-                               !plan->crowded_formulas || source[c] != 0))
+                               c >= group->idle &&
+                                   (!plan->crowded_formulas || source[c] != 0)))
         fp_future_record_fault(group, FP_BAD_ENTRY, i, c);
   }
 }

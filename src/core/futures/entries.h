@@ -23,9 +23,8 @@ void fp_future_record_fault(fp_future_group *group, fp_fault_kind kind,
 /* Entry i of replicate c is at offset[i] from this. */
 static inline const double *fp_future_entries(const fp_future_group *group,
                                               const fp_edges *edges, int c) {
-  return edges->table
-             ? edges->table + (size_t)edges->count * group->draws.drawn[c]
-             : group->stream->value + c;
+  return edges->table ? edges->table + (size_t)edges->count * group->which[c]
+                      : group->stream->value + c;
 }
 
 #endif

@@ -34,11 +34,12 @@ static bool observe(void *data, fp_future_group *group) {
   tracker *own = r->task[group->task];
   if (group->time == 0) {
     for (int c = 0; c < FP_CHAINS; c++) {
-      own->next_threshold[c] = c < group->used ? falls->threshold[0] : -1;
+      own->next_threshold[c] =
+          c >= group->idle && c < group->used ? falls->threshold[0] : -1;
       own->least[c] = INFINITY;
       own->passed[c] = 0;
     }
-    own->remaining = group->used;
+    own->remaining = group->used - group->idle;
   }
   if (group->plan->lanes->track_minimum(group->size, own->next_threshold,
                                         own->least))
@@ -46,8 +47,9 @@ static bool observe(void *data, fp_future_group *group) {
       while (group->size[c] < own->next_threshold[c])
         record_fall(falls, own, group, c);
   if (falls->minimum && group->time == group->plan->run->steps)
-    memcpy(falls->minimum + group->first, own->least,
-           group->used * sizeof(double));
+    memcpy(falls->minimum + (group->first + group->idle),
+           own->least + group->idle,
+           (group->used - group->idle) * sizeof(double));
   return own->remaining > 0;
 }
 

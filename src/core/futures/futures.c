@@ -3,6 +3,7 @@
 #include "../base/parallel.h"
 #include "../simd/packed_matrices.h"
 #include "../simulation/chain_groups.h"
+#include "drawn_rates.h"
 #include "entries.h"
 #include "step.h"
 
@@ -22,8 +23,10 @@ static fp_future_plan plan_new(fp_host *host, const fp_futures *run) {
                          .kernel = fp_choose_kernel(host, model->shape->widest),
                          .draw_kernel = fp_choose_kernel(host, FP_CHAINS),
                          .lanes = fp_choose_lanes(host),
-                         .alias = fp_chain_alias(host, &model->chain)};
-  const int years = model->chain.count;
+                         .alias = model->drawn.chances
+                                      ? fp_drawn_alias(host, model)
+                                      : fp_chain_alias(host, &model->chain)};
+  const int years = fp_future_cases(model);
   if (model->formulas || run->offspring) {
     plan.edges = fp_edges_new(host, run);
   } else if (model->sparse) {
@@ -52,13 +55,14 @@ static fp_future_group *group_new(const fp_host *host,
   const int width = fp_padded(plan->kernel, plan->run->model->shape->widest);
   group->plan = plan;
   group->task = task;
-  group->x = fp_group_vectors(host, width);
-  group->next = fp_group_vectors(host, width);
+  group->which = group->draws.drawn;
   /* A sparse model may be huge, so it gets no more workspace than it needs. */
   const bool sparse = plan->run->model->sparse != NULL;
-  const size_t copied = sparse && plan->run->replicates < FP_CHAINS
-                            ? (size_t)plan->run->replicates
-                            : FP_CHAINS;
+  const int64_t span = plan->run->skipped % FP_CHAINS + plan->run->replicates;
+  const size_t copied = sparse && span < FP_CHAINS ? (size_t)span : FP_CHAINS;
+  group->width = copied == 1 ? 1 : FP_CHAINS;
+  group->x = fp_allocate_lines(host, group->width * width, sizeof(double));
+  group->next = fp_allocate_lines(host, group->width * width, sizeof(double));
   group->spare[0] = fp_allocate_lines(host, 2 * copied * width, sizeof(double));
   group->spare[1] = fp_allocate_lines(
       host, (size_t)width * (sparse ? FP_SPARSE_BLOCK : FP_CHAINS),
@@ -72,35 +76,40 @@ static fp_future_group *group_new(const fp_host *host,
 
 static void begin(fp_future_group *group, int64_t number) {
   const fp_futures *run = group->plan->run;
-  group->first = FP_CHAINS * number;
+  group->first = FP_CHAINS * number - run->skipped % FP_CHAINS;
+  number += run->skipped / FP_CHAINS;
   group->running =
       group->first < run->replicates && group->fault.kind == FP_NO_FAULT;
   if (!group->running)
     return;
   group->used = (int)fmin(FP_CHAINS, (double)(run->replicates - group->first));
+  group->idle = group->first < 0 ? (int)-group->first : 0;
   group->season = run->first_season;
   group->cycle = -1;
   group->events_done = 0;
   group->shifted = false;
   memset(group->shift, 0, sizeof(group->shift));
   /* The sparse step leaves unused replicates alone, so they must be empty. */
-  const size_t bytes = sizeof(double) * FP_CHAINS * run->model->shape->widest;
+  const size_t bytes =
+      sizeof(double) * group->width * run->model->shape->widest;
   memset(group->x, 0, bytes);
   memset(group->next, 0, bytes);
   for (int i = 0; i < fp_future_stages(group); i++)
-    for (int c = 0; c < group->used; c++)
-      fp_future_row(group->x, i)[c] = run->initial[i];
+    for (int c = group->idle; c < group->used; c++)
+      fp_future_stage(group, i)[c] = run->initial[i];
   fp_draws_start_after(&group->draws, &run->model->chain, run->previous,
                        fp_substream(run->seed, number));
   const uint64_t fates = fp_substream(run->seed, INDIVIDUAL_STREAMS);
   for (int c = 0; run->offspring && c < FP_CHAINS; c++)
-    group->rng[c] = fp_substream(fates, group->first + c);
+    group->rng[c] = fp_substream(fates, FP_CHAINS * number + c);
   if (group->stream) {
     group->stream->counted = group->used;
     fp_rate_stream_start(
         group->stream,
         fp_substream(fp_substream(run->seed, RATE_STREAMS), number), 0);
   }
+  if (run->model->drawn.count > 0)
+    fp_assign_draws(group);
 }
 
 static void step(const fp_observer *observer, fp_future_group *group) {
@@ -110,8 +119,13 @@ static void step(const fp_observer *observer, fp_future_group *group) {
     group->cycle++;
     for (int c = 0; run->path && c < FP_CHAINS; c++)
       group->draws.drawn[c] = run->path[group->cycle];
-    if (!run->path && run->model->chain.count > 1)
+    if (run->model->drawn.chances)
+      memcpy(group->draws.state, group->draw, sizeof(group->draw));
+    if (!run->path && run->model->chain.count > 1) {
       group->plan->draw_kernel->draw(&group->plan->alias, &group->draws);
+      if (group->which == group->drawn_case)
+        fp_find_drawn_cases(group);
+    }
   }
   if (!observer->advance)
     fp_future_count(group);
@@ -119,8 +133,11 @@ static void step(const fp_observer *observer, fp_future_group *group) {
                    group->time < run->steps && group->fault.kind == FP_NO_FAULT;
   if (!group->running)
     return;
-  if (group->stream && new_cycle && group->stream->model->rates > 0)
+  if (group->stream && new_cycle && group->stream->model->rates > 0) {
     fp_rate_stream_cycle(group->stream);
+    if (run->model->drawn.factor)
+      fp_scale_varying_rates(group);
+  }
   if (group->stream)
     fp_future_formulas(group);
   if (observer->advance) {

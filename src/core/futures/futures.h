@@ -40,7 +40,8 @@ void fp_draw_futures(fp_host *host, const fp_chain *chain, int previous,
                      int *environment);
 
 static inline int64_t fp_future_groups(const fp_futures *run) {
-  return (run->replicates + FP_CHAINS - 1) / FP_CHAINS;
+  return (run->skipped % FP_CHAINS + run->replicates + FP_CHAINS - 1) /
+         FP_CHAINS;
 }
 
 /* How many tasks can be kept busy, for an observer whose result does not depend

@@ -11,6 +11,24 @@
 #include "binomial_table.h"
 #include "lanes.h"
 
+/* Rates that are not known exactly come as `count` draws. Each draw has
+ * `futures` consecutive replicates, which keep it for life. What is the same in
+ * every draw is NULL or false here. */
+typedef struct {
+  int count; /* 0 if the rates are known */
+  int64_t futures;
+  /* Whether the model's dense matrices have a cycle for each environment of
+   * each draw in turn. */
+  bool matrices;
+  /* The formulas' `fixed` inputs for each draw in turn. The `lifelong` ones
+   * differ by draw alone, and the formulas' `changing` ones by case too. */
+  const double *inputs;
+  int lifelong_count;
+  const int *lifelong;
+  const double *factor;  /* on each varying rate, for each draw in turn */
+  const double *chances; /* of independent environments, likewise */
+} fp_drawn_rates;
+
 typedef struct {
   fp_chain chain;
   const fp_cycle *shape; /* its matrices are not read */
@@ -25,7 +43,14 @@ typedef struct {
   int total_slot;
   const int *stage_slot;
   fp_limit limit;
+  fp_drawn_rates drawn;
 } fp_future_model;
+
+/* How many cycles of matrices, or sets of inputs, a model has. */
+static inline int fp_future_cases(const fp_future_model *model) {
+  const bool by_draw = model->drawn.matrices || model->drawn.inputs;
+  return model->chain.count * (by_draw ? model->drawn.count : 1);
+}
 
 /* Individuals added or removed, in order of time. They come before that time's
  * count, and no stage goes below 0. */
@@ -39,6 +64,9 @@ typedef struct {
   const fp_future_model *model;
   int64_t replicates;
   uint64_t seed;
+  /* The run leaves out this many of the seed's replicates, so that a long run
+   * can be made in parts. Only fp_future_falls() allows other than 0. */
+  int64_t skipped;
   int previous;    /* the environment before the first, or -1 if unknown */
   const int *path; /* the environment of each cycle begun; NULL draws them */
   int first_season, steps;
@@ -59,7 +87,7 @@ typedef struct {
   int *first, *from, *to;
   int *entry;     /* for formulas, the model's own number */
   size_t *offset; /* from fp_future_entries() */
-  double *table;  /* for matrices, by entry and then environment */
+  double *table;  /* for matrices, by entry and then fp_future_cases() */
   /* NULL, or a table for each survival entry and then environment. It draws how
    * many take that entry, of those who took none of the stage's earlier
    * entries. */
@@ -103,7 +131,7 @@ typedef struct {
 } fp_future_fault;
 
 /* The state of FP_CHAINS replicates, numbered from `first`. Replicate c of the
- * group has x[i * FP_CHAINS + c] * 2^(256 shift[c]) individuals in stage i. */
+ * group has x[i * width + c] * 2^(256 shift[c]) individuals in stage i. */
 typedef struct {
   /* Each replicate's weighted total, before its shift is applied. */
   double digits[FP_CHAINS];
@@ -111,12 +139,20 @@ typedef struct {
   int64_t shift[FP_CHAINS];
   uint64_t rng[FP_CHAINS]; /* random streams for individuals' fates */
   fp_draws draws;          /* `drawn` is each one's environment */
+  int draw[FP_CHAINS];     /* each one's draw of the rates */
+  /* Each one's place among fp_future_cases(). It points to its environment, or
+   * to `drawn_case` if the entries differ by draw. */
+  const int *which;
+  int drawn_case[FP_CHAINS];
   const fp_future_plan *plan;
   int task, time, season, cycle;
   int64_t first;
-  /* How many of the group's replicates belong to the run. The rest stay
-   * empty. */
-  int used;
+  /* The replicates from `idle` up to `used` belong to the run, and the rest
+   * stay empty. If some are idle, `first` is negative. */
+  int idle, used;
+  /* FP_CHAINS, or 1 for a sparse model's only replicate, whose numbers would
+   * otherwise lie too far apart for the cache. */
+  size_t width;
   double *x, *next, *spare[2];
   fp_rate_stream *stream;
   int events_done;
@@ -138,10 +174,15 @@ static inline double *fp_future_row(double *x, int i) {
   return x + (size_t)FP_CHAINS * i;
 }
 
+/* The replicates' numbers in stage i. */
+static inline double *fp_future_stage(const fp_future_group *group, int i) {
+  return group->x + group->width * i;
+}
+
 /* Empties a replicate, which then costs less and has no faults of its own. */
 static inline void fp_future_drop(fp_future_group *group, int c) {
   for (int i = 0; i < fp_future_stages(group); i++)
-    fp_future_row(group->x, i)[c] = 0;
+    fp_future_stage(group, i)[c] = 0;
   group->shift[c] = 0;
 }
 

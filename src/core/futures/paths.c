@@ -45,7 +45,7 @@ static bool observe(void *data, fp_future_group *group) {
   for (int c = 0; c < group->used; c++) {
     fp_wide *now = own->now + p->room * c;
     for (size_t i = 0; copied && i < size; i++)
-      now[i] = fp_widen(rows[FP_CHAINS * i + c], group->shift[c]);
+      now[i] = fp_widen(rows[group->width * i + c], group->shift[c]);
     fp_output out = p->out;
     out.next += p->whole * (group->first + c) + own->written;
     fp_wide_write(&out, size, now);

@@ -11,7 +11,7 @@ static bool observe(void *data, fp_future_group *group) {
   fp_sketch_add(cell + total, group->used, group->digits, group->shift);
   for (int i = 0; spread->from >= 0 && i < fp_future_stages(group); i++)
     fp_sketch_add(cell + shape->start[group->season] + i, group->used,
-                  fp_future_row(group->x, i), group->shift);
+                  fp_future_stage(group, i), group->shift);
   return true;
 }
 

@@ -5,7 +5,7 @@
 static void move_shift(fp_future_group *group, int c, int64_t shift) {
   const bool whole = group->plan->run->offspring != NULL && shift == 0;
   for (int i = 0; i < fp_future_stages(group); i++) {
-    double *x = fp_future_row(group->x, i) + c;
+    double *x = fp_future_stage(group, i) + c;
     *x = fp_wide_scaled(*x, group->shift[c] - shift);
     *x = whole ? round(*x) : *x;
   }
@@ -46,9 +46,28 @@ static bool rescale(fp_future_group *group, const double *total) {
   return changed;
 }
 
+/* As fp_lanes' totals(), for a group of width 1. Its numbers always get
+ * attention, which costs little beside their sum. */
+static bool lone_totals(int stages, const double *weight, const double *x,
+                        double *counted, double *total) {
+  double part = 0, whole = 0;
+  for (int i = 0; i < stages; i++) {
+    part += weight[i] * x[i];
+    whole += x[i];
+  }
+  for (int c = 0; c < FP_CHAINS; c++) {
+    counted[c] = c == 0 ? part : 0;
+    total[c] = c == 0 ? whole : 0;
+  }
+  return true;
+}
+
 static bool totals(const fp_future_group *group, const double *weight,
                    double *counted, double *total) {
   const int first = group->plan->run->model->shape->start[group->season];
+  if (group->width == 1)
+    return lone_totals(fp_future_stages(group), weight + first, group->x,
+                       counted, total);
   return group->plan->lanes->totals(fp_future_stages(group), group->used,
                                     weight + first, group->x, counted, total);
 }
@@ -63,9 +82,9 @@ void fp_future_count(fp_future_group *group) {
   const fp_events *events = &run->events;
   for (int *i = &group->events_done;
        *i < events->count && events->time[*i] <= group->time; ++*i) {
-    double *row = fp_future_row(group->x, events->stage[*i]);
+    double *row = fp_future_stage(group, events->stage[*i]);
     const double amount = events->amount[*i];
-    for (int c = 0; c < group->used; c++) {
+    for (int c = group->idle; c < group->used; c++) {
       if (group->shift[c] < 0 && amount > 0)
         move_shift(group, c, 0);
       row[c] = fmax(0, row[c] + fp_wide_scaled(amount, -group->shift[c]));
@@ -95,7 +114,9 @@ static void apply_ceiling(fp_future_group *group, const fp_limit *limit) {
     }
     group->shift[c] = over ? 0 : group->shift[c];
   }
-  if (!group->plan->run->offspring)
+  for (int i = 0; group->width == 1 && i < fp_future_stages(group); i++)
+    group->x[i] *= factor[0];
+  if (!group->plan->run->offspring && group->width > 1)
     group->plan->lanes->scale(fp_future_stages(group), factor, group->x,
                               group->x);
 }
@@ -116,7 +137,7 @@ static void apply_packed(fp_future_group *group, const fp_packed *packed,
   for (int c = 0; factor && c < FP_CHAINS; c++)
     for (int i = 0; i < packed->cols; i++)
       from[i + width * c] *= factor[c];
-  group->plan->kernel->apply(packed, group->draws.drawn, from, to);
+  group->plan->kernel->apply(packed, group->which, from, to);
   for (int i = 0; i < packed->rows; i++) {
     double *restrict row = fp_future_row(group->next, i);
     if (add) {
@@ -199,6 +220,16 @@ static void apply_sparse(fp_future_group *group) {
     }
 }
 
+static void apply_lone_sparse(fp_future_group *group) {
+  const fp_future_model *model = group->plan->run->model;
+  const int e = group->draws.drawn[0], t = group->season;
+  const fp_sparse *a = &model->sparse[e].matrix[t];
+  multiply_block(a, group->plan->column[t + model->shape->seasons * e], 1,
+                 group->x, group->spare[1]);
+  for (int i = 0; i < a->rows; i++)
+    group->next[i] = group->x[i] < DBL_MIN ? 0 : group->x[i];
+}
+
 static void apply_formulas(fp_future_group *group,
                            const double *const factor[2]) {
   const fp_future_plan *plan = group->plan;
@@ -232,6 +263,8 @@ void fp_future_advance(fp_future_group *group) {
     fp_step_individuals(group, factor);
   else if (group->stream)
     apply_formulas(group, factor);
+  else if (group->width == 1)
+    apply_lone_sparse(group);
   else if (run->model->sparse)
     apply_sparse(group);
   else
@@ -246,6 +279,6 @@ void fp_future_advance(fp_future_group *group) {
     apply_ceiling(group, limit);
   const int first = run->model->shape->start[group->season];
   for (int i = 0; run->kept && i < fp_future_stages(group); i++)
-    for (int c = 0; c < FP_CHAINS; c++)
-      fp_future_row(group->x, i)[c] *= run->kept[first + i];
+    for (size_t c = 0; c < group->width; c++)
+      fp_future_stage(group, i)[c] *= run->kept[first + i];
 }
