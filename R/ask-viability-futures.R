@@ -5,12 +5,12 @@ is_uncertain <- function(scenario) {
   scenario$run$individuals || is_stochastic(scenario$model)
 }
 
-# `size` futures of every scenario on one seed. A scenario without chance is run once.
-run_scenarios <- function(scenarios, size, effort) {
-  seed <- draw_seed()
+# The `size` futures of every scenario that follow those `skipped`. A scenario without chance is run
+# once.
+run_scenarios <- function(scenarios, skipped, size, effort) {
   found <- lapply(scenarios, function(one) {
     one$run$replicates <- size
-    one$run$seed <- seed
+    one$run$skipped <- skipped
     in_scenario(one$name, ask(one$model, "viability", one$run, effort))
   })
   joined <- function(field) {
@@ -25,15 +25,14 @@ run_scenarios <- function(scenarios, size, effort) {
 # A tally of `count` futures. `falls` counts those that first fall below the threshold, by time and
 # case. `worse` counts, by case, those that fall although they do not under the first scenario, and
 # `better` the reverse. By scenario, `minimum` is the mean of the smallest sizes and `squares` the
-# sum of squares about it.
+# sum of squares about it. The chunks are the same however many scenarios there are.
 tally_futures <- function(scenarios, run, effort, progress = NULL) {
-  cases <- length(scenarios) * length(run$thresholds)
   count <- if (any(vapply(scenarios, is_uncertain, NA))) run$replicates else 1
-  chunk <- max(1024, 2^18 %/% cases)
+  chunk <- max(1024, 2^16 %/% length(run$thresholds))
   tally <- list(count = 0, falls = 0, worse = 0, better = 0, minimum = 0, squares = 0)
   while (tally$count < count) {
     size <- min(chunk, count - tally$count)
-    tally <- add_futures(tally, run_scenarios(scenarios, size, effort), run)
+    tally <- add_futures(tally, run_scenarios(scenarios, tally$count, size, effort), run)
     if (!is.null(progress)) {
       progress(tally$count / count)
     }
@@ -88,7 +87,8 @@ simulated_viability <- function(scenarios, run, effort) {
       median_upper = halfway_time(curves$lower), minimum = by_case(tally$minimum),
       minimum_se = ifelse(uncertain, replace(minimum_se, is.nan(minimum_se), NA), 0)
     )),
-    curves = at(curve_times(run$steps))[c("risk", "lower", "upper")], notes = tally$notes
+    curves = at(curve_times(run$steps))[c("risk", "lower", "upper")], notes = tally$notes,
+    error = rep("simulation", length(scenarios))
   )
 }
 

@@ -1,205 +1,178 @@
-# The sampling error of the rates, carried into the figures of viability().
+# The errors of the rates, carried into viability(): each scenario's futures at each draw.
 
-# A function that gives the scenarios at a fresh draw of the rates, or NULL without `sampling`.
-scenario_sampler <- function(scenarios, sampling, sizes, se) {
-  given <- sum(!is.null(sizes), !is.null(se))
-  if (given > sampling) {
-    abort("argument", "Give one of {.arg sizes} and {.arg se} at most, and neither with
-      {.code sampling = FALSE}.")
-  }
-  if (!sampling) {
-    return(NULL)
-  }
+# The scenarios, each with its `draws`. One that is derived from the first model has that model's.
+# `errors` holds the arguments of error_source().
+with_drawn_rates <- function(scenarios, errors, count, seed) {
   for (one in Filter(function(one) !has_futures(one$model), scenarios)) {
     unsupported(one$model, "`sampling`", why = paste(
       "It has no table of fates or named rates to draw again.",
       "Compare scenarios with low and high rates instead."
     ))
   }
-  own <- vapply(scenarios, function(one) is.null(one$change), NA)
-  draw <- if (is.null(se)) {
-    posterior_sampler(scenarios[own], sizes)
-  } else {
-    error_sampler(scenarios[own], se)
+  source_of <- function(one) {
+    error_source(one$model, errors$sizes, errors$se, errors$posterior, errors$years)
   }
-  if (is.null(se) || !names_rates(se, scenarios[[1]]$model)) {
-    check_changes_by_entry(scenarios[!own], scenarios[[1]]$model)
-  }
-  function() {
-    models <- draw()
-    Map(function(one, name) {
-      one$model <- if (is.null(one$change)) {
-        models[[name]]
-      } else {
-        in_scenario(one$name, resolve_model(one$change(models[[1]])))
-      }
-      one
-    }, scenarios, names(scenarios))
-  }
+  first <- in_scenario(scenarios[[1]]$name, {
+    source <- source_of(scenarios[[1]])
+    run_chunk(source, seed, draw_rates, count %||% if (source$kind != "posterior") 200)
+  })
+  lapply(scenarios, function(one) {
+    one$draws <- in_scenario(one$name, if (identical(one, scenarios[[1]])) {
+      first
+    } else if (is.null(one$change)) {
+      draw_like(check_same_estimates(source_of(one), first$source), first)
+    } else {
+      check_change_by_entry(one, first)
+    })
+    one
+  })
 }
 
-need_fixed_entries <- function(x) {
-  if (runs_formulas(x)) {
-    abort("unsupported", c(
-      "The entries of this model vary or are crowded by its formulas, so they cannot be drawn.",
-      i = "Give {.arg se} by rate, as in {.code se = c(survival = 0.05)}."
-    ))
+# A posterior sets the rates that it names, which would undo a scenario's change to any of them.
+check_same_estimates <- function(source, first) {
+  if (source$kind == "posterior" && !source$kept) {
+    terms <- source$terms
+    changed <- abs(terms$centre / first$terms$centre[match(terms$label, first$terms$label)] - 1)
+    for (label in terms$label[which(changed > 1e-9)]) {
+      abort("argument", c(
+        "Its rate {quoted(label)} differs from the first scenario's, but {.arg posterior} would give
+         both the same draws.",
+        i = "Give the scenario as a function that changes each draw: {.code function(x) update(x, ...)}."
+      ))
+    }
   }
+  source
 }
 
 # A scenario's function must do the same to a model that has lost its formulas.
-check_changes_by_entry <- function(scenarios, first) {
-  entries <- function(x) entry_coordinates(x, if (has_split(x)) "r0" else "lambda")
-  bare <- with_entries(first, entries(first))
-  for (one in if (!is.null(vital_of(first))) scenarios) {
-    same <- attempt(all.equal(entries(one$change(bare)), entries(one$model)))$value
-    if (!isTRUE(same)) {
-      in_scenario(one$name, abort("argument", c(
+check_change_by_entry <- function(one, draws) {
+  x <- draws$model
+  if (!is.null(vital_of(x)) && is.null(vital_of(drawn_model(draws, 1)))) {
+    entries <- function(x) entry_coordinates(x, if (has_split(x)) "r0" else "lambda")
+    bare <- with_entries(x, entries(x))
+    same <- attempt(all.equal(entries(run_chunk(bare, one$seed, one$change)), entries(one$model)))
+    if (!isTRUE(same$value)) {
+      abort("argument", c(
         "Its function needs the model's formulas, which draws of the entries lack.",
         i = "Give {.arg se} by rate, or change entries, as in {.code update(x, from = , times = )}."
-      )))
+      ))
     }
   }
+  draws
 }
 
-scenario_design <- function(x, sizes) {
-  need_fixed_entries(x)
-  need_split(x, "The sampling error")
-  if (is.null(sizes %||% records_of(x))) {
-    abort("argument", c(
-      "The model does not say how many individuals were observed.",
-      i = "Give {.arg sizes} or {.arg se}, or build it from field records with {.fn count_model}.",
-      i = "To change a counted model, give the scenario as a function:
-           {.code function(x) update(x, ...)}."
-    ))
-  }
-  design <- if (is.null(sizes)) records_of(x) else size_design(x, sizes)
-  layout <- sample_layout(x, design)
-  needed <- needed_entries(x, layout)
-  warn_of_unseen(x, layout, needed, "posterior")
-  list(design = posterior_design(design, layout, needed), layout = layout)
-}
-
-posterior_sampler <- function(scenarios, sizes) {
-  plans <- lapply(scenarios, function(one) in_scenario(one$name, scenario_design(one$model, sizes)))
-  first <- plans[[1]]$layout
-  shared <- lapply(plans, function(plan) {
-    if (!is.null(sizes) && length(plan$layout$rate) == length(first$rate)) {
-      same <- plan$layout$rate == first$rate
-      which(same & (first$birth | !first$column %in% first$column[!same & !first$birth]))
-    }
-  })
-  function() {
-    entries <- lapply(plans, function(plan) .Call(C_resample, plan$design, 1L, TRUE)$entries)
-    Map(function(one, own, at) {
-      with_entries(one$model, replace(own, at, entries[[1]][at]))
-    }, scenarios, entries, shared)
-  }
-}
-
-# Every model's rates take the same quantiles of their own distributions.
-error_sampler <- function(scenarios, se) {
-  errors <- lapply(scenarios, function(one) {
-    in_scenario(one$name, if (names_rates(se, one$model)) {
-      rate_coordinates(c(rate_error_source(one$model, se), list(model = one$model)))
-    } else {
-      need_fixed_entries(one$model)
-      entry_error_coordinates(c(entry_error_source(one$model, se), list(model = one$model)))
-    })
-  })
-  count <- length(errors[[1]]$se)
-  root <- if (!is.null(errors[[1]]$correlation)) {
-    parts <- eigen(errors[[1]]$correlation, symmetric = TRUE)
-    parts$vectors %*% (sqrt(pmax(parts$values, 0)) * t(parts$vectors))
-  }
-  function() {
-    z <- stats::rnorm(count)
-    z <- if (is.null(root)) z else c(root %*% z)
-    Map(function(one, own) {
-      own$vary(one$model, rates_at(z, own$value, own$se))
-    }, scenarios, errors)
-  }
-}
-
-# The values at normal scores `z` of rates with these means and errors, each within its range.
-rates_at <- function(z, mean, se) {
-  value <- mean + z * se
-  p <- stats::pnorm(z)
-  size <- mean * (1 - mean) / se^2 - 1
-  skewed <- mean > 0 & se > 1e-6 * mean
-  beta <- skewed & size > 2
-  gamma <- skewed & !beta
-  value[beta] <- stats::qbeta(p[beta], (mean * size)[beta], ((1 - mean) * size)[beta])
-  value[gamma] <- stats::qgamma(p[gamma], (mean / se)[gamma]^2, (mean / se^2)[gamma])
-  value
-}
-
-sampled_viability <- function(scenarios, redraw, draws, run, effort) {
+# Draws are taken a chunk at a time. A future's random numbers follow from the seed and its place
+# among all the futures, and those of a scenario's function from the draw, so neither the chunks nor
+# the other scenarios can change them.
+sampled_viability <- function(scenarios, run, effort, seed) {
   progress <- progress_bar(environment())
   rlang::local_options(fluxpop.progress = FALSE)
-  # One run at the estimated rates comes first, so that a fault in the arguments is an error and not
-  # a failed draw.
-  notes <- tally_futures(scenarios, replace(run, "replicates", 1), effort)$notes
-  times <- curve_times(run$steps)
-  check_limit(draws * length(times) * length(run$thresholds) * length(scenarios), "rows", "The run")
-  total <- 0
-  kept <- problems <- list()
-  for (draw in seq_len(draws)) {
-    one <- attempt(tally_futures(redraw(), run, effort))
-    problems[[draw]] <- unique(one$problems) %||% character()
-    if (!is.null(one$value)) {
-      share <- fallen_share(one$value$falls, one$value$count)
-      total <- total + share
-      kept[[length(kept) + 1]] <- list(
-        curve = share[times + 1, ], risk = share[run$steps + 1, ],
-        median = halfway_time(share, Inf), minimum = one$value$minimum
-      )
-    }
+  draws <- scenarios[[1]]$draws
+  cases <- length(run$thresholds) * length(scenarios)
+  check_limit(draws$count * length(curve_times(run$steps)) * cases, "rows", "The run")
+  check_limit(run$replicates * length(run$thresholds), "rows", "Each draw's results")
+  check_limit(run$replicates * max(run$steps, 1) * draws$count, "steps", "The run")
+  seeds <- run_chunk(.Machine$integer.max, seed, sample.int, draws$count)
+  size <- min(2^18 / run$replicates / length(run$thresholds), 2^21 / NROW(draws[["entries"]]))
+  size <- max(1, floor(size))
+  tallies <- lapply(seq(1, draws$count, size), function(start) {
+    at <- start:min(start + size - 1, draws$count)
+    found <- lapply(scenarios, futures_of_draws, at, seeds, effort)
     if (!is.null(progress)) {
-      progress(draw / draws)
+      progress(max(at) / draws$count)
     }
-  }
-  report_draws(problems, draws - length(kept))
-  c(spread_of_draws(kept, total / length(kept), run), list(draws = length(kept), notes = notes))
+    lapply(found, tally_draws, found[[1]], run)
+  })
+  tallies <- lapply(seq_along(scenarios), function(i) joined_tallies(lapply(tallies, `[[`, i)))
+  remarks <- unlist(Map(remarks_on_draws, scenarios, tallies, list(effort)), use.names = FALSE)
+  found <- spread_of_draws(tallies, run)
+  found$notes <- unique(c(unlist(lapply(tallies, `[[`, "notes")), remarks, found$notes))
+  errors <- vapply(scenarios, function(one) {
+    source <- one$draws$source
+    paste(c("sample", "years")[c(source$kind != "none", !is.null(source$years))], collapse = " and ")
+  }, "", USE.NAMES = FALSE)
+  c(found, list(draws = draws$count, error = errors, years = draws$source$years$count))
 }
 
-report_draws <- function(problems, failed) {
-  troubled <- sum(lengths(problems) > 0)
-  if (troubled == 0) {
-    return(invisible())
+# The `times` and `minimum` of run_futures() for `each` futures of every draw in `at`, which are NA
+# where a draw failed. It adds whether the futures differ by `chance`; any `problems`, with the draws
+# that were `troubled` by them; and the number of draws that were left `uncrowded`.
+futures_of_draws <- function(one, at, seeds, effort) {
+  each <- if (is_uncertain(one)) one$run$replicates else 1
+  about <- list(each = each, chance = is_uncertain(one))
+  run_from <- function(draw) {
+    replace(one$run, c("replicates", "skipped"), list(each, (draw - 1) * each))
   }
-  cause <- c(x = "Most often: {names(which.max(table(unlist(problems))))}")
-  if (failed > length(problems) / 2) {
-    abort("argument", c("{failed} of {length(problems)} draws of the rates failed.", cause))
+  unchanged <- is.null(one$change) || identical(one$change, identity)
+  if (unchanged && can_run_together(one$draws)) {
+    # The core stops at its first fault, and the draws must then be run apart to find which fail.
+    found <- tryCatch(
+      drawn_futures(one$draws, at, run_from(at[1]), effort),
+      fluxpop_error = function(error) NULL
+    )
+    if (!is.null(found)) {
+      return(c(found[c("times", "minimum", "notes")], about))
+    }
   }
-  warn("replicates", c(
-    "{troubled} of {length(problems)} draws of the rates gave a warning or failed.", cause,
-    i = if (failed > 0) "The {failed} that failed are left out, which may bias every scenario."
+  found <- lapply(at, function(draw) {
+    attempt(run_chunk(draw, seeds[draw], futures_of_draw, one, run_from(draw), effort))
+  })
+  values <- lapply(found, `[[`, "value")
+  problems <- lapply(found, function(one) unique(one$problems))
+  rows <- function(field, columns) {
+    do.call(rbind, lapply(values, function(value) {
+      own <- matrix(value[[field]] %||% NA_real_, ncol = columns)
+      own[rep_len(seq_len(nrow(own)), each), , drop = FALSE]
+    }))
+  }
+  c(about, list(
+    times = rows("times", length(one$run$thresholds)), minimum = c(rows("minimum", 1)),
+    notes = Find(Negate(is.null), values)$notes, problems = unlist(problems),
+    troubled = at[lengths(problems) > 0], uncrowded = sum(unlist(lapply(values, `[[`, "uncrowded")))
   ))
 }
 
-# `share` is the mean over the draws, by time and case.
-spread_of_draws <- function(kept, share, run) {
-  values <- function(field) do.call(cbind, lapply(kept, function(one) c(one[[field]])))
-  ends <- function(x, type = 7) {
-    apply(x, 1, stats::quantile, c(0.025, 0.975), names = FALSE, type = type)
+# The strength of crowding that density_model() finds goes to 0 as growth at low density goes to 0.
+# A draw that does not grow, which it would refuse, is therefore left without that crowding.
+futures_of_draw <- function(draw, one, run, effort) {
+  uncrowded <- FALSE
+  x <- drawn_model(one$draws, draw)
+  if (!is.null(one$change)) {
+    x <- withCallingHandlers(resolve_model(one$change(x)), fluxpop_error_crowding = function(error) {
+      if (!is.null(findRestart("without_crowding"))) {
+        uncrowded <<- TRUE
+        invokeRestart("without_crowding")
+      }
+    })
+    check_comparable(x, one$model)
   }
-  figures <- function(x, names) {
-    limits <- ends(x)
-    stats::setNames(list(rowMeans(x), apply(x, 1, stats::sd), limits[1, ], limits[2, ]), names)
+  c(ask(x, "viability", run, effort), list(uncrowded = uncrowded))
+}
+
+# Warns of any trouble with a scenario's draws, and gives the notes that its rows need.
+remarks_on_draws <- function(one, tally, effort) {
+  count <- length(tally$minimum)
+  failed <- which(is.na(tally$minimum))
+  under <- if (is.null(one$name)) "" else paste(" under", quoted(one$name))
+  if (length(failed) == count) {
+    # A fault that the estimated rates share is an error, as it is without sampling.
+    in_scenario(one$name, ask(one$model, "viability", one$run, effort))
   }
-  risk <- values("risk")
-  first <- risk[rep_len(seq_along(run$thresholds), nrow(risk)), , drop = FALSE]
-  median <- ends(values("median"), type = 1)
-  median[median == Inf] <- NA
-  minimum <- figures(values("minimum"), c("minimum", "minimum_se", "lower", "upper"))[1:2]
-  list(
-    columns = c(
-      figures(risk, c("risk", "se", "lower", "upper")),
-      figures(risk - first, paste0("difference", c("", "_se", "_lower", "_upper"))),
-      list(median_time = halfway_time(share), median_lower = median[1, ]),
-      list(median_upper = median[2, ]), lapply(minimum, rep, each = length(run$thresholds))
-    ),
-    curves = figures(values("curve"), c("risk", "se", "lower", "upper"))[-2]
+  cause <- names(which.max(table(tally$problems)))
+  if (length(tally$troubled) > 0) {
+    warn("replicates", c(
+      "{length(tally$troubled)} of {count} draws of the rates gave a warning or failed{under}.",
+      x = "Most often: {cause}",
+      i = if (length(failed) > 0) {
+        "The risk{under} is NA, since {length(failed)} failed. The first is draw {failed[1]}."
+      }
+    ))
+  }
+  c(
+    if (length(failed) > 0) {
+      least <- vapply(tally$cases, function(case) sum(case$falls), 0) / tally$each / count
+      failed_draws_note(under, length(failed), count, least, one$run$thresholds)
+    },
+    if (tally$uncrowded > 0) uncrowded_draws_note(under, tally$uncrowded, count)
   )
 }

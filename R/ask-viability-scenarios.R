@@ -1,14 +1,16 @@
 # The scenarios of viability(). Each has a `name`, its `model` and its `run`. One that is derived
-# from the first model also has the function that will `change` any draw of it.
+# from the first model also has the function that will `change` any draw of it. Every such
+# function gets the random numbers of one `seed`, so that none alters another's.
 
-as_scenarios <- function(x, run) {
+as_scenarios <- function(x, run, seed) {
   given <- scenario_list(x)
   scenarios <- list()
   for (name in names(given)) {
     first <- if (length(scenarios) > 0) scenarios[[1]]$model
     label <- if (length(given) > 1) name
-    scenarios[[name]] <- in_scenario(label, as_scenario(given[[name]], first, run))
+    scenarios[[name]] <- in_scenario(label, run_chunk(given[[name]], seed, as_scenario, first, run))
     scenarios[[name]]$name <- label
+    scenarios[[name]]$seed <- seed
   }
   scenarios
 }
@@ -69,7 +71,9 @@ as_scenario <- function(given, first, run) {
   if (!is.null(model_environments(first %||% x)) && is.null(model_environments(x))) {
     run$previous <- NULL
   }
-  first_season <- if (has_futures(x)) future_run(x, run)$start else 1
+  ready <- if (has_futures(x)) future_run(x, run)
+  run$variances <- ready[["variances"]]
+  first_season <- ready[["start"]] %||% 1
   events <- rbind(
     scheduled(given[["release"]], "release", x, run, first_season),
     scheduled(given[["harvest"]], "harvest", x, run, first_season)

@@ -24,19 +24,39 @@
 #'
 #' @inheritSection quasi_extinction Continuous time and renewal models
 #' @section The error of the rates:
-#' With `sampling = TRUE`, the rates are drawn again and again, and each draw has its own futures.
-#' The figures are then those of all the futures together. Their errors and intervals are the spread
-#' between draws, which more draws do not narrow.
+#' Give `sizes`, `se`, a `posterior` or `years = TRUE`, or just `sampling = TRUE` for a model that keeps
+#' its records or errors. The rates are then drawn again and again, as by [uncertainty()], and no draw
+#' is left out. Each future keeps one draw for life, and meets its own years within it. The figures
+#' are those of all the futures together. Their errors and intervals are the spread between draws,
+#' which more draws do not narrow.
 #'
-#' Records or `sizes` give the posterior draws of [uncertainty()]. With `se`, each rate keeps its
-#' mean and error: it is beta if below 1, gamma if above or very unsure, and normal if negative.
+#' With few futures for each draw, the draws' risks also differ by the chance of the simulation. The
+#' standard errors leave that out. The intervals cannot, so they are too wide, and a note says so if
+#' it matters. For the risk alone, many draws of few futures are best; for its interval, give enough
+#' `replicates` that `noise` is small.
+#'
 #' [varying()] rates, formulas with crowding, and functions that change the named rates of a
-#' [vital_model()] need `se` by rate.
+#' [vital_model()] need errors by rate: `se` with names, or a `posterior`. The strength of crowding
+#' in a [density_model()] is the same in every draw, so its equilibrium follows the rates. So is the
+#' variance of `offspring`, unless whole numbers need more at the drawn mean.
 #'
 #' A scenario that is a function, or has no `model`, starts from each draw of the first model. That
 #' is the sharpest comparison, and the way to change a counted model, since [update()] drops its
-#' records. Another model with records is a separate sample. With `sizes`, it shares the draws of
-#' the births and the stages' fates in which it equals the first. With `se`, its rates err alike.
+#' records, or a rate that a `posterior` sets. A function is called once for each draw, so it is
+#' slower. Another model with records is a separate sample. With `sizes`, it shares the draws of
+#' the births and the stages' fates in which it equals the first. With `se`, it shares the same
+#' sampling errors.
+#'
+#' @section Draws that a scenario cannot take:
+#' Under one seed, a scenario's own figures are the same whichever others follow the first.
+#'
+#' A function that calls [density_model()] finds a strength of crowding for each draw. That goes to 0
+#' as growth at low density does, so a draw that does not grow is run without that crowding. It still
+#' counts, and a note says how many there were.
+#'
+#' If a function fails for some draw, or a draw's futures meet an impossible entry, there is a
+#' warning and that scenario's figures are `NA`: the draws that fail are seldom typical. Each end of
+#' an interval takes them at their worst, and a note gives the least and the most that the risk can be.
 #'
 #' @inheritParams quasi_extinction
 #' @inheritParams uncertainty
@@ -45,9 +65,13 @@
 #'   means extinction.
 #' @param replicates A whole number: how many futures to simulate. `NULL` means 10,000, or 500 for
 #'   each draw of the rates.
-#' @param sampling `TRUE` or `FALSE`: whether to allow for the sampling error of the rates. For
-#'   matrices and vital rates.
-#' @param draws A whole number, at least 40: how many times to draw the rates.
+#' @param sampling `TRUE` or `FALSE`: whether to allow for the error of the rates. For matrices and
+#'   vital rates. `NULL` means `TRUE` if `sizes`, `se`, `posterior` or `years` is given.
+#' @param draws A whole number, at least 40: how many times to draw the rates. `NULL` means 200, or
+#'   once for each row of a posterior.
+#' @param years `TRUE` or `FALSE`: whether to allow also for which years were studied. Each draw then
+#'   takes as many years from those, with replacement. That understates the error when years are
+#'   few. `NULL` means `TRUE` only with `sampling`, for a model whose errors say which years were seen.
 #' @return A data frame with a row for each `scenario` and `threshold`:
 #' * `risk`: the chance of having been below the threshold by time `steps`, with its standard error
 #'   `se` and 95% interval `lower` to `upper`.
@@ -58,7 +82,10 @@
 #'   `median_lower` to `median_upper`. Each is `NA` if it is beyond `steps`.
 #' * `minimum`: the mean of each future's smallest size, time 0 included, with `minimum_se`.
 #'   That is too small if few futures meet a rare disaster early, and there is then a warning.
-#' * `error`: what the errors allow for, `"simulation"` or `"sample"`.
+#' * `noise` and `failed`, if rates are drawn: the share of the variance between the draws' risks
+#'   that the simulation causes, and the number of draws that the scenario could not take.
+#' * `error`: what the errors allow for: `"simulation"`, `"sample"`, `"years"` or
+#'   `"sample and years"`.
 #'
 #' Its plot shows each scenario's risk through time.
 #' @family questions
@@ -77,15 +104,25 @@
 #'
 #' # If the rates came from 60 animals in each stage
 #' viability(plans, c(4, 3, 8), 10, 40, replicates = 50, individuals = TRUE, sizes = 60, draws = 40)
+#'
+#' # Draws from a Bayesian fit, and the error of having studied just four years
+#' bird <- vital_model(
+#'   list("adult -> adult" = ~ weather * chicks), list("adult -> adult" = ~s),
+#'   rates = list(chicks = varying(0.4, 0.1, "gamma"), s = 0.6),
+#'   environments = data.frame(weather = c(1.3, 1.1, 1.2, 0.4))
+#' )
+#' fitted <- data.frame(chicks = rgamma(100, 100, 250), s = rbeta(100, 120, 80))
+#' viability(bird, 50, 10, 30, replicates = 100, posterior = fitted, years = TRUE)
 #' @export
 viability <- function(x, initial, threshold, steps, replicates = NULL, weights = NULL,
                       start = NULL, previous = NULL, individuals = FALSE, offspring = "poisson",
-                      sizes = NULL, se = NULL, sampling = !is.null(sizes) || !is.null(se),
-                      draws = 200, threads = NULL, interval = NULL) {
+                      sizes = NULL, se = NULL, sampling = NULL, draws = NULL, threads = NULL,
+                      interval = NULL, posterior = NULL, years = NULL) {
   if (missing(x) || missing(initial) || missing(threshold) || missing(steps)) {
     abort("argument", "Give {.arg x}, {.arg initial}, {.arg threshold} and {.arg steps}.")
   }
-  check_flag(sampling)
+  errors <- list(sizes = sizes, se = se, posterior = posterior, years = if (!is.null(years)) check_flag(years))
+  sampling <- check_sampling(sampling, errors)
   run <- list(
     initial = initial, thresholds = check_thresholds(threshold), steps = check_count(steps, 0),
     replicates = check_count(replicates %||% if (sampling) 500 else 10000, arg = "replicates"),
@@ -93,18 +130,28 @@ viability <- function(x, initial, threshold, steps, replicates = NULL, weights =
     individuals = check_individuals(individuals, offspring), offspring = offspring,
     interval = check_interval(interval), sparse = !any(individuals, sampling)
   )
-  draws <- check_count(draws, 40)
-  scenarios <- as_scenarios(x, run)
-  check_limit(steps * length(threshold) * length(scenarios), "times", "The projection")
-  check_limit(run$replicates * max(steps, 1) * draws^sampling, "steps", "The run")
-  redraw <- scenario_sampler(scenarios, sampling, sizes, se)
+  draws <- if (!is.null(draws)) check_count(draws, 40)
   effort <- check_effort(threads = threads)
-  found <- warning_once(if (sampling) {
-    sampled_viability(scenarios, redraw, draws, run, effort)
+  force(x)
+  run$seed <- draw_seed()
+  seeds <- run_chunk(.Machine$integer.max, run$seed[1] %/% 2, sample.int, 3)
+  scenarios <- as_scenarios(x, run, seeds[1])
+  check_limit(steps * length(threshold) * length(scenarios), "times", "The projection")
+  check_limit(run$replicates * max(steps, 1) * (draws %||% 1)^sampling, "steps", "The run")
+  found <- keeping_seed(warning_once(if (sampling) {
+    sampled_viability(with_drawn_rates(scenarios, errors, draws, seeds[2]), run, effort, seeds[3])
   } else {
     simulated_viability(scenarios, run, effort)
-  })
-  viability_result(found, scenarios, run, if (sampling) "sample" else "simulation")
+  }))
+  viability_result(found, scenarios, run)
+}
+
+check_sampling <- function(sampling, errors) {
+  given <- names(Filter(function(one) !is.null(one) && !isFALSE(one), errors))
+  if (!is.null(sampling) && !check_flag(sampling) && length(given) > 0) {
+    abort("argument", "{.arg {given[1]}} does not go with {.code sampling = FALSE}.")
+  }
+  sampling %||% (length(given) > 0)
 }
 
 check_thresholds <- function(threshold) {

@@ -50,7 +50,7 @@ density_model <- function(x, form, capacity, component = "fertility", weights = 
   } else {
     limit$strength <- limit_strength(x, limit)
   }
-  with_crowding(x, limit)
+  with_crowding(x, if (form == "ceiling" || limit$strength > 0) limit)
 }
 
 limit_weights <- function(x, weights) {

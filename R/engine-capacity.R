@@ -12,10 +12,11 @@ limit_strength <- function(x, limit) {
   }
   pressure <- balancing_pressure(x, limit)
   if (pressure == 0) {
-    abort("crowding", c(
+    # viability() takes this restart for a draw of the rates that does not grow.
+    withRestarts(without_crowding = function() NULL, abort("crowding", c(
       "Even when rare the population does not grow, so no crowding can hold it at {.arg capacity}.",
       i = "In the mean environment its R0 is at most 1. A {.val ceiling} needs no growth."
-    ))
+    )))
   }
   if (pressure == Inf) {
     abort("crowding", c(

@@ -19,7 +19,7 @@ projected_falls <- function(x, run, effort, managed = FALSE) {
   check_limit((run$steps + 1) * length(run$thresholds), "entries", "The risk")
   check_limit(count * max(run$steps, 1), "steps", "The run")
   each <- max(1, 2^18 %/% ((run$steps + 1) * length(model_stages(x)[[1]])))
-  seed <- (run[["seed"]] %||% draw_seed())[1]
+  seed <- (run[["seed"]] %||% draw_seed())[1] + run[["skipped"]] %||% 0
   progress <- progress_bar(environment())
   found <- list(falls = 0, replicates = count, exact = !is_stochastic(x), notes = size_note(x, run))
   kept <- list()

@@ -10,18 +10,27 @@
 #              before its time's count, and leaves no stage below 0.
 #   kept       By node, the share of arrivals that a harvest leaves, after any ceiling.
 #   each       TRUE to keep `times` and `minimum`.
+#   skipped    How many of the seed's futures come before these, when a run is made in parts.
+#   variances  Those of offspring_variances(), if they were found for other rates.
+#   drawn      See drawn_futures().
 # The result has `falls`, the count of first falls by time (from 0) and threshold; `times`, by
 # replicate and threshold, Inf for never; each replicate's `minimum`; the number of `replicates`,
 # which is 1 if the result is `exact`; and `notes`.
 run_futures <- function(x, run, effort) {
   run <- future_run(x, run)
+  drawn <- run[["drawn"]]
+  run$replicates <- run$replicates * max(1, length(drawn$at))
   falling <- order(-run$thresholds)
   run$thresholds <- as.double(run$thresholds[falling])
   check_limit((run$steps + 1) * length(falling), "entries", "The risk")
   if (isTRUE(run[["each"]])) {
     check_limit(run$replicates * length(falling), "rows", "The replicates' own results")
   }
-  found <- call_futures("falls", x, run, effort)
+  found <- if (is.null(drawn)) {
+    call_futures("falls", x, run, effort)
+  } else {
+    call_futures("falls", x, run, effort, drawn_future_model(x, drawn$draws, drawn$at))
+  }
   by_threshold <- function(values) {
     if (!is.null(values)) matrix(values, ncol = length(falling))[, order(falling), drop = FALSE]
   }
@@ -60,7 +69,7 @@ future_run <- function(x, run) {
     need_split(x, "`individuals = TRUE`")
     check_whole(run$initial, model_stages(x)[[run$start]], "initial")
     check_survival_chances(x)
-    run$variances <- offspring_variances(x, offspring)
+    run$variances <- run[["variances"]] %||% offspring_variances(x, offspring)
   }
   run
 }
@@ -116,7 +125,10 @@ future_model <- function(x) {
   if (!runs_formulas(x)) {
     return(c(model_parts(x), list(chain = chain_of(as_random(x)), crowding = crowding_of(x))))
   }
-  formulas <- without_copies(compiled_rates(x))
+  formula_future_model(x, without_copies(compiled_rates(x)))
+}
+
+formula_future_model <- function(x, formulas) {
   slots <- unlist(population_slots(x, formulas$program), use.names = FALSE)
   list(formulas = formulas, slots = as.integer(slots), crowding = crowding_of(x))
 }
@@ -124,11 +136,11 @@ future_model <- function(x) {
 # A compiled program copies each entry to a slot of its own, so that a negative one can be cut to
 # zero. This drops the copies that futures do not need, since they cut entries only after the whole
 # program has run: those of valid constants, and of results that no other entry shares.
-without_copies <- function(formulas) {
+without_copies <- function(formulas, fixed = formulas$fixed) {
   program <- formulas$program
   copies <- formulas$slot - program$inputs
   source <- program$operands[1, copies]
-  invalid <- rowSums(!is.finite(formulas$fixed) | formulas$fixed < 0)
+  invalid <- rowSums(!is.finite(fixed) | fixed < 0)
   sound <- setdiff(which(invalid == 0), program$rates)
   direct <- source %in% sound | (source > program$inputs & !source %in% source[duplicated(source)])
   kept <- setdiff(seq_along(program$ops), copies[direct])
@@ -160,6 +172,9 @@ call_futures <- function(kept, x, run, effort, model = future_model(x)) {
 }
 
 refuse_future <- function(x, program, fault, in_survival) {
+  if (is.null(program)) {
+    abort("survival", "Survival sums to more than 1 in a draw of the rates.")
+  }
   vital <- vital_of(x)
   inputs <- vital_inputs(vital)[fault[2], , drop = FALSE]
   live <- c(names(draws_of(x)), vital_population(vital))

@@ -17,7 +17,10 @@ plot.fluxpop_viability <- function(x, ...) {
       mapping(x = "time", ymin = "lower", ymax = "upper", fill = "scenario"),
       alpha = 0.15, show.legend = FALSE
     ),
-    trace(mapping(x = "time", y = "risk", colour = "scenario"), show.legend = several),
+    trace(
+      mapping(x = "time", y = "risk", colour = "scenario"),
+      show.legend = several, na.rm = TRUE
+    ),
     ordered_colours(data$scenario, "Scenario"),
     panels(differing(data, "below")),
     ggplot2::expand_limits(y = c(0, 0.05)),
@@ -27,6 +30,7 @@ plot.fluxpop_viability <- function(x, ...) {
       c(
         "Bands are 95% intervals for",
         if (is.null(about(x)$draws)) "simulation error." else "the sampling error of the rates.",
+        if (!is.null(about(x)$years)) "They allow for which years were studied.",
         if (nlevels(data$scenario) > 1) "Scenarios whose bands overlap may still clearly differ."
       )
     }

@@ -141,12 +141,6 @@ test_that("a published error gives the risk of the rate's own distribution", {
   expect_within_se(found$risk, found$se / sqrt(300), expected)
   expect_equal(found$error, c("sample", "sample"))
   expect_match(headline(found), "no higher, and perhaps lower.*300 draws")
-
-  z <- stats::qnorm(stats::ppoints(4000))
-  for (mean in c(-2, 0.01, 0.9, 7)) {
-    drawn <- rates_at(z, rep(mean, 4000), rep(abs(mean) / 10, 4000))
-    expect_equal(c(mean(drawn), stats::sd(drawn)) / abs(mean), c(sign(mean), 0.1), tolerance = 0.01)
-  }
 })
 
 test_that("records give the draws of uncertainty(), to every scenario that starts from them", {

@@ -63,3 +63,17 @@ costs(
   peak_megabytes(crowded(two_years, replicates = 1e6)), peak_megabytes(crowded(two_years)), 1.1,
   megabytes
 )
+
+otters <- function(replicates, ...) {
+  viability(example_model("otter"), c(10, 10, 20), 15, 50, replicates, individuals = TRUE, ...)
+}
+costs(
+  "viability(), 2,000 draws of 10 futures, whole otters", "20,000 futures at known rates",
+  seconds(otters(10, sizes = 60, draws = 2000)), seconds(otters(2e4)), 2
+)
+unsure_beetles <- beetles(rates = list(b = varying(6, 3, "lognormal")))
+beetle_risk <- function(...) viability(unsure_beetles, c(60, 50, 150), 259, 100, ...)
+costs(
+  "viability(), 2,000 draws of 10 futures, crowded beetles", "20,000 futures at known rates",
+  seconds(beetle_risk(10, se = c(b = 0.5), draws = 2000)), seconds(beetle_risk(2e4)), 2
+)
