@@ -9,9 +9,7 @@ with_drawn_rates <- function(scenarios, errors, count, seed) {
       "Compare scenarios with low and high rates instead."
     ))
   }
-  source_of <- function(one) {
-    error_source(one$model, errors$sizes, errors$se, errors$posterior, errors$years)
-  }
+  source_of <- function(one) scenario_source(one$model, scenarios[[1]]$model, errors)
   first <- in_scenario(scenarios[[1]]$name, {
     source <- source_of(scenarios[[1]])
     run_chunk(source, seed, draw_rates, count %||% if (source$kind != "posterior") 200)
@@ -26,6 +24,28 @@ with_drawn_rates <- function(scenarios, errors, count, seed) {
     })
     one
   })
+}
+
+scenario_source <- function(x, first, errors) {
+  unsaid <- is.null(errors$sizes %||% errors$se %||% errors$posterior) && !knows_errors(x)
+  if (unsaid && knows_errors(first)) {
+    abort("argument", c(
+      "The model does not say how many individuals were observed, or what its errors are.",
+      i = "To change the first model and keep its errors, give the scenario as a function:
+           {.code function(x) update(x, ...)}."
+    ))
+  }
+  by_entry <- c(
+    !is.null(errors$sizes), !is.null(errors$se) && !names_rates(errors$se, x),
+    unsaid && !isTRUE(errors$years) && is.null(errors_of(x))
+  )
+  if (runs_formulas(x) && any(by_entry)) {
+    abort("unsupported", c(
+      "The entries of this model vary or are crowded by its formulas, so they cannot be drawn.",
+      i = "Give {.arg se} by rate, as in {.code se = c(survival = 0.05)}, or a {.arg posterior}."
+    ))
+  }
+  error_source(x, errors$sizes, errors$se, errors$posterior, errors$years)
 }
 
 # A posterior sets the rates that it names, which would undo a scenario's change to any of them.

@@ -17,7 +17,8 @@ drawn_future_model <- function(x, draws, at) {
   columns <- function(values) {
     if (length(at) == draws$count || is.null(values)) values else values[, at, drop = FALSE]
   }
-  drawn <- c(list(count = length(at)), lapply(draws[c("years", "entries", "factors")], columns))
+  drawn <- lapply(draws[names(draws) %in% c("years", "entries", "factors")], columns)
+  drawn$count <- length(at)
   if (!runs_formulas(x) || is.null(draws[["values"]])) {
     return(c(future_model(x), list(drawn = drawn)))
   }

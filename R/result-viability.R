@@ -29,11 +29,15 @@ headline.fluxpop_viability <- function(x) {
   known <- about(x)
   rows <- as.data.frame(x)[x$threshold == x$threshold[1], ]
   others <- rows[rows$scenario != known$first, ]
+  under <- if (is.null(rows[["difference"]])) "" else paste(" under", quoted(rows$scenario[1]))
   paste(collapse = " ", c(
-    risk_words(
-      rows$threshold[1], known$steps, known, rows$risk[1], rows$lower[1], rows$upper[1],
-      if (is.null(rows[["difference"]])) "" else paste(" under", quoted(rows$scenario[1]))
-    ),
+    if (is.na(rows$risk[1])) {
+      sprintf("The risk%s is not known, since some draws of the rates failed.", under)
+    } else {
+      risk_words(
+        rows$threshold[1], known$steps, known, rows$risk[1], rows$lower[1], rows$upper[1], under
+      )
+    },
     if (nrow(others) > 0) difference_words(others, known$first),
     if (!is.null(known$draws)) {
       sprintf(

@@ -58,7 +58,7 @@ test_that("draws give the same futures together as one at a time", {
     }
   }
   x <- example_model("dandelion")
-  se <- lapply(projection_of(x), `/`, 20)
+  se <- lapply(projection_of(x), function(a) a * (a < 0.9) / 20)
   found <- seeded(list(a = x, b = one_by_one), rep(5, ncol(se[[1]])), 9, 9, se = se, draws = 40)
   expect_equal(own_figures(found, "b"), own_figures(found, "a"))
 })
