@@ -17,10 +17,12 @@ viability(
   offspring = "poisson",
   sizes = NULL,
   se = NULL,
-  sampling = !is.null(sizes) || !is.null(se),
-  draws = 200,
+  sampling = NULL,
+  draws = NULL,
   threads = NULL,
-  interval = NULL
+  interval = NULL,
+  posterior = NULL,
+  years = NULL
 )
 }
 \arguments{
@@ -67,16 +69,21 @@ alone, with a row for every entry of the projection matrices, or of both parts.
 For the rates of \code{sensitivities(x, by = "rate")}, give a named vector such as
 \code{c(s_adult = 0.05)}, or \code{list(rates = , correlation = )}.}
 
-\item{sampling}{\code{TRUE} or \code{FALSE}: whether to allow for the sampling error of the rates. For
-matrices and vital rates.}
+\item{sampling}{\code{TRUE} or \code{FALSE}: whether to allow for the error of the rates. For matrices and
+vital rates. \code{NULL} means \code{TRUE} if \code{sizes}, \code{se}, \code{posterior} or \code{years} is given.}
 
-\item{draws}{A whole number, at least 40: how many times to draw the rates.}
+\item{draws}{A whole number, at least 40: how many times to draw the rates. \code{NULL} means 200, or
+once for each row of a posterior.}
 
 \item{threads}{A whole number: the most threads to use. It never changes the
 result. \code{NULL} means the option \code{fluxpop.threads}, or else 2.}
 
 \item{interval}{A positive number, in continuous time: the time that a step
 covers. \code{NULL} means 1.}
+
+\item{years}{\code{TRUE} or \code{FALSE}: whether to allow also for which years were studied. Each draw then
+takes as many years from those, with replacement. That understates the error when years are
+few. \code{NULL} means \code{TRUE} only with \code{sampling}, for a model whose errors say which years were seen.}
 }
 \value{
 A data frame with a row for each \code{scenario} and \code{threshold}:
@@ -90,7 +97,10 @@ trust the interval rather than the standard error.
 \code{median_lower} to \code{median_upper}. Each is \code{NA} if it is beyond \code{steps}.
 \item \code{minimum}: the mean of each future's smallest size, time 0 included, with \code{minimum_se}.
 That is too small if few futures meet a rare disaster early, and there is then a warning.
-\item \code{error}: what the errors allow for, \code{"simulation"} or \code{"sample"}.
+\item \code{noise} and \code{failed}, if rates are drawn: the share of the variance between the draws' risks
+that the simulation causes, and the number of draws that the scenario could not take.
+\item \code{error}: what the errors allow for: \code{"simulation"}, \code{"sample"}, \code{"years"} or
+\code{"sample and years"}.
 }
 
 Its plot shows each scenario's risk through time.
@@ -122,19 +132,41 @@ In continuous time, \code{time} is a multiple of \code{interval}. Renewal and ag
 
 \section{The error of the rates}{
 
-With \code{sampling = TRUE}, the rates are drawn again and again, and each draw has its own futures.
-The figures are then those of all the futures together. Their errors and intervals are the spread
-between draws, which more draws do not narrow.
+Give \code{sizes}, \code{se}, a \code{posterior} or \code{years = TRUE}, or just \code{sampling = TRUE} for a model that keeps
+its records or errors. The rates are then drawn again and again, as by \code{\link[=uncertainty]{uncertainty()}}, and no draw
+is left out. Each future keeps one draw for life, and meets its own years within it. The figures
+are those of all the futures together. Their errors and intervals are the spread between draws,
+which more draws do not narrow.
 
-Records or \code{sizes} give the posterior draws of \code{\link[=uncertainty]{uncertainty()}}. With \code{se}, each rate keeps its
-mean and error: it is beta if below 1, gamma if above or very unsure, and normal if negative.
+With few futures for each draw, the draws' risks also differ by the chance of the simulation. The
+standard errors leave that out. The intervals cannot, so they are too wide, and a note says so if
+it matters. For the risk alone, many draws of few futures are best; for its interval, give enough
+\code{replicates} that \code{noise} is small.
+
 \code{\link[=varying]{varying()}} rates, formulas with crowding, and functions that change the named rates of a
-\code{\link[=vital_model]{vital_model()}} need \code{se} by rate.
+\code{\link[=vital_model]{vital_model()}} need errors by rate: \code{se} with names, or a \code{posterior}. The strength of crowding
+in a \code{\link[=density_model]{density_model()}} is the same in every draw, so its equilibrium follows the rates. So is the
+variance of \code{offspring}, unless whole numbers need more at the drawn mean.
 
 A scenario that is a function, or has no \code{model}, starts from each draw of the first model. That
 is the sharpest comparison, and the way to change a counted model, since \code{\link[=update]{update()}} drops its
-records. Another model with records is a separate sample. With \code{sizes}, it shares the draws of
-the births and the stages' fates in which it equals the first. With \code{se}, its rates err alike.
+records, or a rate that a \code{posterior} sets. A function is called once for each draw, so it is
+slower. Another model with records is a separate sample. With \code{sizes}, it shares the draws of
+the births and the stages' fates in which it equals the first. With \code{se}, it shares the same
+sampling errors.
+}
+
+\section{Draws that a scenario cannot take}{
+
+Under one seed, a scenario's own figures are the same whichever others follow the first.
+
+A function that calls \code{\link[=density_model]{density_model()}} finds a strength of crowding for each draw. That goes to 0
+as growth at low density does, so a draw that does not grow is run without that crowding. It still
+counts, and a note says how many there were.
+
+If a function fails for some draw, or a draw's futures meet an impossible entry, there is a
+warning and that scenario's figures are \code{NA}: the draws that fail are seldom typical. Each end of
+an interval takes them at their worst, and a note gives the least and the most that the risk can be.
 }
 
 \section{Continuous time and renewal models}{
@@ -161,6 +193,15 @@ plot(risks)
 
 # If the rates came from 60 animals in each stage
 viability(plans, c(4, 3, 8), 10, 40, replicates = 50, individuals = TRUE, sizes = 60, draws = 40)
+
+# Draws from a Bayesian fit, and the error of having studied just four years
+bird <- vital_model(
+  list("adult -> adult" = ~ weather * chicks), list("adult -> adult" = ~s),
+  rates = list(chicks = varying(0.4, 0.1, "gamma"), s = 0.6),
+  environments = data.frame(weather = c(1.3, 1.1, 1.2, 0.4))
+)
+fitted <- data.frame(chicks = rgamma(100, 100, 250), s = rbeta(100, 120, 80))
+viability(bird, 50, 10, 30, replicates = 100, posterior = fitted, years = TRUE)
 }
 \references{
 Morris, W. F. & Doak, D. F. (2002). \emph{Quantitative Conservation Biology: Theory and Practice of
