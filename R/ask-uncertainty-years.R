@@ -14,14 +14,16 @@ with_years <- function(sample, task, studied, replicates, level, stretch) {
   }
   list(
     values = joined(unbiased * student), unstretched = joined(unbiased),
-    problems = c(sample$problems, found$problems)
+    problems = c(sample$problems, found$problems),
+    seen = if (is.null(sample) && nrow(found$values) == 1) range(found$values)
   )
 }
 
 # Adds each kind of replicate's distance from the estimate, that of the years times `factor`.
-# In logarithms, a replicate in which everyone dies stays at 0. An estimate of 0 or Inf gives no
-# distances: the years are then stretched about their median, and the sample stands in where they
-# agree with the estimate.
+# A figure that is never negative is stretched downwards in logarithms, so that it stays above 0,
+# and upwards on its own scale, since a power of a good year soon passes all reason. A replicate in
+# which everyone dies stays at 0. An estimate of 0 or Inf gives no distances: the years are then
+# stretched about their median, and the sample stands in where they agree with the estimate.
 join_errors <- function(estimate, years, sample, factor) {
   logged <- all(c(estimate, years, sample) >= 0, na.rm = TRUE)
   scale <- if (logged) log else identity
@@ -30,7 +32,9 @@ join_errors <- function(estimate, years, sample, factor) {
   if (!distant) {
     centre <- stats::median(Filter(is.finite, scale(years)))
   }
-  moved <- centre + factor * (scale(years) - centre)
+  distance <- scale(years) - centre
+  rising <- which(logged & distance > 0)
+  moved <- centre + replace(factor * distance, rising, log1p(factor * expm1(distance[rising])))
   if (distant && !is.null(sample)) {
     moved <- moved + scale(sample) - centre
   }

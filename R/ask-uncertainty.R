@@ -6,12 +6,14 @@
 #' were observed), that of the years (which years were studied), or both (Caswell 2001, chapter 12).
 #'
 #' A model from [count_model()] or [census_model()] knows its sample. For any other, give the
-#' sample `sizes`, or the rates' standard errors `se`. Offspring that were counted for each parent
-#' keep their spread, and their link with the parent's fate. Those of a group are taken as Poisson,
-#' which is too sure if they come in clumps. Rates given as `known` stay fixed.
+#' sample `sizes`, the rates' standard errors `se`, or their `posterior` draws. Offspring that were
+#' counted for each parent keep their spread, and their link with the parent's fate. Those of a
+#' group are taken as Poisson, which is too sure if they come in clumps. Rates given as `known` stay
+#' fixed.
 #'
-#' A replicate fails if the statistic gives an error or `NA`. Failures are counted, with a warning,
-#' and the interval comes from the rest.
+#' Every draw is a valid model, and one whose statistic is 0 or `Inf` counts like any other. A
+#' replicate fails only if the statistic gives an error or `NA`. Failures are counted, with a
+#' warning, and the interval comes from the rest.
 #'
 #' @section Methods:
 #' * `"posterior"` draws each stage's fates from a Dirichlet distribution, and Poisson births from
@@ -26,9 +28,39 @@
 #' * `"delta"` multiplies the standard errors `se` by the statistic's derivatives: its
 #'   [sensitivities()] if it has them, and otherwise finite differences. The interval is symmetric
 #'   in the logarithm of a positive figure. It suits errors that are small beside their rates.
+#' * `"parametric"` draws rates or entries with the means and errors `se`, and gives percentiles.
 #'
 #' The first two warn if a stage had no deaths, or if the life cycle needs a transition that was
 #' never seen.
+#'
+#' @section Standard errors:
+#' The error of a rate that differs by season or environment is that of its mean, over the seasons
+#' in which it is not zero. It acts in proportion, as `update(times = )` does, so a barren year
+#' stays barren, and the sd of a [varying()] rate moves with its mean. It is added instead to a rate
+#' that is always zero or takes both signs, as a normal varying rate does.
+#'
+#' When rates are drawn, each stays within the range in which the model is valid: it is beta between
+#' two bounds, gamma beside one, and otherwise normal, so a coefficient may change sign. A rate that
+#' may be a chance stays below 1. With errors by entry, each stage's total survival is drawn in the
+#' same way, if the model says which entries are survival. If several named rates together make an
+#' impossible model, they move towards their estimates until it is possible. There is a warning if
+#' that happens in more than 2.5% of draws, or if an error is too wide for its range.
+#'
+#' @section Posterior draws:
+#' `posterior` takes the draws of a Bayesian fit, as from JAGS, Stan or NIMBLE. Each row is one
+#' model, so the rates keep their correlations. The interval is percentiles over the rows, and
+#' `estimate` is still that of `x` itself. Rates without a column stay as they are.
+#'
+#' | Column | Sets |
+#' | --- | --- |
+#' | `s` | the rate `s`. If that differs by season or environment, or is [varying()], it sets the mean, in the way that an error does |
+#' | `s[2]` | the rate `s2` or `s_2`, if there is one. Otherwise `s` in the second season or environment, which may also be given by name |
+#' | `s[2,3]` | `s` in the second season of the third environment |
+#' | `survival_adult`, `survival[3]`, `move[1,2]` | for matrices without formulas, a rate of `sensitivities(x, by = "rate")` |
+#'
+#' A column that matches no rate is named in a warning, or in a message if it is the sampler's own,
+#' such as `.chain` or `lp__`. A rate that the formulas work out from other columns is not read. A
+#' row that makes an impossible model is an error, whose field `row` gives it.
 #'
 #' @section Years:
 #' `years = TRUE` draws the years again, with replacement. They are the environments of a random
@@ -37,25 +69,29 @@
 #'
 #' A few years understate their own spread. So, except with `"bootstrap"`, each replicate's distance
 #' from the estimate is stretched to match Student's t: by 1.9 for four years and 1.2 for ten. That
-#' is done in logarithms for a figure that is never negative, so a proportion's interval can pass 1.
-#' No method can allow for a kind of year, such as a rare disaster, that the study missed.
+#' is done in logarithms below the estimate of a figure that is never negative. So the interval can
+#' reach beyond the best or worst year seen, and the result then says so: with three years, the true
+#' mean lies beyond them all in a quarter of studies. `"bootstrap"` stays within the years seen. No
+#' method can allow for a kind of year, such as a rare disaster, that the study missed.
 #'
 #' If the sample's error is known, it is added. That errs on the wide side, since the years already
 #' differ in part by sampling.
 #'
 #' @inheritSection screen_models Several processes or machines
 #' @param x A constant, periodic or random model. To draw individuals, it needs fertility and
-#'   survival. A model with [varying()] rates needs `se` by rate.
+#'   survival. A model with [varying()] rates needs `se` by rate, a `posterior` or `years`.
 #' @param statistic A string: `"lambda"`, `"lambda_cycle"`, `"r0"`, `"generation_time"`,
 #'   `"damping_ratio"` or `"entropy"`. Or a function of a model that returns numbers or a data
 #'   frame, such as [stable_structure].
-#' @param replicates A whole number: how many to draw.
+#' @param replicates A whole number: how many to draw. A `posterior` gives every row once, unless
+#'   this asks for fewer.
 #' @param sizes A numeric vector: the individuals observed in each stage, or one number for all.
 #'   Or a list of them, one for each of the model's matrices.
 #' @param level A number between 0 and 1: the interval's confidence level.
-#' @param method A string: `"posterior"`, `"bootstrap"` or `"delta"`. `"auto"` is `"delta"` if `se`
-#'   is given, and otherwise `"posterior"`.
-#' @param years `TRUE` or `FALSE`: whether to allow for which years were studied.
+#' @param method A string: `"posterior"`, `"bootstrap"`, `"delta"` or `"parametric"`. `"auto"` is
+#'   `"delta"` if `se` is given, and otherwise `"posterior"`.
+#' @param years `TRUE` or `FALSE`: whether to allow for which years were studied. `NULL` does so
+#'   only if the model keeps how often each of its environments was seen.
 #' @param se A numeric matrix of the standard errors of the projection matrix's entries, or a list
 #'   with one for each of the model's matrices. Or a named list that holds such a `projection`, or
 #'   `fertility` and `survival`. Errors are independent, unless that list also has a `correlation`
@@ -63,7 +99,11 @@
 #'   columns of each matrix in turn, with fertility before survival. Or give `list(covariance = )`
 #'   alone, with a row for every entry of the projection matrices, or of both parts.
 #'   For the rates of `sensitivities(x, by = "rate")`, give a named vector such as
-#'   `c(s_adult = 0.05)`, or `list(rates = , correlation = )`.
+#'   `c(s_adult = 0.05)`, or `list(rates = , correlation = )`, or `list(covariance = )` with rows
+#'   named by rate.
+#' @param posterior A data frame or matrix with a row for each draw and a column for each rate, or
+#'   an object that [as.matrix()] makes one of, such as coda's. Or a list of such chains, or an
+#'   array by iteration, chain and rate. See [uncertainty()] for the names of the columns.
 #' @return A data frame with a row for each number in the statistic:
 #' * The columns that identify it, and the `statistic`'s name.
 #' * `estimate`: its value in the model itself.
@@ -86,6 +126,10 @@
 #' uncertainty(otter, "r0", se = rbind(c(0, 0.05, 0.1), c(0.08, 0, 0), c(0, 0.1, 0.05)))
 #' uncertainty(example_model("turtle"), se = c(survival_large_juvenile = 0.05))
 #'
+#' # Draws from a Bayesian fit
+#' fit <- data.frame(survival_adult = rbeta(1000, 46, 14), fertility_adult = rgamma(1000, 40, 60))
+#' uncertainty(otter, posterior = fit)
+#'
 #' # Only four years were studied
 #' uncertainty(example_model("hudsonia"), years = TRUE)
 #' @export
@@ -100,8 +144,9 @@ uncertainty <- function(x, statistic = "lambda", replicates = 2000, sizes = NULL
   # A named statistic describes low density, and so needs none of the crowding in formulas.
   source <- error_source(x, sizes, se, posterior, years, method, low_density = !is.null(named))
   if (every_row && source$kind == "posterior") {
-    replicates <- ncol(source$amounts)
+    replicates <- Inf
   }
+  replicates <- min(replicates, ncol(source$amounts))
   rows <- statistic_rows(apply_statistic(statistic, x), named)
   check_limit(replicates * length(rows$estimate), "entries", "The table of replicates")
   task <- list(x = x, statistic = statistic, estimate = rows$estimate)
@@ -117,7 +162,18 @@ uncertainty <- function(x, statistic = "lambda", replicates = 2000, sizes = NULL
   if (!is.null(found$values)) {
     found <- percentile_interval(found, task, level)
   }
-  uncertainty_result(found, rows, task, source, level)
+  uncertainty_result(within_natural_limits(found, rows), rows, task, source, level)
+}
+
+# Stretching and the delta method know nothing of the values that a statistic can take.
+within_natural_limits <- function(found, rows) {
+  share <- rows$statistic %in% c("proportion", "probability", "risk", "survivorship")
+  most <- ifelse(share & rows$estimate <= 1, 1, Inf)
+  least <- ifelse(rows$statistic %in% "damping_ratio" & rows$estimate >= 1, 1, -Inf)
+  for (field in intersect(c("lower", "upper", "values"), names(found))) {
+    found[[field]] <- pmin(pmax(found[[field]], least), most)
+  }
+  found
 }
 
 uncertainty_result <- function(found, rows, task, source, level) {
@@ -134,7 +190,7 @@ uncertainty_result <- function(found, rows, task, source, level) {
     columns, "uncertainty", task$x,
     if (!is.function(task$statistic)) rarity_note(task$x, task$statistic),
     level = level, replicates = ncol(found$values), years = source$years$count %||% 0L,
-    main = "estimate", source = source$kind
+    main = "estimate", source = source$kind, seen = found$seen
   )
   attr(result, "replicates") <- found$values
   result
@@ -147,7 +203,7 @@ percentile_interval <- function(found, task, level) {
   se <- apply(found$unstretched %||% values, 1, stats::sd, na.rm = TRUE)
   list(
     se = replace(se, is.nan(se), Inf), lower = ends[1, ], upper = ends[2, ],
-    failed = as.integer(rowSums(is.na(values))), values = values
+    failed = as.integer(rowSums(is.na(values))), values = values, seen = found$seen
   )
 }
 

@@ -29,10 +29,12 @@ error_source <- function(x, sizes = NULL, se = NULL, posterior = NULL, years = F
     abort("argument", "Give {.arg {names(given)[1]}} or {.arg {names(given)[2]}}, not both.")
   }
   kept <- length(given) == 0
-  if (kept && (method != "bootstrap" || is.null(records_of(x)))) {
+  method <- if (missing(method)) "auto" else method
+  # A method that suits only the records chooses them over other errors that the model keeps.
+  if (kept && (is.null(records_of(x)) || method %in% c("auto", error_methods(kept_errors(x))))) {
     given <- kept_errors(x)
   }
-  method <- fitting_method(method, names(given) %||% "records", missing(method))
+  method <- fitting_method(method, error_methods(given))
   by_entry <- !is.null(given$se) && !names_rates(given$se, x)
   by_sample <- length(given) == 0 && (!years || !is.null(records_of(x))) || !is.null(sizes)
   check_can_draw(x, by_entry || by_sample, low_density)
@@ -67,13 +69,16 @@ knows_errors <- function(x) {
 }
 
 # The first of the methods for what was `given` is the one that "auto" means.
-fitting_method <- function(method, given, unchosen) {
-  methods <- switch(c(given, "records")[1],
+error_methods <- function(given) {
+  switch(c(names(given), "records")[1],
     se = c("delta", "parametric"),
     posterior = "posterior",
     c("posterior", "bootstrap")
   )
-  if (method == "auto" || unchosen) {
+}
+
+fitting_method <- function(method, methods) {
+  if (method == "auto") {
     return(methods[1])
   }
   if (!method %in% methods) {
@@ -90,7 +95,7 @@ fitting_method <- function(method, given, unchosen) {
 check_can_draw <- function(x, by_entry, low_density) {
   ask(x, "uncertainty", by_rate = !by_entry)
   if (by_entry && has_crowded_formulas(x) && !low_density) {
-    abort("crowding", c(
+    abort(c("crowding", "unsupported"), c(
       "Drawing entries would lose the crowding in this model's formulas.",
       i = "Give {.arg se} by rate, as in {.code se = c(survival = 0.05)}, or a {.arg posterior}."
     ))

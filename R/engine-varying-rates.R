@@ -114,7 +114,10 @@ lacks_derivative <- function(setup, rows, given) {
 
 need_errors_by_rate <- function(x, by_rate) {
   if (!by_rate) {
-    unsupported(x, "`uncertainty()` from anything but the `se` of named rates")
+    unsupported(
+      x, "Drawing entries instead of named rates",
+      why = "Give `se` by rate, as in `se = c(survival = 0.05)`, or a `posterior`."
+    )
   }
 }
 

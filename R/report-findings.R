@@ -10,7 +10,7 @@ report_definition <- function(x) {
 # The interval of a statistic for the sample and the years, as far as the model knows them; or NULL.
 data_interval <- function(x, statistic) {
   years <- knows_years(x)
-  if (years || !is.null(records_of(x))) {
+  if (years || knows_errors(x)) {
     found <- answer_or_reason(uncertainty(x, statistic, 1000, years = years))
     if (is.data.frame(found) && !anyNA(c(found$lower, found$upper))) found
   }
@@ -52,7 +52,12 @@ sampled_figure <- function(interval, value, power = 1) {
     list(
       value = value, se = power * value * interval$se / interval$estimate,
       lower = interval$lower^power, upper = interval$upper^power,
-      error = paste("the", interval$error), method = "resampling"
+      error = paste("the", interval$error),
+      method = switch(about(interval)$source,
+        rates = "delta method",
+        posterior = "posterior draws",
+        "resampling"
+      )
     )
   }
 }

@@ -44,7 +44,8 @@ crowding_text <- function(x) {
 }
 
 error_text <- function(x) {
-  sampled <- !is.null(records_of(x))
+  sampled <- knows_errors(x)
+  kept <- c(names(kept_errors(x)), "records")[1]
   if (!sampled && !knows_years(x)) {
     return(paste(
       "It takes its rates as known, so any interval is for the error of the computation alone, and",
@@ -52,8 +53,14 @@ error_text <- function(x) {
     ))
   }
   paste(c(
-    "The leading intervals for lambda and R0 come from 1,000 replicates.",
-    if (sampled) "Each draws new rates from what the individuals observed allow.",
+    switch(kept,
+      se = "The leading intervals for lambda and R0 carry the rates' errors by the delta method.",
+      posterior = "The leading intervals for lambda and R0 come from up to 1,000 posterior draws.",
+      "The leading intervals for lambda and R0 come from 1,000 replicates."
+    ),
+    if (sampled && kept == "records") {
+      "Each draws new rates from what the individuals observed allow."
+    },
     if (knows_years(x)) "The years are taken as a sample, and drawn again with replacement.",
     if (!sampled) "How many individuals were observed is not known, so that error is left out.",
     "All other figures are at the estimated rates."

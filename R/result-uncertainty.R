@@ -1,22 +1,36 @@
 #' @export
 headline.fluxpop_uncertainty <- function(x) {
   years <- sprintf("which %s were studied", plural(about(x)$years, "year"))
+  posterior <- identical(about(x)$source, "posterior")
+  sample <- if (posterior) "the error of the rates" else "the sampling of individuals"
   paste0(
     sprintf(
       "%s%% %s for %s", format(100 * x$level[1]), if (nrow(x) == 1) "interval" else "intervals",
       switch(x$error[1],
-        sample = "the sampling of individuals",
+        sample = sample,
         years = years,
-        paste("the sampling of individuals and", years)
+        paste(sample, "and", years)
       )
     ),
     if (is.null(about(x)$replicates)) {
       ", by the delta method."
+    } else if (posterior) {
+      sprintf(", from %s.", plural(about(x)$replicates, "posterior draw"))
     } else {
       sprintf(", from %s.", plural(about(x)$replicates, "replicate"))
     },
-    describe_side(x), describe_outside(x)
+    describe_side(x), describe_outside(x), describe_stretch(x)
   )
+}
+
+describe_stretch <- function(x) {
+  seen <- about(x)$seen
+  if (isTRUE(any(x$lower < seen[1] - 1e-9 * abs(seen[1]), x$upper > seen[2] + 1e-9 * abs(seen[2])))) {
+    sprintf(
+      " The years as drawn gave %s to %s. The interval reaches further, since a few years %s",
+      format(seen[1], digits = 3), format(seen[2], digits = 3), "understate their own spread."
+    )
+  }
 }
 
 describe_outside <- function(x) {

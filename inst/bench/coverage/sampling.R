@@ -1,22 +1,28 @@
 # How often the 95% intervals of uncertainty() hold the truth, over simulated field studies. The aim
 # is at least 90%. The method "bootstrap" is shown for comparison.
 #
-#   Rscript inst/bench/coverage/sampling.R [studies]
+#   Rscript inst/bench/coverage/sampling.R [studies] [pattern that chooses rows]
 
 library(fluxpop)
 options(fluxpop.progress = FALSE)
 
 local({
   studies <- as.numeric(c(commandArgs(trailingOnly = TRUE), 400)[1])
+  chosen <- c(commandArgs(trailingOnly = TRUE)[-1], "")[1]
   hushed <- function(code) suppressMessages(suppressWarnings(code))
 
-  # `field()` makes one study's model. Each of the `calls` holds arguments of uncertainty().
+  # `field()` makes one study's model. Each of the `calls` holds arguments of uncertainty(), or is a
+  # function that gives them for the study's model.
   row <- function(case, truth, field, calls) {
+    if (!grepl(chosen, case)) {
+      return(invisible())
+    }
     true <- c(lambda = growth_rate(truth)$lambda, r0 = r0(truth)$r0)
     held <- vapply(seq_len(studies), function(seed) {
       set.seed(seed)
       model <- hushed(field())
       unlist(lapply(calls, function(arguments) {
+        arguments <- if (is.function(arguments)) arguments(model) else arguments
         vapply(names(true), function(of) {
           found <- hushed(do.call(uncertainty, c(list(model, of, 500), arguments)))
           found$lower <= true[[of]] && true[[of]] <= found$upper
@@ -103,4 +109,54 @@ local({
       function() random_model(sample(pool, years)), both(years = TRUE)
     )
   }
+  booms <- lapply(exp(qnorm(ppoints(200))), function(f) constant_model(fertility = f, survival = 0.3))
+  row(
+    "3 random years, births of log sd 1", random_model(booms),
+    function() random_model(sample(booms, 3)), both(years = TRUE)
+  )
+
+  cat(
+    "",
+    "In the next table each study estimates two survivals from binomial counts, and a fertility from",
+    "a Poisson count. It gives their usual standard errors as `se` by rate, or 500 draws under",
+    "Jeffreys' priors as `posterior`.",
+    "",
+    paste(
+      "| study | lambda, delta | R0, delta | lambda, parametric | R0, parametric |",
+      "lambda, posterior | R0, posterior |"
+    ),
+    "| --- | --- | --- | --- | --- | --- | --- |",
+    sep = "\n"
+  )
+  by_rate <- function(case, size, seasons = NULL) {
+    make <- function(rates) {
+      vital_model(
+        list("adult -> young" = if (is.null(seasons)) ~f else ~ f * breeding),
+        list("young -> adult" = ~young, "adult -> adult" = ~adult), rates,
+        seasons = seasons
+      )
+    }
+    true <- c(young = 0.4, adult = 0.75, f = 0.8)
+    counts <- NULL
+    field <- function() {
+      counts <<- c(rbinom(2, size, true[1:2]), rpois(1, size * true[3]))
+      make(setNames(counts / size, names(true)))
+    }
+    errors <- function(method) {
+      function(model) {
+        variances <- counts * c(1 - counts[1:2] / size, 1) / size^2
+        list(se = setNames(sqrt(variances), names(true)), method = method)
+      }
+    }
+    posterior <- function(model) {
+      chance <- function(i) rbeta(500, counts[i] + 0.5, size - counts[i] + 0.5)
+      f <- rgamma(500, counts[3] + 0.5, size)
+      list(posterior = cbind(young = chance(1), adult = chance(2), f))
+    }
+    calls <- list(errors("delta"), errors("parametric"), posterior)
+    row(sprintf("%s, %d a rate", case, size), make(true), field, calls)
+  }
+  by_rate("two stages", 20)
+  by_rate("two stages", 100)
+  by_rate("one barren season of two", 50, data.frame(breeding = c(2, 0)))
 })
