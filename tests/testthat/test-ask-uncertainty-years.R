@@ -54,3 +54,23 @@ test_that("years that cannot be drawn are refused", {
   expect_caution(found <- uncertainty(uneven, years = TRUE), "years", "equally")
   expect_match(headline(found), "2 years")
 })
+
+test_that("one good year is stretched on its own scale, and the result says how far", {
+  withr::local_seed(1)
+  years <- c(0.8, 1, 5.4)
+  found <- uncertainty(random_model(as.list(years)), years = TRUE)
+  estimate <- prod(years)^(1 / 3)
+  stretch <- sqrt(3 / 2) * qt(0.975, 2) / qnorm(0.975)
+  expect_close(found$upper, estimate + stretch * (5.4 - estimate), 1e-6)
+  expect_lt(log(found$upper), t.test(log(years))$conf.int[2])
+  expect_match(headline(found), "gave 0.8 to 5.4")
+  plain <- uncertainty(random_model(as.list(years)), years = TRUE, method = "bootstrap")
+  expect_close(plain[c("lower", "upper")], c(0.8, 5.4))
+})
+
+test_that("a proportion's interval ends at 1", {
+  withr::local_seed(1)
+  x <- random_model(list(mat("0 .1; .5 .9"), mat("0 3; .5 .9"), mat("0 .01; .5 .9")))
+  found <- uncertainty(x, function(x) stable_structure(mean(x))["proportion"], 200, years = TRUE)
+  expect_identical(max(found$upper), 1)
+})
