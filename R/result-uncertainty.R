@@ -25,7 +25,8 @@ headline.fluxpop_uncertainty <- function(x) {
 
 describe_stretch <- function(x) {
   seen <- about(x)$seen
-  if (isTRUE(any(x$lower < seen[1] - 1e-9 * abs(seen[1]), x$upper > seen[2] + 1e-9 * abs(seen[2])))) {
+  beyond <- if (!is.null(seen)) c(seen[1] - x$lower, x$upper - seen[2]) > 1e-9 * abs(seen)
+  if (any(beyond, na.rm = TRUE)) {
     sprintf(
       " The years as drawn gave %s to %s. The interval reaches further, since a few years %s",
       format(seen[1], digits = 3), format(seen[2], digits = 3), "understate their own spread."
