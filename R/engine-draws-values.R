@@ -93,9 +93,9 @@ entries_at_rates <- function(terms, values) {
   } else {
     system <- terms$system
     used <- !is.na(terms$place)
-    vapply(seq_len(ncol(values)), function(i) {
-      system$at(replace(system$values, terms$place[used], values[used, i]))$entries
-    }, numeric(2 * sum(lengths(projection_of(terms$model)))))
+    all <- matrix(system$values, length(system$values), ncol(values))
+    all[terms$place[used], ] <- values[used, ]
+    system$entries_at(matrix(all, nrow(system$values)))
   }
   replace(entries, which(entries < 0 & entries > -1e-14), 0)
 }

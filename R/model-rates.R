@@ -118,18 +118,24 @@ plain_system <- function(x, like = x) {
   years <- ncol(entries)
   # From a row of `entries` and a year to the model's order.
   index <- function(cell, year) cell + half * (year - 1) + half * (years - 1) * (cell > half)
-  at <- function(values, slopes = FALSE) {
-    total <- values[seq_along(rest), , drop = FALSE]
+  shares_at <- function(values) {
     share <- values[-seq_along(rest), , drop = FALSE]
-    share <- rbind(1 - sums(share, own), share)
-    whole <- total[c(seq_along(rest), own), , drop = FALSE]
-    moving <- whole[-seq_along(rest), , drop = FALSE]
+    rbind(1 - sums(share, own), share)
+  }
+  # Several sets of values, side by side, give a column of entries each.
+  entries_at <- function(values) {
+    found <- matrix(0, length(entries), ncol(values) / years)
+    found[index(c(rest, moves), rep(seq_len(years), each = length(cells))), ] <-
+      values[c(seq_along(rest), own), , drop = FALSE] * shares_at(values)
+    found
+  }
+  at <- function(values, slopes = FALSE) {
+    share <- shares_at(values)
+    moving <- values[own, , drop = FALSE]
     rows <- c(seq_along(rest), own, rep(length(rest) + seq_along(moves), 2))
     year <- rep(seq_len(years), each = length(rows))
     list(
-      entries = replace(
-        numeric(length(entries)), index(c(rest, moves), c(col(share))), whole * share
-      ),
+      entries = c(entries_at(values)),
       row = rep(rows, years), year = year, entry = index(c(rest, moves, moves, rest[own]), year),
       slope = c(rbind(share, moving, -moving))
     )
@@ -141,7 +147,8 @@ plain_system <- function(x, like = x) {
       stage("from", c(rest, moves)), c(NA * rest, stage("to", moves)), levels(nodes$stage)
     ),
     season = as.integer(nodes$season[ends$from[c(rest, moves)]]),
-    free = rep(TRUE, length(cells)), values = unname(rbind(totals, shares)), at = at
+    free = rep(TRUE, length(cells)), values = unname(rbind(totals, shares)), at = at,
+    entries_at = entries_at
   )
 }
 

@@ -11,29 +11,32 @@ uncertainty(
   sizes = NULL,
   level = 0.95,
   method = "auto",
-  years = FALSE,
-  se = NULL
+  years = NULL,
+  se = NULL,
+  posterior = NULL
 )
 }
 \arguments{
 \item{x}{A constant, periodic or random model. To draw individuals, it needs fertility and
-survival. A model with \code{\link[=varying]{varying()}} rates needs \code{se} by rate.}
+survival. A model with \code{\link[=varying]{varying()}} rates needs \code{se} by rate, a \code{posterior} or \code{years}.}
 
 \item{statistic}{A string: \code{"lambda"}, \code{"lambda_cycle"}, \code{"r0"}, \code{"generation_time"},
 \code{"damping_ratio"} or \code{"entropy"}. Or a function of a model that returns numbers or a data
 frame, such as \link{stable_structure}.}
 
-\item{replicates}{A whole number: how many to draw.}
+\item{replicates}{A whole number: how many to draw. A \code{posterior} gives every row once, unless
+this asks for fewer.}
 
 \item{sizes}{A numeric vector: the individuals observed in each stage, or one number for all.
 Or a list of them, one for each of the model's matrices.}
 
 \item{level}{A number between 0 and 1: the interval's confidence level.}
 
-\item{method}{A string: \code{"posterior"}, \code{"bootstrap"} or \code{"delta"}. \code{"auto"} is \code{"delta"} if \code{se}
-is given, and otherwise \code{"posterior"}.}
+\item{method}{A string: \code{"posterior"}, \code{"bootstrap"}, \code{"delta"} or \code{"parametric"}. \code{"auto"} is
+\code{"delta"} if \code{se} is given, and otherwise \code{"posterior"}.}
 
-\item{years}{\code{TRUE} or \code{FALSE}: whether to allow for which years were studied.}
+\item{years}{\code{TRUE} or \code{FALSE}: whether to allow for which years were studied. \code{NULL} does so
+only if the model keeps how often each of its environments was seen.}
 
 \item{se}{A numeric matrix of the standard errors of the projection matrix's entries, or a list
 with one for each of the model's matrices. Or a named list that holds such a \code{projection}, or
@@ -42,7 +45,12 @@ matrix. It has a row for each entry whose error is above 0, or for every entry: 
 columns of each matrix in turn, with fertility before survival. Or give \code{list(covariance = )}
 alone, with a row for every entry of the projection matrices, or of both parts.
 For the rates of \code{sensitivities(x, by = "rate")}, give a named vector such as
-\code{c(s_adult = 0.05)}, or \code{list(rates = , correlation = )}.}
+\code{c(s_adult = 0.05)}, or \code{list(rates = , correlation = )}, or \code{list(covariance = )} with rows
+named by rate.}
+
+\item{posterior}{A data frame or matrix with a row for each draw and a column for each rate, or
+an object that \code{\link[=as.matrix]{as.matrix()}} makes one of, such as coda's. Or a list of such chains, or an
+array by iteration, chain and rate. See \code{\link[=uncertainty]{uncertainty()}} for the names of the columns.}
 }
 \value{
 A data frame with a row for each number in the statistic:
@@ -64,12 +72,14 @@ were observed), that of the years (which years were studied), or both (Caswell 2
 }
 \details{
 A model from \code{\link[=count_model]{count_model()}} or \code{\link[=census_model]{census_model()}} knows its sample. For any other, give the
-sample \code{sizes}, or the rates' standard errors \code{se}. Offspring that were counted for each parent
-keep their spread, and their link with the parent's fate. Those of a group are taken as Poisson,
-which is too sure if they come in clumps. Rates given as \code{known} stay fixed.
+sample \code{sizes}, the rates' standard errors \code{se}, or their \code{posterior} draws. Offspring that were
+counted for each parent keep their spread, and their link with the parent's fate. Those of a
+group are taken as Poisson, which is too sure if they come in clumps. Rates given as \code{known} stay
+fixed.
 
-A replicate fails if the statistic gives an error or \code{NA}. Failures are counted, with a warning,
-and the interval comes from the rest.
+Every draw is a valid model, and one whose statistic is 0 or \code{Inf} counts like any other. A
+replicate fails only if the statistic gives an error or \code{NA}. Failures are counted, with a
+warning, and the interval comes from the rest.
 }
 \section{Methods}{
 
@@ -86,10 +96,44 @@ too narrow when samples are small, since what was never seen is never drawn.
 \item \code{"delta"} multiplies the standard errors \code{se} by the statistic's derivatives: its
 \code{\link[=sensitivities]{sensitivities()}} if it has them, and otherwise finite differences. The interval is symmetric
 in the logarithm of a positive figure. It suits errors that are small beside their rates.
+\item \code{"parametric"} draws rates or entries with the means and errors \code{se}, and gives percentiles.
 }
 
 The first two warn if a stage had no deaths, or if the life cycle needs a transition that was
 never seen.
+}
+
+\section{Standard errors}{
+
+The error of a rate that differs by season or environment is that of its mean, over the seasons
+in which it is not zero. It acts in proportion, as \code{update(times = )} does, so a barren year
+stays barren, and the sd of a \code{\link[=varying]{varying()}} rate moves with its mean. It is added instead to a rate
+that is always zero or takes both signs, as a normal varying rate does.
+
+When rates are drawn, each stays within the range in which the model is valid: it is beta between
+two bounds, gamma beside one, and otherwise normal, so a coefficient may change sign. A rate that
+may be a chance stays below 1. With errors by entry, each stage's total survival is drawn in the
+same way, if the model says which entries are survival. If several named rates together make an
+impossible model, they move towards their estimates until it is possible. There is a warning if
+that happens in more than 2.5\% of draws, or if an error is too wide for its range.
+}
+
+\section{Posterior draws}{
+
+\code{posterior} takes the draws of a Bayesian fit, as from JAGS, Stan or NIMBLE. Each row is one
+model, so the rates keep their correlations. The interval is percentiles over the rows, and
+\code{estimate} is still that of \code{x} itself. Rates without a column stay as they are.\tabular{ll}{
+   Column \tab Sets \cr
+   \code{s} \tab the rate \code{s}. If that differs by season or environment, or is \code{\link[=varying]{varying()}}, it sets the mean, in the way that an error does \cr
+   \code{s[2]} \tab the rate \code{s2} or \code{s_2}, if there is one. Otherwise \code{s} in the second season or environment, which may also be given by name \cr
+   \code{s[2,3]} \tab \code{s} in the second season of the third environment \cr
+   \code{survival_adult}, \code{survival[3]}, \code{move[1,2]} \tab for matrices without formulas, a rate of \code{sensitivities(x, by = "rate")} \cr
+}
+
+
+A column that matches no rate is named in a warning, or in a message if it is the sampler's own,
+such as \code{.chain} or \code{lp__}. A rate that the formulas work out from other columns is not read. A
+row that makes an impossible model is an error, whose field \code{row} gives it.
 }
 
 \section{Years}{
@@ -100,8 +144,10 @@ model's statistic is still that of its pooled rates, which ignores the cost of v
 
 A few years understate their own spread. So, except with \code{"bootstrap"}, each replicate's distance
 from the estimate is stretched to match Student's t: by 1.9 for four years and 1.2 for ten. That
-is done in logarithms for a figure that is never negative, so a proportion's interval can pass 1.
-No method can allow for a kind of year, such as a rare disaster, that the study missed.
+is done in logarithms below the estimate of a figure that is never negative. So the interval can
+reach beyond the best or worst year seen, and the result then says so: with three years, the true
+mean lies beyond them all in a quarter of studies. \code{"bootstrap"} stays within the years seen. No
+method can allow for a kind of year, such as a rare disaster, that the study missed.
 
 If the sample's error is known, it is added. That errs on the wide side, since the years already
 differ in part by sampling.
@@ -124,6 +170,10 @@ uncertainty(otter, stable_structure, replicates = 200, sizes = 50, method = "boo
 # Published standard errors
 uncertainty(otter, "r0", se = rbind(c(0, 0.05, 0.1), c(0.08, 0, 0), c(0, 0.1, 0.05)))
 uncertainty(example_model("turtle"), se = c(survival_large_juvenile = 0.05))
+
+# Draws from a Bayesian fit
+fit <- data.frame(survival_adult = rbeta(1000, 46, 14), fertility_adult = rgamma(1000, 40, 60))
+uncertainty(otter, posterior = fit)
 
 # Only four years were studied
 uncertainty(example_model("hudsonia"), years = TRUE)

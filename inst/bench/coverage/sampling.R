@@ -24,8 +24,11 @@ local({
       unlist(lapply(calls, function(arguments) {
         arguments <- if (is.function(arguments)) arguments(model) else arguments
         vapply(names(true), function(of) {
-          found <- hushed(do.call(uncertainty, c(list(model, of, 500), arguments)))
-          found$lower <= true[[of]] && true[[of]] <= found$upper
+          found <- tryCatch(
+            hushed(do.call(uncertainty, c(list(model, of, 500), arguments))),
+            fluxpop_error = function(error) NULL
+          )
+          isTRUE(found$lower <= true[[of]] && true[[of]] <= found$upper)
         }, NA)
       }))
     }, logical(2 * length(calls)))
@@ -119,7 +122,8 @@ local({
     "",
     "In the next table each study estimates two survivals from binomial counts, and a fertility from",
     "a Poisson count. It gives their usual standard errors as `se` by rate, or 500 draws under",
-    "Jeffreys' priors as `posterior`.",
+    "Jeffreys' priors as `posterior`. A study that gets no interval, as from the delta method when",
+    "R0 is infinite, counts as a miss.",
     "",
     paste(
       "| study | lambda, delta | R0, delta | lambda, parametric | R0, parametric |",
