@@ -36,7 +36,7 @@ balancing_pressure <- function(x, limit) {
   if (rare_multiplier(x) <= 1 + 1e-12) {
     return(0)
   }
-  if (rare_multiplier(with_projection(x, rest)) >= 1) {
+  if (rare_multiplier(with_projection(x, rest)) >= 1 - 1e-12) {
     return(Inf)
   }
   found <- long_run(x, period = 1)
@@ -44,7 +44,10 @@ balancing_pressure <- function(x, limit) {
     return(Inf)
   }
   if (found$outcome != "settles") {
-    checked(list(status = "convergence"))
+    abort("convergence", c(
+      "No equilibrium was found under this limit, so its strength cannot be matched to a capacity.",
+      i = "A {.val ceiling} in {.fn density_model} needs none."
+    ))
   }
   sum(found$numbers * limit$weights) / season_count(x)
 }

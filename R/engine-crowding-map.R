@@ -76,13 +76,22 @@ refuse_crowded_entry <- function(x, found) {
 rare_start <- function(x) {
   limit <- crowding_of(x)
   total <- if (has_crowded_formulas(x)) {
-    1e-6
+    rare_total
   } else if (limit$form == "ceiling") {
     limit$capacity / max(limit$weights)
   } else {
     1e-4 / limit$strength / max(limit$weights)
   }
-  # The shares are unequal, so that the start is not on an orbit that only symmetry maintains.
-  shares <- 2 + sin(seq_along(model_stages(x)[[1]]))
-  total * shares / sum(shares)
+  total * uneven_shares(length(model_stages(x)[[1]]))
+}
+
+# With crowded formulas, a rare population starts from the first total. At the second, only its
+# proportions can matter.
+rare_total <- 1e-6
+vanishing_total <- 1e-40
+
+# The shares are unequal, so that a start is not on an orbit that only symmetry maintains.
+uneven_shares <- function(stages) {
+  shares <- 2 + sin(seq_len(stages))
+  shares / sum(shares)
 }

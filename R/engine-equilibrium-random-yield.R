@@ -8,7 +8,7 @@ yield_of_random <- function(x, stages, seasons, harvest, initial, effort) {
   at <- function(share) random_yield_at(x, taking(share), taken, share, effort)
   unharvested <- at(0)
   if (unharvested$outcome == "dies out") {
-    refuse_any_yield(x)
+    refuse_any_yield(x, initial)
   }
   most <- if (run$given && has_crowded_formulas(x)) {
     collapsing_share(function(share) at(share)$outcome != "dies out", 8)
@@ -22,7 +22,7 @@ yield_of_random <- function(x, stages, seasons, harvest, initial, effort) {
   rows <- c(if (!is.null(best)) list(best), if (is.null(harvest)) grid else map_cases(harvest, at))
   names <- c("harvest", "yield", "se", "total", "total_se", "harvest_se", "outcome")
   columns <- lapply(rlang::set_names(names), function(name) unlist(lapply(rows, `[[`, name)))
-  result <- yield_result(x, columns, !is.null(best))
+  result <- yield_result(x, columns, !is.null(best), unbounded = is.null(best))
   warn_of_cases(x, result$outcome, effort)
   result
 }

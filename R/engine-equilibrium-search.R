@@ -12,29 +12,37 @@ search_effort <- function(x, effort = NULL, work = 1e8) {
   )
 }
 
-rare_multiplier <- function(x, kept = 1) {
+# Growth in a cycle at low density. Formulas in proportions, as for two sexes, have values for an
+# empty population that may be those of no other, so they are also tried at small totals.
+rare_multiplier <- function(x, kept = 1, map = crowded_map(x, kept)) {
   nodes <- stage_columns(x)
-  kept <- split(rep_len(kept, length(nodes$stage)), nodes$season)
-  harvested <- Map(`*`, projection_of(x), c(kept[-1], kept[1]))
-  quietly(growth_of_periodic(with_projection(x, harvested), "auto", NULL), "range")$lambda_cycle
+  shares <- split(rep_len(kept, length(nodes$stage)), nodes$season)
+  harvested <- with_projection(x, Map(`*`, projection_of(x), c(shares[-1], shares[1])))
+  empty <- quietly(growth_of_periodic(harvested, "auto", NULL), "range")$lambda_cycle
+  if (!has_crowded_formulas(x)) {
+    return(empty)
+  }
+  small <- max(held_growth(map, c(vanishing_total, rare_total))$growth)
+  if (isTRUE((small > 1) != (empty > 1) && abs(small - empty) > 1e-4)) small else empty
 }
 
 # Finds where the population goes from `initial` or from low density or, given a `period`, an orbit
 # of that period. The result has the `outcome`, the `numbers` by node and cycle, and the
 # `multiplier`. If the population never settles, `numbers` is a sample, and the result adds their
-# `mean` and `se`, and the exponent `lyapunov` with its `lyapunov_se`.
+# `mean` and `se`, and the exponent `lyapunov` with its `lyapunov_se`. An outcome that is undecided
+# and has no numbers gives the `obstacle`: "range" or "no orbit".
 long_run <- function(x, initial = NULL, period = NULL, effort = search_effort(x), kept = 1) {
   map <- crowded_map(x, kept)
-  rare <- rare_multiplier(x, kept)
+  rare <- rare_multiplier(x, kept, map)
   start <- initial %||% rare_start(x)
-  found <- if (!is.null(period) && !is.null(initial)) orbit_from(map, cbind(start), period)
-  if (is.null(initial) && rare < 1 - 1e-12) {
-    found <- list(outcome = "dies out")
+  found <- if (rare < 1 - 1e-12 && (is.null(initial) || !has_crowded_formulas(x))) {
+    list(outcome = "dies out")
+  } else if (is.null(period)) {
+    attractor_of(x, map, start, rare, effort)
+  } else {
+    near <- if (!is.null(initial)) orbit_from(map, cbind(start), period)
+    near %||% orbit_of_period(x, map, start, rare, period, replace(effort, "work", 0))
   }
-  if (is.null(found) && !is.null(period)) {
-    found <- orbit_of_period(x, map, start, rare, period, replace(effort, "work", 0))
-  }
-  found <- found %||% attractor_of(x, map, start, rare, effort)
   if (is.null(found$numbers)) {
     gone <- found$outcome == "dies out"
     found$numbers <- rep(if (gone) 0 else NA_real_, length(map$kept))
@@ -46,10 +54,12 @@ long_run <- function(x, initial = NULL, period = NULL, effort = search_effort(x)
 
 attractor_of <- function(x, map, start, rare, effort) {
   found <- .Call(C_crowded_attractor, map, start, rare, effort)
-  if (found$outcome == "impossible") {
-    refuse_crowded_entry(x, found)
-  }
-  if (found$outcome == "wanders") aperiodic_attractor(found, season_count(x)) else found
+  switch(found$outcome,
+    impossible = refuse_crowded_entry(x, found),
+    wanders = aperiodic_attractor(found, season_count(x)),
+    `out of range` = list(outcome = "undecided", obstacle = "range"),
+    found
+  )
 }
 
 # Classifies a run that never repeats. Its Lyapunov exponent counts as zero unless it exceeds both
@@ -61,7 +71,7 @@ aperiodic_attractor <- function(found, seasons) {
   exponent <- mean(found$expansion)
   se <- stats::sd(found$expansion) / sqrt(count)
   clear <- !isTRUE(abs(exponent) < max(4 * se, 3 / (count * found$stretch)))
-  drifts <- abs(sum(sign(diff(colSums(means))))) >= count - 3
+  drifts <- abs(sum(sign(diff(colSums(means))))) >= count - 3 || has_drift(means)
   outcome <- if (clear && isTRUE(exponent > 0)) "chaotic" else "quasi-periodic"
   list(
     outcome = if (drifts || (clear && outcome != "chaotic")) "undecided" else outcome,
@@ -69,6 +79,15 @@ aperiodic_attractor <- function(found, seasons) {
     se = apply(means, 1, stats::sd) / sqrt(count), lyapunov = exponent / seasons,
     lyapunov_se = se / seasons
   )
+}
+
+# Whether a straight line explains most of the changes in some node's means, by stretch. Swings
+# through the stages can hide such a drift from one stretch to the next.
+has_drift <- function(means) {
+  time <- seq_len(ncol(means)) - (ncol(means) + 1) / 2
+  centred <- (means - rowMeans(means)) / max(means)
+  explained <- c(centred %*% time)^2 / sum(time^2)
+  any(explained > pmax(0.6 * rowSums(centred^2), 1e-12))
 }
 
 # The first orbit of just this period that a column of `guesses` leads to, or NULL.
@@ -81,29 +100,30 @@ orbit_from <- function(map, guesses, period) {
   }
 }
 
-# An unstable orbit lies among the states that the population visits, or between them.
+# An unstable orbit lies among the states that the population visits, or between them. A fixed point
+# also lies where growth at a held total passes through 1, which finds it however slowly or
+# violently the population moves.
 orbit_of_period <- function(x, map, start, rare, period, effort) {
   seen <- .Call(C_crowded_attractor, map, start, rare, effort)
   if (seen$outcome == "unbounded" || identical(seen[["period"]], period)) {
     return(seen)
   }
-  guesses <- cbind(start)
+  states <- cbind(start)
   if (seen$outcome %in% c("settles", "wanders")) {
     states <- matrix(seen$numbers, length(map$kept))[seq_along(start), , drop = FALSE]
-    some <- states[, seq_len(min(ncol(states), 24)), drop = FALSE]
-    guesses <- cbind(rowMeans(states), guesses, some, (some + rowMeans(states)) / 2)
   }
-  found <- orbit_from(map, guesses, period)
-  if (is.null(found) && ncol(guesses) > 1) {
-    found <- attractor_of(x, map, start, rare, replace(effort, "work", 1e8))
-    if (!found$outcome %in% c("dies out", "unbounded") && !identical(found[["period"]], period)) {
-      abort("convergence", c(
-        "No orbit was found that repeats after just {plural(period, 'cycle')}.",
-        i = "There may be none. Leave out {.arg period}, or give an {.arg initial} near one."
-      ))
-    }
+  centre <- rowMeans(states)
+  some <- states[, seq_len(min(ncol(states), 24)), drop = FALSE]
+  found <- orbit_from(map, cbind(centre), period)
+  if (is.null(found) && period == 1 && (rare > 1 || seen$outcome != "dies out")) {
+    found <- orbit_from(map, balanced_states(map, sum(centre)), period)
   }
-  found
+  found <- found %||% orbit_from(map, cbind(start, some, (some + centre) / 2), period) %||%
+    attractor_of(x, map, start, rare, replace(effort, "work", 1e8))
+  if (found$outcome %in% c("dies out", "unbounded") || identical(found[["period"]], period)) {
+    return(found)
+  }
+  list(outcome = "undecided", obstacle = "no orbit")
 }
 
 # The effects of fp_orbit_gradient() by node and cycle, or NULL where there is no derivative.

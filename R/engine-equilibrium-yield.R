@@ -7,7 +7,7 @@ yield_of_periodic <- function(x, stages, seasons, harvest, initial, effort) {
   at <- function(share) yield_at(x, taken, share, initial)
   unharvested <- at(0)
   if (unharvested[["total"]] %in% 0) {
-    refuse_any_yield(x)
+    refuse_any_yield(x, initial, abs(rare_multiplier(x) - 1) <= 1e-9)
   }
   most <- if (is.null(initial)) {
     collapsing_share(function(share) rare_multiplier(x, 1 - share * taken) > 1, 40)
@@ -15,18 +15,24 @@ yield_of_periodic <- function(x, stages, seasons, harvest, initial, effort) {
     collapsing_share(function(share) !at(share)[["total"]] %in% 0, 16)
   }
   grid <- vapply(seq(0, most, length.out = 41), at, unharvested)
-  best <- greatest_yield(at, grid)
+  unbounded <- any(grid["unbounded", ] == 1)
+  best <- if (!unbounded) greatest_yield(at, grid)
   rows <- cbind(best, if (is.null(harvest)) grid else vapply(unique(harvest), at, unharvested))
   columns <- lapply(rlang::set_names(c("harvest", "yield", "total")), function(name) {
     unname(rows[name, ])
   })
-  yield_result(x, c(columns, list(stable = unname(rows["stable", ] == 1))), !is.null(best))
+  columns$stable <- unname(rows["stable", ] == 1)
+  unsolved <- anyNA(c(grid["yield", grid["unbounded", ] == 0], if (!unbounded) columns$yield))
+  yield_result(x, columns, !is.null(best), unbounded, unsolved)
 }
 
-refuse_any_yield <- function(x) {
+# A `steady` population neither grows nor declines at low density.
+refuse_any_yield <- function(x, initial, steady = FALSE) {
+  note <- larger_start_note(x, initial)
   abort("equilibrium", c(
-    "The population dies out even without a harvest, so no yield is sustainable.",
-    i = if (has_crowded_formulas(x)) "With an Allee effect, give a larger {.arg initial}."
+    "The population {if (steady) 'does not grow' else 'dies out'} even without a harvest, so no
+     yield is sustainable.",
+    i = if (!is.null(note)) "{note}"
   ))
 }
 
@@ -51,7 +57,7 @@ yield_at <- function(x, taken, share, initial) {
     # Start from where those numbers lead, since the nearest fixed point may be an Allee threshold.
     found <- long_run(x, initial, NULL, search_effort(x, work = 1e6), kept)
     lasts <- !found$outcome %in% c("dies out", "unbounded")
-    initial <- rowMeans(found$numbers)[seq_along(initial)]
+    initial <- if (!anyNA(found$numbers)) rowMeans(found$numbers)[seq_along(initial)]
   }
   if (lasts) {
     found <- long_run(x, initial, 1, kept = kept)
@@ -61,6 +67,7 @@ yield_at <- function(x, taken, share, initial) {
   caught <- taken * (effects$grown %||% (found$numbers / pmax(kept, 1e-300)))
   c(
     harvest = share, yield = share * sum(caught), total = total, stable = found$stable,
+    unbounded = found$outcome == "unbounded",
     slope = if (is.null(effects)) NA else sum(caught * (1 - effects$after))
   )
 }
@@ -77,7 +84,8 @@ collapsing_share <- function(lasts, halvings) {
 # Finds the greatest yield near the best point of the `grid`, as a root of its slope. Where the
 # population is lost, the slope is taken to be negative.
 greatest_yield <- function(at, grid) {
-  if (anyNA(grid["yield", ])) {
+  grid <- grid[, !is.na(grid["yield", ]), drop = FALSE]
+  if (!any(grid["total", ] > 0)) {
     return(NULL)
   }
   slope <- function(point) if (is.na(point[["slope"]])) -max(grid["total", ]) else point[["slope"]]
@@ -90,7 +98,7 @@ greatest_yield <- function(at, grid) {
   root <- stats::uniroot(function(share) slope(at(share)), ends, tol = 1e-14)$root
   # Where the population collapses suddenly, the root may lie just past the collapse.
   tried <- cbind(at(root), grid[, top])
-  if (tried["yield", 1] == 0) {
+  if (!isTRUE(tried["yield", 1] > 0)) {
     tried[, 1] <- at(root * (1 - 1e-12))
   }
   tried[, which.max(tried["yield", ])]

@@ -11,6 +11,12 @@ equilibrium_of_random <- function(x, period, initial, effort) {
 equilibrium_of_periodic <- function(x, period, initial, effort) {
   need_crowding(x, "`equilibrium()`")
   found <- long_run(x, checked_start(x, initial), period, search_effort(x, effort))
+  if (identical(found[["obstacle"]], "no orbit")) {
+    abort("convergence", c(
+      "No orbit was found that repeats after just {plural(period, 'cycle')}.",
+      i = "There may be none. Leave out {.arg period}, or give an {.arg initial} near one."
+    ))
+  }
   # An orbit is listed from the cycle in which its first stage is most numerous.
   cycles <- seq_len(ncol(found$numbers))
   cycles <- (cycles + c(which.max(found$numbers[1, ]), 1)[1] - 2) %% length(cycles) + 1
@@ -35,9 +41,7 @@ equilibrium_of_periodic <- function(x, period, initial, effort) {
 
 long_run_notes <- function(x, found, initial) {
   c(
-    if (found$outcome == "dies out" && is.null(initial) && has_crowded_formulas(x)) {
-      "That is from rarity. With an Allee effect a larger population may last: give `initial`."
-    },
+    if (found$outcome == "dies out") larger_start_note(x, initial),
     if (isTRUE(found[["error"]] > 1e-10)) {
       sprintf("Rounding limits the accuracy to about %.0e of the total.", found$error)
     }

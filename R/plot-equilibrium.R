@@ -5,7 +5,7 @@ plot.fluxpop_equilibrium <- function(x, ...) {
   # Only the first phase is checked for repeated rows, since a stage recurs in every phase.
   data <- plot_data(x[x$phase == x$phase[1], ], c("season", "stage", "abundance", "outcome"))
   totals <- about(x)$totals
-  if (data$outcome[1] %in% c("dies out", "unbounded") || is.null(totals)) {
+  if (data$outcome[1] == "dies out" || is.null(totals) || anyNA(totals)) {
     abort("argument", "This result has no equilibrium or course to plot. Print it instead.")
   }
   if (data$outcome[1] != "settles") {
@@ -60,9 +60,17 @@ plot.fluxpop_bifurcation <- function(x, ...) {
     x = about(x)$rate, y = "Totals in the long run",
     caption = c(
       shown$caption, if (!all(settled)) "Fine red points are from populations that do not settle.",
-      if (anyNA(x$total)) "Values at which it grows without limit are left out."
+      left_out_words(x)
     )
   )
+}
+
+left_out_words <- function(x) {
+  absent <- c(unbounded = "grows without limit", undecided = "crashes too low to be followed")
+  absent <- absent[names(absent) %in% x$outcome[is.na(x$total)]]
+  if (length(absent) > 0) {
+    sprintf("Values at which it %s are left out.", paste(absent, collapse = " or "))
+  }
 }
 
 random_bifurcation_plot <- function(x) {
@@ -76,7 +84,7 @@ random_bifurcation_plot <- function(x) {
     x = about(x)$rate, y = "Totals in the long run",
     caption = c(
       "Dots are means. Lines hold 95% of the time.",
-      if (anyNA(x$total)) "Values at which it grows without limit are left out."
+      left_out_words(x)
     )
   )
 }

@@ -15,12 +15,24 @@ headline.fluxpop_equilibrium <- function(x) {
     `quasi-periodic` = paste(
       "The population never settles: it swings without repeating, but shows no chaos.", exponent
     ),
-    undecided = paste(
-      "The population had not settled when the steps ran out, and these are its mean numbers so",
-      "far. Raise `steps`, or give `period = 1` for the fixed point."
-    )
+    undecided = if (anyNA(x$abundance)) {
+      paste(
+        overshoot_words, "A projection shows 0 after such a crash, which no real population would",
+        "survive. Give `period = 1` for the fixed point."
+      )
+    } else {
+      paste(
+        "The population had not settled when the steps ran out, and these are its mean numbers so",
+        "far. Raise `steps`, or give `period = 1` for the fixed point."
+      )
+    }
   )
 }
+
+overshoot_words <- paste(
+  "The long run cannot be told: the population grows at low density, but overshoots and crashes to",
+  "numbers too small to store."
+)
 
 orbit_sentence <- function(x, total) {
   steps <- length(about(x)$totals)
@@ -38,14 +50,20 @@ orbit_sentence <- function(x, total) {
   )
 }
 
-# The rows in order of share. If there is a `peak`, it comes first in the `columns`.
-yield_result <- function(x, columns, peak) {
+# The rows in order of share. If there is a `peak`, it comes first in the `columns`. Some shares
+# may leave the population `unbounded`, and some may be `unsolved`.
+yield_result <- function(x, columns, peak, unbounded, unsolved = FALSE) {
   kept <- which(!duplicated(columns$harvest))
   kept <- kept[order(columns$harvest[kept])]
   columns <- c(lapply(columns, `[`, kept), list(greatest = peak & kept == 1))
-  new_result(columns, "yield", x, seasons = season_count(x), notes = if (!peak) {
-    "With a light harvest the population grows without limit, so no yield is the greatest."
-  })
+  new_result(columns, "yield", x, seasons = season_count(x), notes = c(
+    if (unbounded) {
+      "With a light harvest the population grows without limit, so no yield is the greatest."
+    },
+    if (unsolved) {
+      "At some shares no equilibrium was found. Their yields are NA, and might be the greatest."
+    }
+  ))
 }
 
 #' @export
@@ -80,6 +98,7 @@ headline.fluxpop_bifurcation <- function(x) {
     `quasi-periodic` = "swings without repeating", undecided = "has not yet settled",
     fluctuates = "fluctuates"
   )[x$outcome[own]]
+  kinds[x$outcome[own] == "undecided" & is.na(x$total[own])] <- "crashes too low to be followed"
   periods <- c(x)[["period"]][own]
   kinds[is.na(kinds)] <- ifelse(periods[is.na(kinds)] > 1, "cycles", "has an equilibrium")
   counts <- table(factor(kinds, unique(kinds)))

@@ -1,6 +1,7 @@
 /* The long run of deterministic, density-dependent models. */
 #include "calls.h"
 #include "core/crowding/attractor.h"
+#include "core/crowding/held_growth.h"
 #include "glue.h"
 
 static void read_formulas(const fp_host *host, SEXP given, fp_crowded *map) {
@@ -88,11 +89,10 @@ SEXP C_crowded_orbit(SEXP given, SEXP guess, SEXP period) {
 
 /* `effort` has the `cycles` to follow or, if that is NA, the `work` to do. */
 SEXP C_crowded_attractor(SEXP given, SEXP start, SEXP rare, SEXP effort) {
-  static const char *const names[] = {[FP_SETTLES] = "settles",
-                                      [FP_VANISHES] = "dies out",
-                                      [FP_UNBOUNDED] = "unbounded",
-                                      [FP_UNSETTLED] = "wanders",
-                                      [FP_IMPOSSIBLE] = "impossible"};
+  static const char *const names[] = {
+      [FP_SETTLES] = "settles",     [FP_VANISHES] = "dies out",
+      [FP_UNBOUNDED] = "unbounded", [FP_OUT_OF_RANGE] = "out of range",
+      [FP_UNSETTLED] = "wanders",   [FP_IMPOSSIBLE] = "impossible"};
   fp_host host = glue_host(R_NilValue);
   fp_crowded map = read_map(&host, given);
   double cycles = Rf_asReal(glue_get(effort, "cycles"));
@@ -117,6 +117,23 @@ SEXP C_crowded_attractor(SEXP given, SEXP start, SEXP rare, SEXP effort) {
     glue_add_real(out, "entry", map.fault - map.first[map.season] + 1);
     glue_add_real(out, "season", map.season + 1);
     glue_add_reals(out, "numbers", map.start, map.shape.size[map.season]);
+  }
+  return glue_finish(out, FP_OK);
+}
+
+/* The `growth` in a cycle, and the `states`, at each of the `totals`. */
+SEXP C_held_growth(SEXP given, SEXP start, SEXP totals) {
+  fp_host host = glue_host(R_NilValue);
+  fp_crowded map = read_map(&host, given);
+  const R_xlen_t count = Rf_xlength(totals), stages = map.shape.size[0];
+  const double *total = glue_reals(totals, count);
+  const double *first = glue_reals(start, stages);
+  SEXP out = glue_result();
+  double *growth = glue_add_reals(out, "growth", NULL, count);
+  double *x = glue_add_reals(out, "states", NULL, count * stages);
+  for (R_xlen_t i = 0; i < count; i++, x += stages) {
+    memcpy(x, first, stages * sizeof(double));
+    growth[i] = fp_held_growth(&host, &map, total[i], x);
   }
   return glue_finish(out, FP_OK);
 }

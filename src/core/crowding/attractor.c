@@ -1,6 +1,9 @@
 #include "attractor.h"
 
+#include <fenv.h>
+
 #include "../linear/dense.h"
+#include "held_growth.h"
 
 typedef struct {
   fp_host *host;
@@ -8,10 +11,19 @@ typedef struct {
   int stages;
   double *x, *other; /* the state, and workspace for another */
   double least;      /* a total below which the population is gone */
+  double most;       /* a total above which it is followed no further */
+  int lingering;     /* for how many checks in a row it has been below 1e-200 */
   fp_attractor found;
 } search;
 
-static const double UNBOUNDED_TOTAL = 1e100;
+/* Only the processor knows whether a formula's 0 was exact or rounded. */
+#ifndef FE_UNDERFLOW
+#define FE_UNDERFLOW 0
+#endif
+
+static bool has_underflowed(void) {
+  return FE_UNDERFLOW == 0 || fetestexcept(FE_UNDERFLOW);
+}
 
 static double *copy_of_state(const search *s) {
   return memcpy(s->other, s->x, s->stages * sizeof(double));
@@ -20,9 +32,11 @@ static double *copy_of_state(const search *s) {
 /* Whether the search is over, after the latest step. */
 static bool has_ended(search *s) {
   const double total = fp_sum(s->map->shape.size[s->map->season + 1], s->x);
+  s->lingering = total < 1e-200 ? s->lingering + 1 : 0;
+  const bool fades = total < 1e-290 && s->lingering > s->stages + 1;
   s->found.kind = s->map->fault >= 0           ? FP_IMPOSSIBLE
-                  : total <= s->least          ? FP_VANISHES
-                  : !(total < UNBOUNDED_TOTAL) ? FP_UNBOUNDED
+                  : total <= s->least || fades ? FP_VANISHES
+                  : !(total < s->most)         ? FP_UNBOUNDED
                                                : FP_UNSETTLED;
   return s->found.kind != FP_UNSETTLED;
 }
@@ -80,7 +94,13 @@ static bool ends_while_averaging(search *s) {
           return true;
         fp_crowded_carry(s->map, change, s->other);
       }
-      const double length = sqrt(fp_dot(s->stages, change, change));
+      /* After a crash the squares would underflow, so hypot() is needed. */
+      double length = sqrt(fp_dot(s->stages, change, change));
+      if (length < 1e-150) {
+        length = 0;
+        for (int i = 0; i < s->stages; i++)
+          length = hypot(length, change[i]);
+      }
       *expansion += log(length) / found->stretch;
       if (length > 0)
         fp_divide(s->stages, length, change);
@@ -135,16 +155,18 @@ static bool approaches(search *s, const double *guess, int period) {
   return log(late / early) < 0.25 * returns * log(orbit->multiplier);
 }
 
-/* Whether a population of the same structure and this total goes on in the same
- * direction. */
-static bool goes_on(search *s, double total, int direction) {
+/* Whether growth keeps this `direction` at each total on the way, in steps of a
+ * factor of 2 at first, over 40 orders of magnitude. */
+static bool goes_on(search *s, int direction) {
   double *x = copy_of_state(s);
-  fp_divide(s->stages, fp_sum(s->stages, x) / total, x);
-  if (!fp_run_cycles(s->host, s->map, s->found.stretch, x))
-    return false;
-  const double before = fp_sum(s->stages, x);
-  return fp_run_cycles(s->host, s->map, s->found.stretch, x) &&
-         direction * (fp_sum(s->stages, x) - before) >= 0;
+  const double total = fp_sum(s->stages, x);
+  for (double orders = 0; orders < 40; orders += fmax(0.3, orders / 10)) {
+    const double growth =
+        fp_held_growth(s->host, s->map, total * pow(10, direction * orders), x);
+    if (!(direction * (growth - 1) > -1e-13))
+      return false;
+  }
+  return true;
 }
 
 /* Classifies a population that had not settled when its cycles ran out. */
@@ -163,10 +185,48 @@ static fp_attractor_kind classify_at_end(search *s) {
     if (miss < within)
       within = miss / 30;
   }
-  if (trend(s) > 0 && goes_on(s, sqrt(UNBOUNDED_TOTAL), 1))
-    return FP_UNBOUNDED;
-  return trend(s) < 0 && goes_on(s, 1 / UNBOUNDED_TOTAL, -1) ? FP_VANISHES
-                                                             : FP_UNSETTLED;
+  const int direction = trend(s);
+  if (direction != 0 && goes_on(s, direction))
+    return direction > 0 ? FP_UNBOUNDED : FP_VANISHES;
+  return FP_UNSETTLED;
+}
+
+/* Whether a run that left the range of totals did so only by overshooting or
+ * crashing: it would decline from where it rose to, or it grows when rare and
+ * was rounded to nothing. Founders in only some stages may truly fade away. */
+static bool is_out_of_range(search *s, const double *start, double rare) {
+  if (s->found.kind == FP_UNBOUNDED) {
+    double *x = s->other;
+    fp_fill(s->stages, 1, x);
+    return fp_held_growth(s->host, s->map, s->most, x) < 1 - 1e-9;
+  }
+  bool everywhere = true;
+  for (int i = 0; i < s->stages; i++)
+    everywhere &= start[i] > 0;
+  return s->found.kind == FP_VANISHES && rare > 1 && has_underflowed() &&
+         (everywhere || s->lingering <= s->stages + 1);
+}
+
+static void follow(search *s, double rare, double cycles) {
+  for (double done = 0; done < cycles / 2;) {
+    const int block = (int)fmin(fmin(64 + done, 1e8), ceil(cycles / 2 - done));
+    /* If a ceiling is the only density dependence, a growing population will
+     * reach it with the same structure whatever its size, so it is scaled up to
+     * save time. */
+    if (s->map->limit.form == FP_CEILING && s->map->slot == NULL &&
+        rare > 1 + 1e-12)
+      fp_divide(s->stages, 1e-3, s->x);
+    if (ends_within(s, block))
+      return;
+    done += block;
+    if (is_near_orbit(s, (int)fmin(done / 8, FP_LONGEST_ORBIT), 1e-5,
+                      1 + 1e-9)) {
+      s->found.kind = FP_SETTLES;
+      return;
+    }
+  }
+  if (!ends_while_averaging(s))
+    s->found.kind = classify_at_end(s);
 }
 
 fp_attractor fp_find_attractor(fp_host *host, fp_crowded *map,
@@ -178,28 +238,15 @@ fp_attractor fp_find_attractor(fp_host *host, fp_crowded *map,
   s.x = memcpy(FP_NEW(host, double, wide), start, stages * sizeof(double));
   s.other = FP_NEW(host, double, wide);
   s.least = rare < 1 ? 1e-20 * fmin(1, fp_sum(stages, start)) : 0;
+  s.most = fmin(1e300, 1e100 * fmax(1, fp_sum(stages, start)));
   s.found.orbit.state = FP_NEW(host, double, wide);
   s.found.stretch = (int)fmin(1e8, ceil(cycles / 2 / FP_STRETCHES));
   s.found.mean = FP_NEW(host, double, nodes *FP_STRETCHES);
   s.found.expansion = FP_NEW(host, double, FP_STRETCHES);
   s.found.tail = FP_NEW(host, double, wide *FP_TAIL);
-  for (double done = 0; done < cycles / 2;) {
-    const int block = (int)fmin(fmin(64 + done, 1e8), ceil(cycles / 2 - done));
-    /* If a ceiling is the only density dependence, a growing population will
-     * reach it with the same structure whatever its size, so it is scaled up to
-     * save time. */
-    if (map->limit.form == FP_CEILING && map->slot == NULL && rare > 1 + 1e-12)
-      fp_divide(stages, 1e-3, s.x);
-    if (ends_within(&s, block))
-      return s.found;
-    done += block;
-    if (is_near_orbit(&s, (int)fmin(done / 8, FP_LONGEST_ORBIT), 1e-5,
-                      1 + 1e-9)) {
-      s.found.kind = FP_SETTLES;
-      return s.found;
-    }
-  }
-  if (!ends_while_averaging(&s))
-    s.found.kind = classify_at_end(&s);
+  feclearexcept(FE_UNDERFLOW);
+  follow(&s, rare, cycles);
+  if (is_out_of_range(&s, start, rare))
+    s.found.kind = FP_OUT_OF_RANGE;
   return s.found;
 }

@@ -10,8 +10,9 @@ typedef enum {
   FP_SETTLES,
   FP_VANISHES,
   FP_UNBOUNDED,
-  FP_UNSETTLED, /* it had not settled when the cycles ran out */
-  FP_IMPOSSIBLE /* the map's latest step has a fault */
+  FP_OUT_OF_RANGE, /* it overshot or crashed beyond what a double can hold */
+  FP_UNSETTLED,    /* it had not settled when the cycles ran out */
+  FP_IMPOSSIBLE    /* the map's latest step has a fault */
 } fp_attractor_kind;
 
 typedef struct {
@@ -29,8 +30,10 @@ typedef struct {
 /* Follows `start` for about `cycles` at most. Whenever the state nearly
  * repeats, Newton's method looks for an orbit, which is accepted if it is near
  * and attracting. At the end a farther orbit is accepted too, if the population
- * approaches it at the rate that its multiplier implies. `rare` is the growth
- * in one cycle at low density. */
+ * approaches it at the rate that its multiplier implies. A population that is
+ * still rising is unbounded only if it would grow at every greater total, and
+ * one still falling vanishes only if it would decline at every smaller one.
+ * `rare` is the growth in one cycle at low density. */
 fp_attractor fp_find_attractor(fp_host *host, fp_crowded *map,
                                const double *start, double rare, double cycles);
 

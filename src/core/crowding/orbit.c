@@ -26,9 +26,8 @@ double fp_distance(int n, const double *a, const double *b) {
   return sum / fp_sum(n, b);
 }
 
-/* The `image` of x after some cycles, and its Jacobian. */
-static bool linearise(fp_host *host, fp_crowded *map, const double *x,
-                      int cycles, double *image, double *jacobian) {
+bool fp_linearise(fp_host *host, fp_crowded *map, const double *x, int cycles,
+                  double *image, double *jacobian) {
   const void *mark = host->mark();
   const size_t n = map->shape.size[0], wide = map->shape.widest;
   double *columns = FP_NEW(host, double, wide *(n + 1));
@@ -49,8 +48,7 @@ static bool linearise(fp_host *host, fp_crowded *map, const double *x,
   return fp_all_finite(n, image) && fp_all_finite(n * n, jacobian);
 }
 
-/* Overwrites b with the solution of A x = b, and A with its factors. */
-static bool solve(fp_host *host, int n, double *a, double *b) {
+bool fp_solve_in_place(fp_host *host, int n, double *a, double *b) {
   const int one = 1;
   int info = 0;
   F77_CALL(dgesv)(&n, &one, a, &n, FP_NEW(host, int, n), b, &n, &info);
@@ -78,7 +76,8 @@ static bool newton(fp_host *host, fp_crowded *map, fp_orbit *orbit,
   orbit->error = INFINITY;
   for (int round = 0; round < (orbit->period == 1 ? 80 : 25); round++) {
     const double total = fp_sum(n, x);
-    if (!(total > 0) || !linearise(host, map, x, orbit->period, step, jacobian))
+    if (!(total > 0) ||
+        !fp_linearise(host, map, x, orbit->period, step, jacobian))
       return false;
     const double miss = fp_distance(n, step, x);
     /* If the guess already repeats, it is accepted. It may be one of a
@@ -96,7 +95,7 @@ static bool newton(fp_host *host, fp_crowded *map, fp_orbit *orbit,
       for (int i = 0; i < n; i++)
         matrix[(size_t)n * j + i] =
             (i == j) - jacobian[(size_t)n * j + i] + step[i] / total;
-    if (!solve(host, n, matrix, step))
+    if (!fp_solve_in_place(host, n, matrix, step))
       return false;
     previous = orbit->error;
     orbit->error = 0;
@@ -194,7 +193,7 @@ fp_status fp_orbit_gradient(fp_host *host, fp_crowded *map,
   double *x = FP_NEW(host, double, 2 * wide), *value = x + wide;
   double *jacobian = FP_NEW(host, double, 2 * n * n);
   double *matrix = jacobian + n * n;
-  if (!linearise(host, map, orbit->state, orbit->period, x, jacobian))
+  if (!fp_linearise(host, map, orbit->state, orbit->period, x, jacobian))
     return FP_RANGE;
   memcpy(x, orbit->state, n * sizeof(double));
   for (size_t s = 0; s < steps; s++) {
@@ -205,7 +204,7 @@ fp_status fp_orbit_gradient(fp_host *host, fp_crowded *map,
   for (size_t j = 0; j < n; j++)
     for (size_t i = 0; i < n; i++)
       matrix[n * j + i] = (i == j) - jacobian[n * i + j];
-  if (!solve(host, (int)n, matrix, value))
+  if (!fp_solve_in_place(host, (int)n, matrix, value))
     return FP_NOT_UNIQUE;
   sweep_back(host, map, orbit->period, states, weight, value, effects);
   return FP_OK;

@@ -18,6 +18,13 @@ bool fp_run_cycles(fp_host *host, fp_crowded *map, int cycles, double *x);
 /* The sum of |a - b|, over the sum of b. */
 double fp_distance(int n, const double *a, const double *b);
 
+/* The `image` of x after some cycles, and its Jacobian. False unless finite. */
+bool fp_linearise(fp_host *host, fp_crowded *map, const double *x, int cycles,
+                  double *image, double *jacobian);
+
+/* Overwrites b with the solution of A x = b, and A with its factors. */
+bool fp_solve_in_place(fp_host *host, int n, double *a, double *b);
+
 /* Newton's method from `guess`, on (F(x) - x) / sum(x), so that the empty
  * population is no root. The orbit's period becomes the least that it has. */
 bool fp_solve_orbit(fp_host *host, fp_crowded *map, const double *guess,
