@@ -16,7 +16,7 @@
 #' @param values A numeric vector: the values that it takes, in every season.
 #' @return A data frame with a row for each `value`, `phase` and `season`: the `total` at the start
 #'   of the season, and the `outcome` and `lyapunov` exponent of [equilibrium()]. `period` is `NA`
-#'   unless the population settles.
+#'   unless the population settles, and `total` is `NA` where its `abundance` would be.
 #'
 #'   In a random environment there is a row for each `value` and `season`: the mean `total` with its
 #'   `se`, and the quantiles and `outcome` of [equilibrium()].

@@ -14,11 +14,18 @@
 #' | `"unbounded"` | `NA`: crowding does not stop its growth |
 #' | `"chaotic"` | long-run means; the Lyapunov exponent is positive |
 #' | `"quasi-periodic"` | long-run means; the exponent is 0 within its error |
-#' | `"undecided"` | means so far; it was still changing when the steps ran out |
+#' | `"undecided"` | means so far, if it was still changing when the steps ran out; or `NA` |
+#'
+#' A population that is still rising at the end is unbounded only if it would grow at every greater
+#' total, over 40 orders of magnitude. Likewise one that is still falling dies out only if it would
+#' decline at every smaller total. One that grows at low density, but overshoots and crashes below
+#' the smallest number that can be stored, is undecided and has `NA`. So it is with the Ricker map
+#' beyond \eqn{r} of about 7.6, where [project_population()] shows 0.
 #'
 #' There may be several equilibria, as with an Allee effect. `initial` alone gives the one that
 #' those numbers lead to. With `period = 1` too, the search starts there, and so can find an
-#' unstable threshold.
+#' unstable threshold. If the population dies out where a larger one would last, a note gives the
+#' threshold: see "Density dependence" in [growth_rate()].
 #'
 #' In a random environment nothing repeats, so futures are simulated for their long-run means and
 #' quantiles. `equilibrium(mean(x))` is that of the mean environment.

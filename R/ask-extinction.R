@@ -13,7 +13,10 @@
 #' newborn, births are Poisson, and only `steps = Inf` applies.
 #'
 #' Individuals never compete here, so a crowded model is treated as a rare population: lasting
-#' "for ever" means becoming established.
+#' "for ever" means becoming established. That does not describe founders above the threshold of an
+#' Allee effect, nor rates that depend on proportions, as with two sexes. Their chances are `NA`:
+#' use [quasi_extinction()] with a `threshold` of 1 and `individuals = TRUE`. See "Density
+#' dependence" in [growth_rate()].
 #'
 #' @section Accuracy:
 #' For a constant or periodic model the answer is exact, to about 1e-15 for each founder. In
@@ -108,7 +111,8 @@ extinction_probability <- function(x, initial, steps = Inf, start = NULL, offspr
     sapply(c("founders", "probability", "persistence", "se"), gather, simplify = FALSE),
     unit_column(steps[row$time], x)
   )
-  new_result(columns, "extinction", x, notes = utils::head(gather("notes"), 1))
+  result <- new_result(columns, "extinction", x, notes = utils::head(gather("notes"), 1))
+  with_founders_outlook(result, x)
 }
 
 check_horizons <- function(steps, x) {

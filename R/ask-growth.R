@@ -47,6 +47,17 @@
 #' (`fluxpop_error_limit`). Beyond about 100,000 sets `waiting_time` is simulated, and a note gives
 #' its error. If that meets fewer than 10 deaths it is `NA`, and the sentence gives a lower bound.
 #'
+#' @section Density dependence:
+#' The figures for a density-dependent model are those of its matrices, in which `N` and every
+#' `n[stage]` are 0. In two cases that misleads, and the printed sentence says what happens instead.
+#' * With an Allee effect, the population declines at low density and grows above a threshold. The
+#'   sentence gives the least total at which it replaces itself, with its stages in balance, and
+#'   where it then goes. Thresholds are sought up to 1e12, and in the mean environment if the model
+#'   is random. Founders in other proportions may need more or fewer: try them in [equilibrium()].
+#' * With two sexes, rates depend on proportions, which an empty population lacks. The sentence
+#'   gives the growth of a small population whose proportions have settled. It is simulated if the
+#'   model is random.
+#'
 #' @section Two variances:
 #' In a population of size \eqn{N} near its stable structure, each step adds about
 #' \eqn{\sigma_e^2 + \sigma_d^2 / N}{Ve + Vd / N} to the variance of log size. Here
@@ -132,6 +143,9 @@
 #' growth_rate(example_model("hudsonia"), tol = 1e-6)
 #' growth_rate(example_model("hudsonia"), method = "small_noise")
 #'
+#' # An Allee effect
+#' growth_rate(vital_model(list("a -> a" = ~ 200 * N / (30000 + N^2)), list("a -> a" = 0.5)))
+#'
 #' # Three years in a row without births kill everyone
 #' ages <- function(births) rbind(births, cbind(diag(0.8, 2), 0), deparse.level = 0)
 #' gaps <- random_model(list(usual = ages(0.7), barren = ages(0)), prob = c(0.9, 0.1))
@@ -149,11 +163,12 @@ growth_rate <- function(x, definition = "stochastic", method = "auto",
   check_choice(definition, c("stochastic", "expectation", "surviving"))
   check_choice(method, c("auto", "simulation", "small_noise"))
   effort <- check_effort(tol, steps, threads, max_steps)
-  if (definition == "stochastic" || !is_stochastic(x)) {
-    return(with_meantime(ask(x, "growth_rate", method, effort), x, effort))
+  found <- if (definition == "stochastic" || !is_stochastic(x)) {
+    with_meantime(ask(x, "growth_rate", method, effort), x, effort)
+  } else if (definition == "surviving") {
+    with_lost_group(surviving_growth(x, method, effort), x, effort)
+  } else {
+    revised(growth_of(expected_of(x), effort), subject = "The expected population")
   }
-  if (definition == "surviving") {
-    return(with_lost_group(surviving_growth(x, method, effort), x, effort))
-  }
-  revised(growth_of(expected_of(x), effort), subject = "The expected population")
+  with_outlook(found, x)
 }

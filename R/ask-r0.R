@@ -21,6 +21,9 @@
 #' R0 is 0 if no newborn can go on to breed, or extinction is certain. It is
 #' `Inf`, with a warning, if a stage that takes part in breeding never dies.
 #'
+#' For a density-dependent model it is R0 at low density. Where that misleads, as with an Allee
+#' effect or two sexes, the sentence says so: see "Density dependence" in [growth_rate()].
+#'
 #' @section Definitions:
 #' * `"generation"` counts true generations, whatever the season or environment
 #'   of birth. It does not depend on which season is listed first.
@@ -109,9 +112,9 @@ r0 <- function(x, definition = "generation", method = "auto", tol = NULL,
     check_limit(replicates, "rows", "`replicates`")
   }
   if (is.null(type)) {
-    return(defined_r0(x, definition, method, effort))
+    return(with_outlook(defined_r0(x, definition, method, effort), x))
   }
-  type_r0(x, type, definition, method, effort)
+  with_outlook(type_r0(x, type, definition, method, effort), x)
 }
 
 defined_r0 <- function(x, definition, method, effort) {

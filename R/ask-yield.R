@@ -23,7 +23,7 @@
 #' @return A data frame with a row for each share `harvest`, and one for the best, which `greatest`
 #'   marks. `yield` is the individuals taken in a whole cycle of seasons, `total` the population
 #'   that is left, averaged over the seasons, and `stable` as in [equilibrium()]. Both figures are
-#'   `NA` where the population grows without limit.
+#'   `NA` where the population grows without limit, or no equilibrium was found. A note says which.
 #'
 #'   In a random environment the `outcome` of [equilibrium()] stands instead of `stable`. `se` is
 #'   the standard error of the yield, `total_se` that of the total, and `harvest_se` that of the

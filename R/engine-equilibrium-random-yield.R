@@ -22,7 +22,10 @@ yield_of_random <- function(x, stages, seasons, harvest, initial, effort) {
   rows <- c(if (!is.null(best)) list(best), if (is.null(harvest)) grid else map_cases(harvest, at))
   names <- c("harvest", "yield", "se", "total", "total_se", "harvest_se", "outcome")
   columns <- lapply(rlang::set_names(names), function(name) unlist(lapply(rows, `[[`, name)))
-  result <- yield_result(x, columns, !is.null(best), unbounded = is.null(best))
+  lacking <- vapply(Filter(function(case) is.na(case$yield), c(grid, rows)), `[[`, "", "outcome")
+  result <- yield_result(
+    x, columns, !is.null(best), "unbounded" %in% lacking, "undecided" %in% lacking
+  )
   warn_of_cases(x, result$outcome, effort)
   result
 }

@@ -12,6 +12,9 @@ shared_run <- function(x, initial, what) {
 # The sign of growth at low density, as from rare_trend(). It is taken from simulated populations,
 # so that it can include a harvest. They start so small that density has no effect.
 rare_futures_trend <- function(x, run, effort, model) {
+  if (depends_on_shares(x)) {
+    return(trend_by_shares(x, run[["kept"]]))
+  }
   seasons <- season_count(x)
   run[c("detail", "log", "steps", "replicates")] <- list("totals", TRUE, 600 * seasons, 64)
   run$initial[] <- 1e-280
@@ -32,11 +35,11 @@ long_run_case <- function(x, run, effort) {
   model <- future_model(x)
   rare <- rare_futures_trend(x, run, effort, model)
   fate <- long_run_fate(x, run, effort, model, rare, run$given)
-  if (fate$end %in% c("dies", "grows")) {
+  if (fate$end %in% names(ending_outcomes)) {
     cells <- length(run$weights) + season_count(x)
     flat <- function(rows) matrix(if (fate$end == "dies") 0 else NA_real_, rows, cells)
     return(list(
-      outcome = if (fate$end == "dies") "dies out" else "unbounded", figures = flat(4),
+      outcome = ending_outcomes[[fate$end]], figures = flat(4),
       errors = flat(4), means = t(flat(32))
     ))
   }

@@ -94,12 +94,18 @@ greatest_yield <- function(at, grid) {
   if (!all(beside %in% seq_len(ncol(grid))) || prod(apply(grid[, beside], 2, slope)) > 0) {
     return(grid[, top])
   }
-  ends <- grid["harvest", beside]
-  root <- stats::uniroot(function(share) slope(at(share)), ends, tol = 1e-14)$root
+  rising <- grid[, beside[1]]
+  root <- stats::uniroot(function(share) {
+    point <- at(share)
+    if (slope(point) > 0 && share > rising[["harvest"]]) {
+      rising <<- point
+    }
+    slope(point)
+  }, grid["harvest", beside], tol = 1e-14)$root
   # Where the population collapses suddenly, the root may lie just past the collapse.
   tried <- cbind(at(root), grid[, top])
   if (!isTRUE(tried["yield", 1] > 0)) {
-    tried[, 1] <- at(root * (1 - 1e-12))
+    tried[, 1] <- rising
   }
   tried[, which.max(tried["yield", ])]
 }

@@ -3,14 +3,17 @@
 
 long_run_probs <- c(low = 0.025, median = 0.5, high = 0.975)
 
+# The outcome of each end that leaves no long-run state.
+ending_outcomes <- c(dies = "dies out", grows = "unbounded", crashes = "undecided")
+
 # `initial` is for the first season; NULL starts a rare population.
 random_equilibrium <- function(x, initial, effort) {
   run <- long_run_start(x, initial)
   model <- future_model(x)
   rare <- rare_trend(x, effort)
   fate <- long_run_fate(x, run, effort, model, rare, !is.null(initial))
-  if (fate$end %in% c("dies", "grows")) {
-    return(unsettled_result(x, fate))
+  if (fate$end %in% names(ending_outcomes)) {
+    return(unsettled_result(x, fate, initial))
   }
   if (fate$end == "drifts" || rare == 0) {
     warn("mixing", c(
@@ -38,7 +41,17 @@ long_run_fate <- function(x, run, effort, model, rare, given) {
   if (rare < 0 && !(given && has_crowded_formulas(x))) {
     return(list(end = "dies"))
   }
-  settling_run(x, run, effort, model)
+  fate <- settling_run(x, run, effort, model)
+  # One that grows at low density recovers from any crash, unless that leaves exactly nobody.
+  if (fate$end == "dies" && rare > 0 && fate$viable && can_round_to_nothing(x)) {
+    fate$end <- "crashes"
+  }
+  fate
+}
+
+can_round_to_nothing <- function(x) {
+  formulas <- c(vital_of(x)$formula, vital_of(x)$rates)
+  !has_crowded_formulas(x) || any(unlist(lapply(formulas, all.names)) %in% c("exp", "plogis"))
 }
 
 long_run_result <- function(x, columns, outcome, notes) {
@@ -48,13 +61,17 @@ long_run_result <- function(x, columns, outcome, notes) {
 
 # The sign of a rare population's growth, or 0 if it cannot be told from none.
 rare_trend <- function(x, effort) {
+  if (depends_on_shares(x)) {
+    return(trend_by_shares(x))
+  }
   usual <- check_effort(threads = effort$threads)
   growth <- suppressWarnings(growth_of(x, usual), classes = "fluxpop_warning")
   if (abs(growth$log_lambda) > 3 * growth$se) sign(growth$log_lambda) else 0
 }
 
 # Simulates for longer and longer, until the populations die out, grow without limit or settle.
-# Gives that `end`, and the number of `cycles` that it took.
+# Gives that `end`, and the number of `cycles` that it took. The founders are `viable` unless they
+# are in only some stages, and never grew.
 settling_run <- function(x, run, effort, model) {
   seasons <- season_count(x)
   run[c("detail", "log")] <- list("totals", TRUE)
@@ -70,7 +87,8 @@ settling_run <- function(x, run, effort, model) {
     gone <- is.nan(last) | last < -230
     end <- if (any(gone)) "dies" else if (any(last > 230)) "grows"
     if (!is.null(end) || (has_settled(logs) && stages_agree(x, run, effort, model, cycles))) {
-      return(list(end = end %||% "settles", cycles = cycles, gone = mean(gone)))
+      viable <- all(run$initial > 0) || any(diff(logs) > 0, na.rm = TRUE)
+      return(list(end = end %||% "settles", cycles = cycles, gone = mean(gone), viable = viable))
     }
   }
   list(end = "drifts", cycles = cycles)
@@ -99,11 +117,14 @@ stages_agree <- function(x, run, effort, model, cycles) {
   all(abs(early$figures - late$figures) <= allowed)
 }
 
-unsettled_result <- function(x, fate) {
+unsettled_result <- function(x, fate, initial) {
   value <- if (fate$end == "dies") 0 else NA_real_
   figures <- matrix(value, length(long_run_probs) + 1, length(stage_columns(x)$stage))
-  outcome <- if (fate$end == "dies") "dies out" else "unbounded"
-  note <- ending_words(outcome, fate[["gone"]], fate$cycles)
+  outcome <- ending_outcomes[[fate$end]]
+  note <- c(
+    ending_words(outcome, fate[["gone"]], fate$cycles),
+    if (fate$end == "dies") larger_start_note(x, initial)
+  )
   long_run_result(x, long_run_columns(figures, figures), outcome, note)
 }
 

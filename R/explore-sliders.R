@@ -94,7 +94,7 @@ bad_year_choices <- function(x) {
   possible <- which(chain_of(x)$stationary > 0)
   if (length(possible) > 1) {
     alone <- vapply(possible, function(e) {
-      try_answer(growth_rate(mean(keep_year(at_mean_rates(x), e)))$lambda)$value %||% Inf
+      try_answer(growth_of(mean(keep_year(at_mean_rates(x), e)), NULL)$lambda)$value %||% Inf
     }, 0)
     unname(possible[order(alone)])
   }

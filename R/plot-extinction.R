@@ -15,7 +15,7 @@ plot.fluxpop_extinction <- function(x, ...) {
   keys <- c("founders", if (is.null(x[["start"]])) "season" else "start", "time")
   data <- keyed_data(x, keys, c(keys, "probability", "se"))
   clock <- about(x)
-  data <- in_real_time(data, clock, "start")
+  data <- in_real_time(finite_rows(data, "probability"), clock, "start")
   titles <- stats::setNames(c(
     "Founders", if (keys[2] == "start") time_title(clock, "Start") else "Starting season",
     time_title(clock, "Time ahead")
@@ -44,7 +44,10 @@ plot.fluxpop_extinction <- function(x, ...) {
     if (nlevels(data$line) == 1) ggplot2::guides(colour = "none"), panels(differing(data, "panel")),
     if (is.factor(data[[keys[1]]])) x_text(data[[keys[1]]]),
     x = titles[[keys[1]]], y = "Probability of dying out",
-    caption = if (sampled) "Bars are 95% intervals for simulation error."
+    caption = c(
+      if (sampled) "Bars are 95% intervals for simulation error.",
+      if (anyNA(x$probability)) "Founders above the threshold of the Allee effect are left out."
+    )
   )
 }
 

@@ -52,7 +52,7 @@ plot.fluxpop_r0 <- function(x, ...) {
 # Whether stages that never breed set the growth rate, to the precision of a picture.
 outlasts_breeders <- function(x, effort) {
   keeping_seed({
-    whole <- suppressWarnings(growth_rate(x, tol = effort$tol))
+    whole <- suppressWarnings(growth_of(x, check_effort(effort$tol)))
     breeders <- ask(x, "divided_growth", 0, effort)
     whole$log_lambda - breeders > 1e-6 + 6 * whole$se + 5e-3 * is_stochastic(x)
   })

@@ -108,7 +108,7 @@ report_growth <- function(x, initial) {
 report_r0 <- function(x) {
   lasting <- report_definition(x) == "surviving"
   found <- r0(x, if (lasting) "surviving" else "generation")
-  regular <- found$r0 > 0 && found$r0 < Inf
+  regular <- found$r0 > 0 && found$r0 < Inf && is.null(about(found)$outlook$log_lambda)
   interval <- if (!lasting && found$r0 < Inf) data_interval(x, "r0")
   sampled <- sampled_figure(interval, found$r0)
   verdict <- judged(sampled, interval, "R0")

@@ -1,10 +1,16 @@
 # The projection in a report.
 
 report_futures <- function(x, growth, initial) {
-  if (is.null(initial) && (model_kind(x) == "renewal" || growth$log_lambda == -Inf)) {
+  start <- if (!is.null(initial)) {
+    list(numbers = initial, words = "as given")
+  } else if (!is.null(about(growth)$outlook)) {
+    outlook_start(x, about(growth)$outlook)
+  } else if (model_kind(x) != "renewal" && growth$log_lambda > -Inf) {
+    usual_start(x)
+  }
+  if (is.null(start)) {
     return(NULL)
   }
-  start <- if (is.null(initial)) usual_start(x) else list(numbers = initial, words = "as given")
   futures <- tryCatch(
     project_for_report(x, start$numbers, growth$log_lambda),
     fluxpop_error_entry = function(error) NULL

@@ -16,10 +16,7 @@ headline.fluxpop_equilibrium <- function(x) {
       "The population never settles: it swings without repeating, but shows no chaos.", exponent
     ),
     undecided = if (anyNA(x$abundance)) {
-      paste(
-        overshoot_words, "A projection shows 0 after such a crash, which no real population would",
-        "survive. Give `period = 1` for the fixed point."
-      )
+      paste(ending_words("undecided"), "Give `period = 1` for the fixed point.")
     } else {
       paste(
         "The population had not settled when the steps ran out, and these are its mean numbers so",
@@ -28,11 +25,6 @@ headline.fluxpop_equilibrium <- function(x) {
     }
   )
 }
-
-overshoot_words <- paste(
-  "The long run cannot be told: the population grows at low density, but overshoots and crashes to",
-  "numbers too small to store."
-)
 
 orbit_sentence <- function(x, total) {
   steps <- length(about(x)$totals)

@@ -2,6 +2,14 @@
 
 #' @export
 headline.fluxpop_extinction <- function(x) {
+  unknown <- anyNA(x$probability)
+  paste(c(
+    if (!unknown) extinction_words(x),
+    if (!is.null(about(x)$outlook)) founders_words(about(x), unknown)
+  ), collapse = " ")
+}
+
+extinction_words <- function(x) {
   clock <- about(x)
   among <- which(x$time == max(x$time) & x$founders == max(x$founders[x$time == max(x$time)]))
   row <- among[which.min(x$probability[among])]

@@ -4,6 +4,7 @@
 #   wait      From fatal_wait(), if some run of environments or of drawn rates kills everyone.
 #   meantime  The same answer for the time before that run, if the columns give the limit after it.
 #   lost      Words for a faster group of stages that such a run kills, while others outlast it.
+#   outlook   From density_outlook(), where growth at low density misleads.
 
 # Which side of `at` a figure is on: "above", "below", "at" or, if its interval spans it, "unclear".
 side_of <- function(figures, at) {
@@ -33,6 +34,9 @@ trend_words <- function(growth, clock) {
 #' @export
 headline.fluxpop_growth <- function(x) {
   clock <- about(x)
+  if (misleads(clock$outlook, x$log_lambda > 0)) {
+    return(outlook_words(clock, if (x$log_lambda > -Inf) trend_words(x, clock) else "dies out"))
+  }
   if (!is.null(clock$lost)) {
     return(paste0(
       clock$lost, " The figures below are for the stages that outlast it: the population then ",
@@ -50,6 +54,9 @@ headline.fluxpop_growth <- function(x) {
 
 # The same as a report's finding, with the time to double or halve.
 describe_trend <- function(growth, crowded) {
+  if (misleads(about(growth)$outlook, growth$log_lambda > 0)) {
+    return(headline(growth))
+  }
   side <- growth_side(growth)
   if (growth$log_lambda == -Inf || !side %in% c("above", "below") || !is.null(about(growth)$lost)) {
     return(headline(growth))
@@ -100,6 +107,10 @@ settles_side <- function(lower, upper) {
 #' @export
 headline.fluxpop_r0 <- function(x) {
   known <- about(x)
+  if (misleads(known$outlook, x$r0 > 1)) {
+    figure <- if (is.null(x[["type"]])) "an R0" else "a type reproduction number"
+    return(outlook_words(known, paste("has", figure, "of", format(x$r0, digits = 3))))
+  }
   if (is.null(known$wait)) {
     return(if (is.null(x[["type"]])) r0_words(x) else type_headline(x))
   }
@@ -184,6 +195,12 @@ ending_words <- function(outcome, gone = NULL, cycles = NULL) {
   if (outcome == "unbounded") {
     return("The population grows without limit: crowding does not stop it.")
   }
+  if (outcome == "undecided") {
+    return(paste(
+      "The long run cannot be told: the population grows at low density, but crashes to numbers too",
+      "small to follow. A projection may show 0, and no real population would survive that."
+    ))
+  }
   if (!isTRUE(gone < 1)) {
     return("The population dies out.")
   }
@@ -213,4 +230,96 @@ risk_words <- function(threshold, steps, clock, risk, lower, upper, where = "") 
 rounded_up <- function(share) {
   unit <- 10^(floor(log10(share)) - 1)
   ceiling(share / unit - 1e-9) * unit
+}
+
+# Whether a figure for an empty population, which says that it `grows` or not, needs the outlook.
+misleads <- function(outlook, grows) {
+  !is.null(outlook) && (!is.null(outlook$log_lambda) || !grows)
+}
+
+# What the population does at each density. `rare` is what the figures say that it does.
+outlook_words <- function(known, rare) {
+  outlook <- known$outlook
+  if (is.null(outlook$log_lambda)) {
+    return(sprintf(
+      "At low density %s %s. %s", tolower(known$subject %||% "the population"), rare,
+      threshold_words(outlook, known)
+    ))
+  }
+  paste(c(
+    shares_words(outlook, known), threshold_words(outlook, known),
+    "The figures below are for an empty population, and do not describe it."
+  ), collapse = " ")
+}
+
+# True growth, where the rates depend on the proportions of the stages.
+shares_words <- function(outlook, clock) {
+  rate <- outlook$log_lambda
+  if (is.nan(rate)) {
+    return("The rates depend on the proportions of the stages: see project_population() for growth.")
+  }
+  growth <- list(log_lambda = rate, lower = rate - 2 * outlook$se, upper = rate + 2 * outlook$se)
+  sprintf(
+    "%s population %s%s, at the proportions of stages on which its rates depend.",
+    if (outlook$proportional) "The" else "At low density the",
+    if (rate == -Inf) "dies out" else trend_words(growth, clock),
+    if (outlook$se > 1e-9) sprintf(" (se %s in log growth)", format(outlook$se, digits = 1, scientific = 3)) else ""
+  )
+}
+
+# The threshold of an Allee effect and what lies above it, or NULL.
+threshold_words <- function(outlook, clock) {
+  if (isTRUE(outlook$unsure)) {
+    return(paste(
+      "Some rates rise with density, so a larger population may last: try equilibrium() with an",
+      "`initial`."
+    ))
+  }
+  if (is.null(outlook$threshold)) {
+    return(NULL)
+  }
+  total <- function(value) format(signif(value, 4), big.mark = big_mark(), scientific = 4)
+  fate <- switch(outlook$outcome,
+    unbounded = paste0(
+      " without limit",
+      if (isTRUE(outlook$pace > 1e-9)) paste(", in the end", describe_pace(outlook$pace, clock))
+    ),
+    `dies out` = ", although it may then overshoot and fall back below the threshold",
+    undecided = "",
+    if (outlook$steady) {
+      paste(" to a stable equilibrium of", total(outlook$equilibrium))
+    } else {
+      paste(", and then fluctuates about a mean of", total(outlook$equilibrium))
+    }
+  )
+  sprintf(
+    "%sbove a threshold of %s in total%s, it grows%s.",
+    if (isTRUE(outlook$averaged)) "In the mean environment and a" else "A", total(outlook$threshold),
+    if (isTRUE(clock_cycle(clock) > 1)) " at the start of the cycle" else "", fate
+  )
+}
+
+# The note on a population that dies out, from low density if it is `rare`.
+larger_start_words <- function(outlook, clock, rare) {
+  paste(c(
+    if (rare) "That is from low density." else "That is from these numbers.",
+    threshold_words(outlook, clock),
+    if (!isTRUE(outlook$unsure) && outlook$outcome != "dies out") "Give a larger `initial`."
+  ), collapse = " ")
+}
+
+# What stands beside the chances of extinction, or instead of them if some are `unknown`.
+founders_words <- function(known, unknown) {
+  outlook <- known$outlook
+  paste(c(
+    if (!is.null(outlook$log_lambda)) {
+      c(shares_words(outlook, known), "The chances are NA, since this method holds the rates fixed.")
+    } else if (unknown) {
+      "The chance of dying out is NA for founders above the threshold, who are not at low density."
+    } else {
+      "That is at the rates of low density, and may overstate the risk."
+    },
+    threshold_words(outlook, known),
+    "For the risk, use quasi_extinction() with a threshold of 1 and `individuals = TRUE`."
+  ), collapse = " ")
 }

@@ -27,6 +27,7 @@ SEXP C_r0_gradient(SEXP model);
 SEXP C_growth_hessian(SEXP projection, SEXP chosen);
 SEXP C_crowded_orbit(SEXP given, SEXP guess, SEXP period);
 SEXP C_crowded_attractor(SEXP given, SEXP start, SEXP rare, SEXP effort);
+SEXP C_held_growth(SEXP given, SEXP start, SEXP totals);
 SEXP C_orbit_gradient(SEXP given, SEXP state, SEXP period, SEXP weight);
 SEXP C_run_program(SEXP compiled, SEXP inputs, SEXP wanted, SEXP moved);
 SEXP C_draw_futures(SEXP environments, SEXP run, SEXP length, SEXP settings);

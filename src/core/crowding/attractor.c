@@ -172,6 +172,10 @@ static bool goes_on(search *s, int direction) {
 /* Classifies a population that had not settled when its cycles ran out. */
 static fp_attractor_kind classify_at_end(search *s) {
   const size_t nodes = fp_nodes(&s->map->shape);
+  /* This comes first, since growth that tends to 1 rounds to a fixed point. */
+  const int direction = trend(s);
+  if (direction != 0 && goes_on(s, direction))
+    return direction > 0 ? FP_UNBOUNDED : FP_VANISHES;
   if (is_near_orbit(s, FP_LONGEST_ORBIT, 1e-5, 1 + 1e-9) ||
       is_near_orbit(s, FP_LONGEST_ORBIT, 1e-14, INFINITY) ||
       approaches(s, s->found.mean + nodes * (FP_STRETCHES - 1), 1))
@@ -185,9 +189,6 @@ static fp_attractor_kind classify_at_end(search *s) {
     if (miss < within)
       within = miss / 30;
   }
-  const int direction = trend(s);
-  if (direction != 0 && goes_on(s, direction))
-    return direction > 0 ? FP_UNBOUNDED : FP_VANISHES;
   return FP_UNSETTLED;
 }
 
@@ -196,8 +197,9 @@ static fp_attractor_kind classify_at_end(search *s) {
  * was rounded to nothing. Founders in only some stages may truly fade away. */
 static bool is_out_of_range(search *s, const double *start, double rare) {
   if (s->found.kind == FP_UNBOUNDED) {
-    double *x = s->other;
-    fp_fill(s->stages, 1, x);
+    double *x = copy_of_state(s);
+    if (!isfinite(fp_sum(s->stages, x)))
+      fp_fill(s->stages, 1, x);
     return fp_held_growth(s->host, s->map, s->most, x) < 1 - 1e-9;
   }
   bool everywhere = true;
