@@ -34,7 +34,7 @@ trend_words <- function(growth, clock) {
 #' @export
 headline.fluxpop_growth <- function(x) {
   clock <- about(x)
-  if (misleads(clock$outlook, x$log_lambda > 0)) {
+  if (misleads(clock$outlook, (clock$meantime %||% x)$log_lambda > 0)) {
     return(outlook_words(clock, if (x$log_lambda > -Inf) trend_words(x, clock) else "dies out"))
   }
   if (!is.null(clock$lost)) {
@@ -107,7 +107,7 @@ settles_side <- function(lower, upper) {
 #' @export
 headline.fluxpop_r0 <- function(x) {
   known <- about(x)
-  if (misleads(known$outlook, x$r0 > 1)) {
+  if (misleads(known$outlook, (known$meantime %||% x)$r0 > 1)) {
     figure <- if (is.null(x[["type"]])) "an R0" else "a type reproduction number"
     return(outlook_words(known, paste("has", figure, "of", format(x$r0, digits = 3))))
   }

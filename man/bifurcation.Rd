@@ -25,7 +25,7 @@ result. \code{NULL} means the option \code{fluxpop.threads}, or else 2.}
 \value{
 A data frame with a row for each \code{value}, \code{phase} and \code{season}: the \code{total} at the start
 of the season, and the \code{outcome} and \code{lyapunov} exponent of \code{\link[=equilibrium]{equilibrium()}}. \code{period} is \code{NA}
-unless the population settles.
+unless the population settles, and \code{total} is \code{NA} where its \code{abundance} would be.
 
 In a random environment there is a row for each \code{value} and \code{season}: the mean \code{total} with its
 \code{se}, and the quantiles and \code{outcome} of \code{\link[=equilibrium]{equilibrium()}}.

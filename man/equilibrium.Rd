@@ -62,13 +62,20 @@ Cycles are sought up to a period of 1,024.\tabular{ll}{
    \code{"unbounded"} \tab \code{NA}: crowding does not stop its growth \cr
    \code{"chaotic"} \tab long-run means; the Lyapunov exponent is positive \cr
    \code{"quasi-periodic"} \tab long-run means; the exponent is 0 within its error \cr
-   \code{"undecided"} \tab means so far; it was still changing when the steps ran out \cr
+   \code{"undecided"} \tab means so far, if it was still changing when the steps ran out; or \code{NA} \cr
 }
 
 
+A population that is still rising at the end is unbounded only if it would grow at every greater
+total, over 40 orders of magnitude. Likewise one that is still falling dies out only if it would
+decline at every smaller total. One that grows at low density, but overshoots and crashes below
+the smallest number that can be stored, is undecided and has \code{NA}. So it is with the Ricker map
+beyond \eqn{r} of about 7.6, where \code{\link[=project_population]{project_population()}} shows 0.
+
 There may be several equilibria, as with an Allee effect. \code{initial} alone gives the one that
 those numbers lead to. With \code{period = 1} too, the search starts there, and so can find an
-unstable threshold.
+unstable threshold. If the population dies out where a larger one would last, a note gives the
+threshold: see "Density dependence" in \code{\link[=growth_rate]{growth_rate()}}.
 
 In a random environment nothing repeats, so futures are simulated for their long-run means and
 quantiles. \code{equilibrium(mean(x))} is that of the mean environment.

@@ -70,7 +70,10 @@ time births come one at a time, and the parent stays. In a \code{\link[=renewal_
 newborn, births are Poisson, and only \code{steps = Inf} applies.
 
 Individuals never compete here, so a crowded model is treated as a rare population: lasting
-"for ever" means becoming established.
+"for ever" means becoming established. That does not describe founders above the threshold of an
+Allee effect, nor rates that depend on proportions, as with two sexes. Their chances are \code{NA}:
+use \code{\link[=quasi_extinction]{quasi_extinction()}} with a \code{threshold} of 1 and \code{individuals = TRUE}. See "Density
+dependence" in \code{\link[=growth_rate]{growth_rate()}}.
 }
 \section{Accuracy}{
 

@@ -120,6 +120,21 @@ may be off. From 1e-4 there is a warning (\code{fluxpop_warning_approximate}), a
 its error. If that meets fewer than 10 deaths it is \code{NA}, and the sentence gives a lower bound.
 }
 
+\section{Density dependence}{
+
+The figures for a density-dependent model are those of its matrices, in which \code{N} and every
+\code{n[stage]} are 0. In two cases that misleads, and the printed sentence says what happens instead.
+\itemize{
+\item With an Allee effect, the population declines at low density and grows above a threshold. The
+sentence gives the least total at which it replaces itself, with its stages in balance, and
+where it then goes. Thresholds are sought up to 1e12, and in the mean environment if the model
+is random. Founders in other proportions may need more or fewer: try them in \code{\link[=equilibrium]{equilibrium()}}.
+\item With two sexes, rates depend on proportions, which an empty population lacks. The sentence
+gives the growth of a small population whose proportions have settled. It is simulated if the
+model is random.
+}
+}
+
 \section{Two variances}{
 
 In a population of size \eqn{N} near its stable structure, each step adds about
@@ -159,6 +174,9 @@ growth_rate(example_model("otter"), variances = TRUE)
 set.seed(1)
 growth_rate(example_model("hudsonia"), tol = 1e-6)
 growth_rate(example_model("hudsonia"), method = "small_noise")
+
+# An Allee effect
+growth_rate(vital_model(list("a -> a" = ~ 200 * N / (30000 + N^2)), list("a -> a" = 0.5)))
 
 # Three years in a row without births kill everyone
 ages <- function(births) rbind(births, cbind(diag(0.8, 2), 0), deparse.level = 0)

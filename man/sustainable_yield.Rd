@@ -36,7 +36,7 @@ result. \code{NULL} means the option \code{fluxpop.threads}, or else 2.}
 A data frame with a row for each share \code{harvest}, and one for the best, which \code{greatest}
 marks. \code{yield} is the individuals taken in a whole cycle of seasons, \code{total} the population
 that is left, averaged over the seasons, and \code{stable} as in \code{\link[=equilibrium]{equilibrium()}}. Both figures are
-\code{NA} where the population grows without limit.
+\code{NA} where the population grows without limit, or no equilibrium was found. A note says which.
 
 In a random environment the \code{outcome} of \code{\link[=equilibrium]{equilibrium()}} stands instead of \code{stable}. \code{se} is
 the standard error of the yield, \code{total_se} that of the total, and \code{harvest_se} that of the

@@ -65,7 +65,8 @@ breed in some season has no fertility there to change, and a message says so.
 Any of these rates can become \code{\link[=varying]{varying()}}, or a formula. A model of plain matrices is then
 written as formulas in its rates, and keeps its seasons, environments and density limit. The new
 rate replaces the old one in every chosen season and environment that has it. If the seasons had
-different stages, each now has them all, and those that it lacked stay empty.
+different stages, each now has them all, and those that it lacked stay empty. A stage's
+moves are shares of its survivors, so a draw in which they sum to more than 1 is an error.
 
 To change \strong{entries}, choose them with \code{from}, \code{to} and \code{component}. Each becomes
 \code{entry * times + plus}, or else \code{value}. \code{plus} and \code{value} reach zero entries too.\tabular{lll}{

@@ -40,7 +40,9 @@ test_that("the threshold of a life cycle with stages and seasons parts growth fr
   )
   outlook <- density_outlook(x)
   state <- c(held_growth(crowded_map(x), outlook$threshold)$states)
-  last <- function(n) sum(utils::tail(project_population(x, n, 1000)$abundance, 2))
+  last <- function(n) {
+    sum(exp(utils::tail(project_population(x, n, 2000, log = TRUE)$log_abundance, 2)))
+  }
   expect_lt(last(0.999 * state), 1e-10)
   expect_equal(last(1.001 * state), outlook$equilibrium, tolerance = 1e-9)
 })
