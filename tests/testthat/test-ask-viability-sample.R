@@ -202,3 +202,12 @@ test_that("a posterior does not undo a scenario's own rate in silence", {
   found <- seeded(plans, 100, 1, 1, posterior = cbind(s = drawn))
   expect_equal(found$minimum, c(290, 300) / 3)
 })
+
+test_that("many quantiles from a spline are those of the distribution", {
+  scores <- seq(-5, 5, length.out = 999)
+  for (shapes in list(c(2, 2), c(2, 500), c(300, 2), c(40, 60))) {
+    exact <- function(chances) stats::qbeta(chances, shapes[1], shapes[2])
+    sd <- sqrt(prod(shapes) / sum(shapes)^2 / (sum(shapes) + 1))
+    expect_lt(max(abs(quantiles_at(scores, 2, exact) - exact(stats::pnorm(scores)))), 1e-5 * sd)
+  }
+})
