@@ -40,16 +40,31 @@ bounded_quantiles <- function(scores, ranges) {
     if (all(near)) {
       shapes <- (prod(room) / sd^2 - 1) * room / sum(room)
       # qbeta() warns of its last digits where a shape is tiny.
-      shares <- suppressWarnings(stats::qbeta(stats::pnorm(scores[i, ]), shapes[1], shapes[2]))
+      shares <- suppressWarnings(quantiles_at(scores[i, ], min(shapes), function(chances) {
+        stats::qbeta(chances, shapes[1], shapes[2])
+      }))
       values[i, ] <- pmin(bounds[1] + sum(room) * shares, bounds[2])
     } else if (any(near)) {
       side <- if (near[1]) 1 else -1
-      chances <- stats::pnorm(side * scores[i, ])
-      values[i, ] <- bounds[near] +
-        side * stats::qgamma(chances, (room[near] / sd)^2, room[near] / sd^2)
+      shape <- (room[near] / sd)^2
+      values[i, ] <- bounds[near] + side * quantiles_at(side * scores[i, ], shape, function(chances) {
+        stats::qgamma(chances, shape, room[near] / sd^2)
+      })
     }
   }
   values
+}
+
+# A `quantile` function at normal scores. Beta and gamma quantiles are slow, but smooth in the score
+# unless a `shape` is small, so a spline gives many of them to within 1e-5 of the sd.
+quantiles_at <- function(scores, shape, quantile) {
+  if (length(scores) < 200 || shape < 2) {
+    return(quantile(stats::pnorm(scores)))
+  }
+  nodes <- seq(-4.2, 4.2, 0.15)
+  values <- stats::spline(nodes, quantile(stats::pnorm(nodes)), xout = scores, ties = "ordered")$y
+  far <- which(abs(scores) > 3.9)
+  replace(values, far, quantile(stats::pnorm(scores[far])))
 }
 
 warn_of_cut_errors <- function(labels) {

@@ -8,6 +8,7 @@ static fp_edges edges_new(const fp_host *host, int stages, int count) {
                     FP_NEW(host, int, count),
                     FP_NEW(host, size_t, count),
                     NULL,
+                    NULL,
                     NULL};
 }
 
@@ -89,13 +90,40 @@ static void tabulate_fates(fp_host *host, int stages, int years,
   }
 }
 
+/* NULL if survival passes 1, which the general step scales down or reports. */
+static double *fate_chances(fp_host *host, int stages, int cases,
+                            const fp_edges *edges) {
+  const size_t count = edges->first[stages];
+  double *chance = FP_NEW(host, double, count *cases);
+  for (size_t n = 0; n < (size_t)cases; n++) {
+    const double *entry = edges->table + edges->count * n;
+    for (int j = 0; j < stages; j++) {
+      double rest = 1;
+      for (int i = edges->first[j]; i < edges->first[j + 1]; i++) {
+        chance[i + count * n] = entry[i] == 0      ? 0
+                                : entry[i] >= rest ? 1
+                                                   : entry[i] / rest;
+        rest -= entry[i];
+      }
+      if (rest < -1e-12)
+        return NULL;
+    }
+    fp_tick(host, 10.0 * count);
+  }
+  return chance;
+}
+
+static bool has_fixed_fates(const fp_future_model *model) {
+  return !model->formulas &&
+         !(model->limit.on_survival && fp_is_damped(&model->limit));
+}
+
 /* Binomial tables need fixed chances of survival, and save time only if they
  * are few and each is used many times. */
 static bool tables_are_faster(const fp_futures *run, const fp_edges *edges) {
   const fp_future_model *model = run->model;
   const fp_cycle *shape = model->shape;
-  if (model->formulas || model->drawn.matrices ||
-      (model->limit.on_survival && fp_is_damped(&model->limit)))
+  if (!has_fixed_fates(model) || model->drawn.matrices)
     return false;
   double tables = 0;
   for (int t = 0; t < shape->seasons; t++)
@@ -115,6 +143,10 @@ const fp_edges *fp_edges_new(fp_host *host, const fp_futures *run) {
   const bool tabulated = tables_are_faster(run, edges);
   for (int t = 0; tabulated && t < seasons; t++)
     tabulate_fates(host, model->shape->size[t], model->chain.count, &edges[t]);
+  for (int t = 0;
+       model->drawn.matrices && has_fixed_fates(model) && t < seasons; t++)
+    edges[t].chance = fate_chances(host, model->shape->size[t],
+                                   fp_future_cases(model), &edges[t]);
   return edges;
 }
 

@@ -92,6 +92,9 @@ typedef struct {
    * many take that entry, of those who took none of the stage's earlier
    * entries. */
   fp_binomial_table *fates;
+  /* NULL, or the chances of those same draws by fp_future_cases(), when they
+   * are too many for tables. */
+  double *chance;
 } fp_edges;
 
 /* This many replicates can share one pass over a sparse matrix. */

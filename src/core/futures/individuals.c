@@ -95,6 +95,24 @@ static void survive_by_table(fp_future_group *group, int stage) {
   }
 }
 
+static void survive_by_chance(fp_future_group *group, int stage) {
+  const fp_edges *edges = &group->plan->edges[group->season];
+  const size_t count = edges->first[fp_future_stages(group)];
+  double left[FP_CHAINS];
+  memcpy(left, fp_future_row(group->x, stage), sizeof(left));
+  for (int i = edges->first[stage]; i < edges->first[stage + 1]; i++) {
+    double *next = fp_future_row(group->next, edges->to[i]);
+    for (int c = 0; c < group->used; c++) {
+      if (left[c] == 0)
+        continue;
+      const double placed = fp_thinned(
+          group, c, left[c], edges->chance[i + count * group->which[c]]);
+      next[c] += placed;
+      left[c] -= placed;
+    }
+  }
+}
+
 /* Poisson births to one stage are pooled over their parents: `pooled` gains
  * their mean. */
 static void breed(const future *f, int source, double n, double factor,
@@ -122,6 +140,7 @@ void fp_step_individuals(fp_future_group *group,
   const int stages = shape->size[group->season],
             cells = FP_CHAINS * shape->size[group->season + 1];
   const double *variance = run->offspring + shape->start[group->season];
+  const bool one_by_one = !edges->fates && !edges->chance;
   double *pooled = group->spare[0];
   memset(group->next, 0, sizeof(double) * cells);
   memset(pooled, 0, sizeof(double) * cells);
@@ -130,11 +149,13 @@ void fp_step_individuals(fp_future_group *group,
     const bool breeds = edges->first[stages + j + 1] > edges->first[stages + j];
     if (edges->fates)
       survive_by_table(group, j);
-    for (int c = 0; (breeds || !edges->fates) && c < group->used; c++) {
+    else if (edges->chance)
+      survive_by_chance(group, j);
+    for (int c = 0; (breeds || one_by_one) && c < group->used; c++) {
       if (n[c] == 0)
         continue;
       const future f = {group, c, edges, fp_future_entries(group, edges, c)};
-      if (!edges->fates)
+      if (one_by_one)
         survive(&f, j, n[c], factor[0] ? factor[0][c] : 1);
       breed(&f, stages + j, n[c], factor[1] ? factor[1][c] : 1, variance[j],
             pooled);
