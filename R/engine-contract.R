@@ -32,16 +32,6 @@ can_answer <- function(x, question) {
   !is.null(answers(x)[[question]])
 }
 
-# One trial of a search, which has no need of remarks. To word a warning costs more than the trial.
-with_trial_rate <- function(x, name, cases, change, pending = FALSE) {
-  process$muffled <- "survival"
-  on.exit(process$muffled <- NULL)
-  suppressMessages(
-    ask(x, "with_rate", name, cases, change, pending),
-    classes = "fluxpop_message_absent"
-  )
-}
-
 growth_of <- function(x, effort) {
   ask(x, "growth_rate", "auto", effort)
 }

@@ -80,7 +80,7 @@ bifurcation_of_random <- function(x, rate, values, initial, effort) {
   seasons <- seq_len(season_count(x))
   totals <- length(run$weights) + seasons
   cases <- map_cases(values, function(value) {
-    changed <- with_trial_rate(x, rate, chosen_cases(x, NULL, NULL), change_to_mean(x, rate, value))
+    changed <- trial_model(x, list(rate = rate), change_to_mean(x, rate, value))
     need_crowding(changed, "With that rate a number, `bifurcation()`")
     long_run_case(changed, run, effort)
   })

@@ -55,7 +55,7 @@ bifurcation_of_periodic <- function(x, rate, values, initial, effort) {
   season <- stage_columns(x)$season
   check_limit(256 * length(values) * season_count(x), "rows", "The result")
   each <- lapply(values, function(value) {
-    changed <- with_trial_rate(x, rate, chosen_cases(x, NULL, NULL), list(value = value))
+    changed <- trial_model(x, list(rate = rate), list(value = value))
     need_crowding(changed, "With that rate a number, `bifurcation()`")
     found <- long_run(changed, initial, NULL, search_effort(x, effort, 4e6))
     totals <- rowsum(found$numbers, season)
