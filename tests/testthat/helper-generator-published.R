@@ -35,7 +35,7 @@ popbio_calls <- function() {
     quote(births_in_rows(peer_data("whale", "popbio"))),
     quote(births_in_rows(peer_data("hudsonia", "popbio"), 1:2)),
     quote(births_in_rows(peer_data("tortoise", "popbio"))),
-    quote(constant_model(NULL, peer_data("teasel", "popbio")$F, peer_data("teasel", "popbio")$T)),
+    quote(births_in_rows(peer_data("teasel", "popbio"), 1:5)),
     lapply(1:4, function(i) bquote(births_in_rows(peer_data("hudsonia", "popbio")[[.(i)]], 1:2))),
     lapply(1:4, function(i) bquote(births_in_rows(peer_data("tortoise", "popbio")[[.(i)]]))),
     lapply(0:3, function(i) bquote(births_in_rows(peer_data("calathea", "popbio")[.(4 * i) + 1:4])))

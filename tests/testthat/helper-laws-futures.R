@@ -16,28 +16,29 @@ law_of_scenarios <- function(x, case) {
     ))
     as.data.frame(found)
   }
-  # The births that are left when a cut is made.
-  cut <- function(share) {
-    function(x) update(x, component = if (stepwise) "fertility", times = share)
-  }
-  check_alone <- function(others, ...) {
-    few <- risk(list(now = x, cut = cut(0.5)), ...)
-    many <- risk(c(list(now = x), others, list(cut = cut(0.5))), ...)
+  fewer <- function(x, share = 0.8) changed_by(x, every_birth(x), times = share)
+  halved <- fewer(x, 0.5)
+  # A function is applied to each draw, which is slow where rates vary.
+  other <- one_of(c(
+    list(fewer(x)), if (is.null(draws_of(model))) fewer,
+    if (is.null(draws_of(model)) && stepwise && !is_crowded(model)) {
+      function(x) density_model(x, "ceiling", sum(start))
+    }
+  ))
+  check_alone <- function(...) {
+    few <- risk(list(now = x, halved = halved), ...)
+    many <- risk(list(now = x, other = other, halved = halved), ...)
     figures <- function(rows) unlist(rows[rows$scenario %in% few$scenario, c("risk", "minimum")])
     law_equal(figures(many), figures(few), what = "With more scenarios, the risk or minimum")
   }
   kind <- if (individuals) "individuals" else "means"
-  others <- list(less = cut(0.8))
-  law_part(c("known rates", kind), check_alone(others, 200))
+  law_part(c("known rates", kind), check_alone(200))
   if (!stepwise) {
     return()
   }
   rate <- one_of(law_rates(x))
   errors <- function(share) stats::setNames(share * rate_size(model, rate), rate)
-  if (!is_crowded(model)) {
-    others$limited <- function(x) density_model(x, "ceiling", sum(start))
-  }
-  law_part(c("drawn rates", kind), check_alone(others, 5, se = errors(0.05), draws = 40))
+  law_part(c("drawn rates", kind), check_alone(5, se = errors(0.05), draws = 40))
   check_vanishing <- function(...) {
     known <- risk(x, 2000)
     drawn <- risk(x, 50, draws = 40, ...)
