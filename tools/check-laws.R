@@ -12,9 +12,10 @@ library(testthat)
 helpers <- new.env(parent = asNamespace("fluxpop"))
 invisible(source_test_helpers("tests/testthat", helpers))
 
-published <- if (as.numeric(given[2]) > 0) helpers$published_cases()
-count <- min(as.numeric(given[2]), length(published))
-published <- published[round(seq(1, length(published), length.out = count))]
+calls <- if (as.numeric(given[2]) > 0) helpers$published_calls()
+chosen <- round(seq(1, length(calls), length.out = min(as.numeric(given[2]), length(calls))))
+published <- lapply(chosen, helpers$published_case, calls)
+cat(length(published), "of", length(calls), "published models\n")
 sets <- as.integer(given[4]) - 1 + seq_len(as.integer(given[1]))
 
 broken <- 0

@@ -1,21 +1,22 @@
 # Published models as cases for the laws, from those of Rcompadre, popbio and popdemo that are
-# installed. Every third has a limit on its numbers.
-published_cases <- function() {
-  calls <- c(
+# installed.
+published_calls <- function() {
+  c(
     if (requireNamespace("popbio", quietly = TRUE)) popbio_calls(),
     if (requireNamespace("popdemo", quietly = TRUE)) popdemo_calls(),
     if (requireNamespace("Rcompadre", quietly = TRUE)) {
       c(compadre_calls("Compadre"), compadre_calls("Comadre"))
     }
   )
-  unname(Map(published_case, calls, seq_along(calls)))
 }
 
-published_case <- function(call, seed) {
+# Every third has a limit on its numbers.
+published_case <- function(seed, calls = published_calls()) {
+  call <- calls[[seed]]
   if (seed %% 3 == 0) {
     call <- limited(call, c("ceiling", "ricker", "beverton_holt")[seed %/% 3 %% 3 + 1])
   }
-  origin <- bquote(published_cases()[[.(as.double(seed))]])
+  origin <- bquote(published_case(.(as.double(seed))))
   law_case(call, origin, seed, c("published", if (seed %% 3 == 0) "limit"))
 }
 

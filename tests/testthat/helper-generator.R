@@ -77,10 +77,11 @@ some_between <- function(count, low, high) {
   signif(stats::runif(count, low, high), 3)
 }
 
-# Only a growing population has an equilibrium at which to put the capacity.
+# Crowded births give an equilibrium only to a population that grows, and needs births to do so.
 limited <- function(call, form) {
-  x <- suppressWarnings(eval(call))
-  grows <- growth_rate(suppressMessages(mean(x)))$log_lambda > 0.02
+  x <- suppressMessages(suppressWarnings(mean(eval(call))))
+  barren <- suppressWarnings(update(x, component = "fertility", times = 0))
+  grows <- growth_rate(x)$log_lambda > 0.02 && growth_rate(barren)$log_lambda < -1e-6
   bquote(density_model(.(call), .(if (grows) form else "ceiling"), 200))
 }
 
