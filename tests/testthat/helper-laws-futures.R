@@ -138,11 +138,15 @@ check_orbit <- function(x, found, start = NULL) {
     c(path), c(orbit, orbit[, 1]), 0, law_rounding * sum(orbit) * max(1, found$multiplier[1]),
     what = "From the orbit, the projection"
   )
-  # The multiplier says when a disturbance has shrunk by e^60.
+  # The multiplier says when a small disturbance has shrunk by e^60. Coming near may take longer.
   cycles <- period * ceiling(200 / period + 60 / -log(min(found$multiplier[1], 0.99999)))
   if (!is.null(start) && cycles < 2e4) {
-    end <- projected_cycles(x, start, cycles)[, cycles, 1]
-    nearest <- orbit[, which.min(colSums(abs(orbit - end)))]
+    repeat {
+      end <- projected_cycles(x, start, cycles)[, cycles, 1]
+      nearest <- orbit[, which.min(colSums(abs(orbit - end)))]
+      cycles <- 5 * cycles
+      if (sum(abs(end - nearest)) < law_rounding * sum(nearest) || cycles > 1e5) break
+    }
     law_equal(end, nearest, 0, law_rounding * sum(nearest), what = "From the start, the projection")
   }
 }

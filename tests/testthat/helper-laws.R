@@ -1,7 +1,7 @@
 # The laws that hold for every kind of model. Each meets a round of generated models for each of the
 # features listed here, which those models are certain to have. "" asks for none.
 all_laws <- list(
-  law_of_slopes = c("", "crowding"),
+  law_of_slopes = c("", "limit"),
   law_of_control = c("", ""),
   law_of_contributions = "",
   law_of_scenarios = "",
