@@ -41,12 +41,14 @@
 evolutionary_entropy <- function(x, tol = NULL, steps = NULL, threads = NULL,
                                  max_steps = 1e9) {
   x <- resolve_model(x)
-  warning_once(ask(x, "evolutionary_entropy", check_effort(tol, steps, threads, max_steps)))
+  effort <- check_effort(tol, steps, threads, max_steps)
+  while_it_lasts(x, function(x) warning_once(ask(x, "evolutionary_entropy", effort)))
 }
 
 #' @rdname evolutionary_entropy
 #' @export
 genealogy <- function(x, tol = NULL, steps = NULL, threads = NULL, max_steps = 1e9) {
   x <- resolve_model(x)
-  ask(x, "genealogy", check_effort(tol, steps, threads, max_steps))
+  effort <- check_effort(tol, steps, threads, max_steps)
+  while_it_lasts(x, function(x) ask(x, "genealogy", effort))
 }

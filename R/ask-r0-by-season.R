@@ -22,5 +22,5 @@
 #' @export
 r0_by_season <- function(x, tol = NULL, steps = NULL, threads = NULL, max_steps = 1e9) {
   x <- resolve_model(x)
-  ask(x, "r0_by_season", check_effort(tol, steps, threads, max_steps))
+  with_limit_note(ask(x, "r0_by_season", check_effort(tol, steps, threads, max_steps)), x)
 }

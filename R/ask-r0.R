@@ -133,7 +133,7 @@ defined_r0 <- function(x, definition, method, effort) {
     ask(x, "r0", method, effort)
   }
   if (definition == "generation") {
-    return(with_fatal_wait(found, x))
+    return(with_fatal_wait(found, x, effort))
   }
   if (definition == "surviving") {
     return(on_its_terms(revised(found, list(definition = definition)), x))

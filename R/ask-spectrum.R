@@ -94,5 +94,6 @@ characteristic_polynomial <- function(x) {
 #' @export
 damping_ratio <- function(x, tol = NULL, steps = NULL, threads = NULL, max_steps = 1e9) {
   x <- resolve_model(x)
-  warning_once(ask(x, "damping_ratio", check_effort(tol, steps, threads, max_steps)))
+  effort <- check_effort(tol, steps, threads, max_steps)
+  while_it_lasts(x, function(x) warning_once(ask(x, "damping_ratio", effort)))
 }

@@ -21,7 +21,7 @@ summary.fluxpop_model <- function(object, ...) {
       found[3]
     )
   }
-  if (found$growth$log_lambda == -Inf && !is.null(surviving_hint(object))) {
+  if (found$growth$log_lambda == -Inf && lasts_a_while(object)) {
     found <- with_surviving(found, object, ...)
   }
   structure(

@@ -24,5 +24,5 @@
 #' @export
 trade_off <- function(x, tol = NULL, steps = NULL, threads = NULL, max_steps = 1e9) {
   effort <- check_effort(tol, steps, threads, max_steps)
-  ask(resolve_model(x), "trade_off", effort)
+  while_it_lasts(resolve_model(x), function(x) ask(x, "trade_off", effort))
 }

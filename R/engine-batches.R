@@ -92,10 +92,9 @@ run_of_batches <- function(simulate, seasons, effort, steps) {
 
 check_steady <- function(x, status) {
   switch(status,
-    dies_out = abort(status, c(
-      "The population has no long-run state: it is certain to die out.",
-      i = "{describe_fatal(x) %||% 'Every lineage ends.'}", i = surviving_hint(x)
-    )),
+    dies_out = refuse_doomed(
+      x, "long-run state", "The population has no long-run state: it is certain to die out."
+    ),
     not_unique = abort(status, c(
       "The long-run state is not unique.",
       x = "Separate groups of stages grow equally fast, or too nearly so to tell.",

@@ -123,6 +123,7 @@ runs_formulas <- function(x) {
 
 future_model <- function(x) {
   if (!runs_formulas(x)) {
+    x <- if (is.null(surviving_plan(x))) x else drop_impossible(x)
     return(c(model_parts(x), list(chain = chain_of(as_random(x)), crowding = crowding_of(x))))
   }
   formula_future_model(x, without_copies(compiled_rates(x)))
@@ -176,6 +177,7 @@ refuse_future <- function(x, program, fault, in_survival) {
     abort("survival", "Survival sums to more than 1 in a draw of the rates.")
   }
   vital <- vital_of(x)
+  fault[2] <- original_cases(x)[fault[2]]
   inputs <- vital_inputs(vital)[fault[2], , drop = FALSE]
   live <- c(names(draws_of(x)), vital_population(vital))
   inputs[, live] <- fault[2 + program$rates[live]]

@@ -50,6 +50,9 @@ growth_of_random <- function(x, method, effort) {
 
 # A run of environments that kills everyone, in words; NULL if none is found.
 describe_fatal <- function(x) {
+  if (!is.null(draws_of(x))) {
+    return(no_lineage_note)
+  }
   x <- drop_impossible(x)
   fatal <- checked(.Call(C_random_classes, projection_of(x), chain_of(x)))$fatal
   if (length(fatal) == 0) {

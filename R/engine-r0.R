@@ -67,9 +67,8 @@ check_r0_is_regular <- function(status, what) {
 
 # With the model `x`, the error can tell a fatal run from a lack of breeders.
 check_r0_is_finite <- function(r0, what, x = NULL) {
-  hint <- if (r0 == 0 && !is.null(x)) surviving_hint(x)
-  if (!is.null(hint)) {
-    abort("dies_out", c("The model has no {what}: R0 is 0.", x = "{describe_fatal(x)}", i = hint))
+  if (r0 == 0 && !is.null(x) && lasts_a_while(x)) {
+    refuse_doomed(x, what, sprintf("The model has no %s: R0 is 0.", what))
   }
   check_r0_is_regular(if (r0 == 0) "dies_out" else if (r0 == Inf) "diverges" else "ok", what)
 }

@@ -22,7 +22,7 @@ damping_of_random <- function(x, effort) {
 
 damping_of_varying <- function(x, effort) {
   setup <- varying_setup(x)
-  need_lineage(length(setup$classes) > 0)
+  check_steady(x, if (length(setup$classes) == 0) "dies_out" else "ok")
   simulated_damping(x, setup$compiled, setup$classes, effort, table_error(setup))
 }
 

@@ -66,7 +66,7 @@ slope_along <- function(model_at, reach, exact, of, effort) {
     moved <- model_at(by)
     found <- (if (of == "r0") r0_of else growth_of)(moved, effort)
     if (of == "r0") {
-      check_r0_is_finite(found$r0, "sensitivities")
+      check_r0_is_finite(found$r0, "sensitivities", moved)
     } else if (found$log_lambda == -Inf) {
       check_steady(moved, "dies_out")
     }

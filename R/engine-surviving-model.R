@@ -4,6 +4,7 @@
 # * a `chain` of copies of the environments, each with its `origin`, that never takes a fatal run,
 #   as in src/core/environment/survivors.h;
 # * the same chain, with a `trace` in some entries that restarts a population that dies.
+# A varying model's plan is made from that of its skeleton, in R/engine-varying-surviving.R.
 
 most_copies <- 1000
 
@@ -16,8 +17,18 @@ has_random_matrices <- function(x) {
   is_stochastic(x) && !is.null(projection_of(x)) && !is_sparse(x)
 }
 
+# Whether the runs that kill everyone can be found in this kind of model.
+has_known_runs <- function(x) {
+  has_random_matrices(x) || !is.null(draws_of(x))
+}
+
+# The matrix model that has the same runs of zero entries.
+zeros_of <- function(x) {
+  if (is.null(draws_of(x))) x else varying_skeleton(x)
+}
+
 is_doomed <- function(x) {
-  x <- drop_impossible(x)
+  x <- drop_impossible(zeros_of(x))
   length(checked(.Call(C_random_classes, projection_of(x), chain_of(x)))$cohorts) == 0
 }
 
@@ -27,31 +38,35 @@ fatal_wait <- function(x) {
   if (is_sparse(x) && is_periodic(x)) {
     return(list(steps = .Call(C_sparse_life_cycle, projection_of(x))$longest, kind = "exact"))
   }
+  if (!is.null(draws_of(x))) {
+    return(wait_of_varying(x))
+  }
   if (is.null(projection_of(x)) || is_sparse(x)) {
     return(list(steps = NA_real_, kind = "exact"))
   }
   x <- drop_impossible(as_random(x))
-  found <- searched_wait(projection_of(x), chain_of(x))
-  if (!is.na(found$wait)) {
-    list(steps = found$wait, kind = "exact")
-  } else if (found$deaths >= 10) {
-    list(steps = found$steps / found$deaths, kind = "rough", deaths = found$deaths)
-  } else {
-    list(steps = found$steps / stats::qgamma(0.95, found$deaths + 1), kind = "least")
+  # Each question asks for the wait, which depends on nothing else.
+  found <- remembered(
+    "wait", list(lapply(projection_of(x), `>`, 0), chain_of(x)),
+    .Call(C_waiting_time, projection_of(x), chain_of(x))
+  )
+  if (is.na(found$wait)) {
+    return(counted_wait(found$steps, found$deaths))
   }
+  list(steps = found$wait, kind = "exact")
 }
 
-# Each verb asks for the wait, which depends on nothing else, so the last one found is kept.
-searched_wait <- function(projection, chain) {
-  question <- list(lapply(projection, `>`, 0), chain)
-  if (!identical(process$wait$question, question)) {
-    process$wait <- list(question = question, found = .Call(C_waiting_time, projection, chain))
+# The wait, from the `deaths` of simulated populations in so many `steps`.
+counted_wait <- function(steps, deaths) {
+  if (deaths >= 10) {
+    return(list(steps = steps / deaths, kind = "rough", deaths = deaths))
   }
-  process$wait$found
+  list(steps = steps / stats::qgamma(0.95, deaths + 1), kind = "least")
 }
 
 # For each group of stages that all lead to one another, the entries within it, by season.
 class_entries <- function(x) {
+  x <- zeros_of(x)
   year <- average_year(x)
   class <- split(checked(.Call(C_life_cycle, year))$class, stage_columns(x)$season)
   following <- c(class[-1], class[1])
@@ -62,6 +77,9 @@ class_entries <- function(x) {
 }
 
 keep_class <- function(x, entries) {
+  if (!is.null(draws_of(x))) {
+    return(with_entry_terms(x, entries, 1, "*"))
+  }
   for (part in components) {
     x[part] <- list(if (!is.null(x[[part]])) keep_entries(x[[part]], entries))
   }
@@ -72,8 +90,11 @@ keep_class <- function(x, entries) {
 # if nobody can last.
 surviving_model <- function(x, care = full_care) {
   x <- dense_if_doomed(x)
-  if (!has_random_matrices(x) || !is_doomed(x) || !can_last(x)) {
+  if (!lasts_a_while(x)) {
     return(x)
+  }
+  if (!is.null(draws_of(x))) {
+    return(surviving_of_varying(x, care))
   }
   possible <- drop_impossible(x)
   found <- .Call(C_survivors, projection_of(possible), chain_of(possible), care$tol, care$budget)

@@ -25,21 +25,67 @@ shortcut_note <- function(x) {
   }
 }
 
-# What to tell someone who is refused because a run of environments is fatal; else NULL.
-surviving_hint <- function(x) {
-  if (has_random_matrices(x) && is_doomed(x) && can_last(x)) {
-    "For as long as the population lasts, use `definition = \"surviving\"`."
-  }
+# Whether a fatal run is certain to come, although some runs never end a population.
+lasts_a_while <- function(x) {
+  has_known_runs(x) && is_doomed(x) && can_last(x)
 }
 
 can_last <- function(x) {
-  x <- drop_impossible(x)
+  x <- drop_impossible(zeros_of(x))
   .Call(C_can_last, projection_of(x), chain_of(x))$status != "dies_out"
 }
 
-# An R0 with the wait for its sentence, if it is 0 for no other reason than a fatal run.
-with_fatal_wait <- function(r0, x) {
-  if (r0$r0 > 0 || is.null(surviving_hint(x))) r0 else revised(r0, wait = fatal_wait(x))
+# The wait for a fatal run that is too far off to matter on a human time scale; else NULL.
+remote_wait <- function(x) {
+  wait <- if (lasts_a_while(x)) fatal_wait(x)
+  if (!is.null(wait) && is_long_wait(wait$steps, model_clock(x))) wait
+}
+
+# The `definition` that answers for a human time scale.
+telling_definition <- function(x) {
+  if (is.null(remote_wait(x))) "stochastic" else "surviving"
+}
+
+# What `answer(x)` gives. It is for a question that has no `definition`, and no answer in the limit
+# after a fatal run. If that run is remote, the answer is for the time before.
+while_it_lasts <- function(x, answer) {
+  x <- defined_model(x, telling_definition(x))
+  on_its_terms(answer(x), x)
+}
+
+# A `result` that is the limit after any fatal run, with a note if that run is remote.
+with_limit_note <- function(result, x) {
+  wait <- remote_wait(x)
+  if (is.null(wait)) {
+    return(result)
+  }
+  revised(result, notes = c(remote_limit_words(wait, model_clock(x)), about(result)$notes))
+}
+
+# Refuses to give `what`, which a population that is certain to die out does not have. The `reason`
+# leads unless the fatal run is remote.
+refuse_doomed <- function(x, what, reason) {
+  wait <- remote_wait(x)
+  lead <- if (is.null(wait)) reason else remote_refusal_words(what, wait, model_clock(x))
+  abort("dies_out", c(
+    "{lead}",
+    i = "{describe_fatal(x) %||% 'Every lineage ends.'}",
+    i = if (lasts_a_while(x)) {
+      "For as long as the population lasts, use {.code definition = \"surviving\"} in the functions
+       that {.code ?growth_rate} lists under \"Fatal runs\"."
+    }
+  ))
+}
+
+# An R0 with the facts for its sentence, if it is 0 for no other reason than a fatal run.
+with_fatal_wait <- function(r0, x, effort) {
+  if (r0$r0 > 0 || !lasts_a_while(x)) {
+    return(r0)
+  }
+  meantime <- if (!is.null(remote_wait(x))) {
+    roughly(x, effort, 1e-3, function(rough) r0_of(surviving_model(x, rough_care), rough))
+  }
+  revised(r0, wait = fatal_wait(x), meantime = c(meantime)[c("r0", "lower", "upper")])
 }
 
 surviving_growth <- function(x, method, effort, care = full_care) {
@@ -56,25 +102,26 @@ surviving_growth <- function(x, method, effort, care = full_care) {
   )
 }
 
-# Log growth while the population lasts, well enough for a sentence; NULL if it cannot be had.
-rough_surviving_growth <- function(x, effort) {
-  affordable <- max(2e8 / (mean(lengths(projection_of(x))) + 50), 1e4)
+# What `answer()` gives for an effort that is enough for a sentence; NULL if it cannot be had.
+roughly <- function(x, effort, tol, answer) {
+  affordable <- max(2e8 / (mean(lengths(projection_of(zeros_of(x)))) + 50), 1e4)
   steps <- min(effort$max_steps, ceiling(affordable))
-  rough <- check_effort(2e-4, threads = effort$threads, max_steps = steps)
+  rough <- check_effort(tol, threads = effort$threads, max_steps = steps)
   tryCatch(
-    {
-      found <- quietly(
-        surviving_growth(x, "auto", rough, rough_care), c("tolerance", "rare", "approximate")
-      )
-      if (found$log_lambda > -Inf) widened_growth(found)
-    },
+    quietly(answer(rough), c("tolerance", "rare", "approximate")),
     fluxpop_error = function(condition) NULL, fluxpop_warning = function(condition) NULL
   )
 }
 
+# Log growth while the population lasts, well enough for a sentence, or NULL.
+rough_surviving_growth <- function(x, effort) {
+  found <- roughly(x, effort, 2e-4, function(rough) surviving_growth(x, "auto", rough, rough_care))
+  if (isTRUE(found$log_lambda > -Inf)) widened_growth(found)
+}
+
 # The long-run `growth` of `x`, with what its sentences need to say of the time before the limit.
 with_meantime <- function(growth, x, effort) {
-  if (!has_random_matrices(x)) {
+  if (!has_known_runs(x)) {
     return(growth)
   }
   if (growth$log_lambda == -Inf) {
@@ -89,20 +136,24 @@ with_meantime <- function(growth, x, effort) {
 
 # Where the limit is that of slower stages, which outlast a group that lasts long itself, says so.
 with_lost_group <- function(growth, x, effort) {
-  classes <- if (has_random_matrices(x)) class_entries(x)
-  clock <- model_clock(x)
+  group <- lost_group(x, max(growth$log_lambda, growth$upper, na.rm = TRUE), effort)
+  if (is.null(group)) {
+    return(growth)
+  }
+  revised(growth, lost = lost_words(group$stages, group$growth, group$wait, model_clock(x)))
+}
+
+# A group of `stages` whose `growth` is above `least` until a fatal run, after a long `wait`.
+lost_group <- function(x, least, effort) {
+  classes <- if (has_known_runs(x)) class_entries(x)
   for (entries in if (length(classes) > 1) classes) {
-    group <- keep_class(x, entries)
-    wait <- if (is_doomed(group)) fatal_wait(group)
-    own <- if (!is.null(wait) && is_long_wait(wait$steps, clock)) {
-      rough_surviving_growth(group, effort)
-    }
-    if (isTRUE(own$lower > max(growth$log_lambda, growth$upper, na.rm = TRUE))) {
+    wait <- if (is_doomed(keep_class(zeros_of(x), entries))) remote_wait(keep_class(x, entries))
+    own <- if (!is.null(wait)) rough_surviving_growth(keep_class(x, entries), effort)
+    if (isTRUE(own$lower > least)) {
       stages <- describe_stages(x, unlist(lapply(entries, colSums)) > 0)
-      return(revised(growth, lost = lost_words(stages, own, wait, clock)))
+      return(list(stages = stages, growth = own, wait = wait))
     }
   }
-  growth
 }
 
 # Adds up the `batches` of copies of an environment, which have the same `rows`. The copies that a

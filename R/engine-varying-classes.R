@@ -65,26 +65,36 @@ unsaturated <- function(formula) {
   formula
 }
 
-# The patterns of nonzero entries in each environment that occurs, with a row for each pattern and
-# a column for each season of each entry.
+# The distinct patterns of nonzero entries in each of the `years`.
 entry_patterns <- function(x, years) {
+  lapply(patterns_at(x, trial_normals(x), years), few_patterns)
+}
+
+# For each of the `years`, the nonzero entries at the normal variables `z`, with a row for each row
+# of those and a column for each season of each entry. Unless `exact`, a Bernoulli rate takes both
+# its values within the range of the trials, however rare one is.
+patterns_at <- function(x, z, years, exact = FALSE) {
   vital <- vital_of(x)
   draws <- draws_of(x)
-  z <- trial_normals(x)
-  values <- vapply(seq_along(draws), function(k) {
+  values <- matrix(nrow = nrow(z), vapply(seq_along(draws), function(k) {
+    if (exact && draws[[k]]$distribution == "bernoulli") {
+      return(as.double(z[, k] > stats::qnorm(draws[[k]]$mean, lower.tail = FALSE)))
+    }
     trial_values(draws[[k]], z[, k], 1e-9 * (1 + sqrt(k)))
-  }, z[, 1])
-  values <- values[!duplicated(values %*% sqrt(seq_along(draws) + pi)), , drop = FALSE]
+  }, z[, 1]))
+  if (!exact) {
+    values <- values[!duplicated(values %*% sqrt(seq_along(draws) + pi)), , drop = FALSE]
+  }
   vital[c("formula", "rates")] <- lapply(vital[c("formula", "rates")], lapply, unsaturated)
   program <- vital_program(vital)
   inputs <- vital_inputs(vital)
   seasons <- season_count(x)
-  lapply(years, function(e) {
+  lapply(unname(years), function(e) {
     own <- inputs[rep((e - 1) * seasons + seq_len(seasons), each = nrow(values)), , drop = FALSE]
     own[, names(draws)] <- values[rep(seq_len(nrow(values)), seasons), ]
     found <- run_program(program, own)$values
     zero <- found <= 0 & (cuts_negatives(x) | found > -1e-14)
-    few_patterns(matrix(!zero | is.na(zero), nrow(values)))
+    matrix(!zero | is.na(zero), nrow(values))
   })
 }
 
@@ -103,30 +113,50 @@ few_patterns <- function(patterns, most = 48) {
 }
 
 # The skeleton of a varying model is a random model of zeros and ones, with an environment for each
-# pattern of nonzero entries.
+# pattern of nonzero entries. Their chances are arbitrary: see timed_skeleton() for the true ones.
 varying_skeleton <- function(x) {
-  chain <- chain_of(x) %||% new_chain(NULL, NULL, 1, list())
-  years <- which(chain$stationary > 0)
-  patterns <- entry_patterns(x, years)
-  counts <- vapply(patterns, nrow, 0L)
-  year <- rep(years, counts)
-  share <- 1 / rep(counts, counts)
+  surviving_plan(x)$skeleton %||% remembered("skeleton", zero_inputs(x), {
+    chain <- rate_years(x)
+    years <- which(chain$stationary > 0)
+    patterns <- entry_patterns(x, years)
+    counts <- vapply(patterns, nrow, 0L)
+    year <- rep(years, counts)
+    share <- 1 / rep(counts, counts)
+    transition <- chain$transition[year, year, drop = FALSE] * rep(share, each = length(year))
+    pattern_years(x, do.call(rbind, patterns), transition, chain$stationary[year] * share)
+  })
+}
+
+rate_years <- function(x) {
+  chain_of(x) %||% new_chain(NULL, NULL, 1, list())
+}
+
+# All that decides which entries are zero, and when.
+zero_inputs <- function(x) {
+  list(vital_of(x), draws_of(x), correlations_of(x), cuts_negatives(x), chain_of(x))
+}
+
+# The random model with an environment for each row of `patterns`.
+pattern_years <- function(x, patterns, transition, stationary) {
   vital <- vital_of(x)
   size <- length(vital$stages)
-  check_limit(as.double(size)^2 * season_count(x) * length(year), "entries", "The model's patterns")
-  flags <- matrix(t(do.call(rbind, patterns)), ncol = length(year))
-  part <- function(component) {
+  count <- nrow(patterns)
+  check_limit(as.double(size)^2 * season_count(x) * count, "entries", "The model's patterns")
+  empty <- matrix(0, size, size, dimnames = list(vital$stages, vital$stages))
+  fields <- lapply(c(fertility = "fertility", survival = "survival"), function(component) {
     own <- vital$component == component
-    unlist(recursive = FALSE, lapply(seq_along(year), function(p) {
-      by_season <- matrix(flags[, p], season_count(x))
+    unlist(recursive = FALSE, lapply(seq_len(count), function(p) {
+      by_season <- matrix(patterns[p, ], season_count(x))
       lapply(seq_len(season_count(x)), function(t) {
-        replace(matrix(0, size, size), entry_cells(vital)[own], by_season[t, own])
+        replace(empty, entry_cells(vital)[own], by_season[t, own])
       })
     }))
-  }
-  list(fertility = part("fertility"), survival = part("survival"), chain = list(
-    transition = chain$transition[year, year, drop = FALSE] * rep(share, each = length(year)),
-    stationary = chain$stationary[year] * share, independent = chain$independent
+  })
+  fields$projection <- Map(`+`, fields$fertility, fields$survival)
+  transition <- matrix(transition, count)
+  new_random(fields, model_seasons(x), list(
+    transition = transition, stationary = stats::setNames(stationary, seq_len(count)),
+    independent = rows_are_equal(transition)
   ))
 }
 

@@ -26,7 +26,7 @@ varying_measure <- function(setup, of, effort) {
     per <- function(means) season_count(x) / measure$span
     return(c(measure, list(followed = followed, per = per)))
   }
-  measure <- r0_measure(r0_of_varying(x, "auto", tighter(effort, 1 / 4), setup), 2)
+  measure <- r0_measure(r0_of_varying(x, "auto", tighter(effort, 1 / 4), setup), 2, x)
   c(measure, list(
     followed = followed_class(setup, effort, 1 / measure$value, breeders = TRUE),
     per = function(means) c(named_rows(means, "births"))
@@ -109,6 +109,7 @@ lacks_derivative <- function(setup, rows, given) {
     }
   }
   jumping <- setdiff(names(program$rates)[behind[program$rates]], names(draws)[stepped])
+  jumping <- c(jumping, surviving_plan(setup$model)$unknown)
   rows$rate %in% c(jumping, names(draws)[stepped & given$sd < 1e-3])
 }
 

@@ -6,7 +6,7 @@
 followed_class <- function(setup, effort, birth_weight = 1, breeders = FALSE) {
   classes <- setup$classes
   eligible <- !breeders | vapply(classes, `[[`, NA, "breeds")
-  need_lineage(any(eligible))
+  check_steady(setup$model, if (any(eligible)) "ok" else "dies_out")
   best <- 1
   tied <- FALSE
   if (length(classes) > 1) {
@@ -23,15 +23,6 @@ followed_class <- function(setup, effort, birth_weight = 1, breeders = FALSE) {
     classes = classes[best], birth_weight = birth_weight,
     whole = !any(tied) && !classes[[best]]$cohorts
   )
-}
-
-need_lineage <- function(lasts) {
-  if (!lasts) {
-    abort("dies_out", c(
-      "The population has no long-run state: it is certain to die out.",
-      i = no_lineage_note
-    ))
-  }
 }
 
 varying_state <- function(setup, followed, wanted, settings) {

@@ -37,3 +37,28 @@ surviving_error <- function(x) {
 copy_frequencies <- function(x) {
   unname(x[["surviving"]]$chain$stationary)
 }
+
+surviving_plan <- function(x) {
+  x[["surviving"]]
+}
+
+# The `compiled` rates of a model, with its plan's copies of the environments, and any limits on the
+# rates' normal variables in each.
+with_copies <- function(compiled, x) {
+  plan <- surviving_plan(x)
+  if (is.null(plan$origin)) {
+    return(compiled)
+  }
+  compiled$chain <- plan$chain
+  compiled$fixed <- compiled$fixed[, original_cases(x), drop = FALSE]
+  if (!is.null(plan$lower)) {
+    compiled[c("lower", "upper")] <- list(t(plan$lower), t(plan$upper))
+  }
+  compiled
+}
+
+# The model's own case for each of those of with_copies().
+original_cases <- function(x) {
+  origin <- surviving_plan(x)$origin %||% seq_len(year_count(x))
+  rep((origin - 1) * season_count(x), each = season_count(x)) + seq_len(season_count(x))
+}

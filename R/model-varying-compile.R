@@ -13,7 +13,7 @@ compiled_rates <- function(x, slopes = FALSE) {
   curves <- Map(rate_curve_table, draws, names(draws), slopes)
   none <- list(to = integer(), from = integer(), weight = numeric(), is_identity = TRUE)
   normals <- list(start = none, shock = none, carry = none)
-  c(if (is.null(draws)) normals else normal_process(correlations_of(x), draws), list(
+  compiled <- c(if (is.null(draws)) normals else normal_process(correlations_of(x), draws), list(
     stages = length(vital$stages), seasons = season_count(x),
     chain = chain_of(x) %||% new_chain(NULL, NULL, 1, list()), program = program, fixed = fixed,
     changing = which(rowSums(fixed != fixed[, 1] | is.na(fixed)) > 0),
@@ -21,6 +21,7 @@ compiled_rates <- function(x, slopes = FALSE) {
     error = max(0, rate_field(curves, "error")), from = vital$from, to = vital$to,
     is_birth = vital$component == "fertility", slot = program$outputs, cut = cuts_negatives(x)
   ))
+  with_copies(compiled, x)
 }
 
 # Keeps the instructions that depend on the `live` inputs, and ends with a copy for each output. The
@@ -48,6 +49,7 @@ checked_draws <- function(x, found) {
   fault <- found[["fault"]]
   if (!is.null(fault)) {
     vital <- vital_of(x)
+    fault[2] <- original_cases(x)[fault[2]]
     inputs <- vital_inputs(vital)[fault[2], , drop = FALSE]
     inputs[, names(draws_of(x))] <- fault[-(1:2)]
     refuse_entry(vital, vital_program(vital), inputs, fault[1], fault[2], paste(
@@ -61,7 +63,8 @@ checked_draws <- function(x, found) {
 }
 
 cut_note <- function(x, share) {
-  if (cuts_negatives(x)) {
+  plan <- surviving_plan(x)
+  if (cuts_negatives(x) && (is.null(plan) || (share > 0 && is.null(plan$trace)))) {
     sprintf("A negative entry was set to zero in %s%% of the draws.", percent_text(share, 2))
   }
 }

@@ -9,7 +9,7 @@ report_effects <- function(x) {
   if (!is_stochastic(x)) {
     return(sensitivities(x, "lambda_cycle"))
   }
-  found <- stochastic_elasticities(x, definition = report_definition(x))
+  found <- stochastic_elasticities(x, definition = telling_definition(x))
   seasons <- season_count(x)
   scaled <- startsWith(names(found), "elasticity")
   revised(
@@ -50,7 +50,7 @@ report_sensitivities <- function(x) {
 
 # Rates are what a manager can change, so they come first.
 report_rates <- function(x) {
-  found <- sensitivities(x, "lambda_cycle", definition = report_definition(x), by = "rate")
+  found <- sensitivities(x, "lambda_cycle", definition = telling_definition(x), by = "rate")
   top <- as.data.frame(found)[utils::head(order(-abs(found$elasticity)), 8), ]
   top <- top[top$elasticity != 0 & !is.na(top$elasticity), ]
   if (nrow(top) == 0) {

@@ -1,12 +1,6 @@
 # The parts of a report on growth and R0. Each leads with the widest interval that the model can
 # know, and concludes only what that supports.
 
-# Where a fatal run of environments is too far off to matter, a report is about the time before it.
-report_definition <- function(x) {
-  doomed <- has_random_matrices(x) && !is.null(surviving_hint(x))
-  if (doomed && is_long_wait(fatal_wait(x)$steps, model_clock(x))) "surviving" else "stochastic"
-}
-
 # The interval of a statistic for the sample and the years, as far as the model knows them; or NULL.
 data_interval <- function(x, statistic) {
   years <- knows_years(x)
@@ -75,7 +69,7 @@ judged <- function(figure, interval, name) {
 }
 
 report_growth <- function(x, initial) {
-  growth <- growth_rate(x, report_definition(x))
+  growth <- growth_rate(x, telling_definition(x))
   spoken <- speaking_unit(model_clock(x))
   lambda <- exp(growth$log_lambda * spoken$steps)
   expected <- if (is_stochastic(x)) answer_or_reason(growth_rate(x, "expectation"))
@@ -106,7 +100,7 @@ report_growth <- function(x, initial) {
 }
 
 report_r0 <- function(x) {
-  lasting <- report_definition(x) == "surviving"
+  lasting <- telling_definition(x) == "surviving"
   found <- r0(x, if (lasting) "surviving" else "generation")
   regular <- found$r0 > 0 && found$r0 < Inf && is.null(about(found)$outlook$log_lambda)
   interval <- if (!lasting && found$r0 < Inf) data_interval(x, "r0")

@@ -38,7 +38,7 @@ projection_words <- function(x, start) {
 # Any start but the stable structure brings a rise or fall of its own, which hides the trend.
 usual_start <- function(x) {
   count <- length(model_stages(x)[[1]])
-  found <- answer_or_reason(stable_structure(x, definition = report_definition(x)))
+  found <- answer_or_reason(stable_structure(x, definition = telling_definition(x)))
   shares <- if (is.data.frame(found)) found$proportion[seq_len(count)]
   if (!isTRUE(sum(shares) > 0)) {
     return(list(

@@ -70,7 +70,7 @@ keeps_cycling <- function(x) {
 }
 
 report_structure <- function(x) {
-  found <- stable_structure(x, definition = report_definition(x))
+  found <- stable_structure(x, definition = telling_definition(x))
   if (nlevels(found$stage) == 1 && (nrow(found) == 1 || !isTRUE(about(found)$births))) {
     return(paragraph("The model has only one stage.", "absent"))
   }

@@ -26,7 +26,11 @@ wait_note <- function(wait) {
       "The waiting time is the mean of %s simulated waits, with a standard error of about %.0f%%.",
       big_number(wait$deaths), 100 / sqrt(wait$deaths)
     ),
-    least = "The waiting time has too many sets of stages to solve, and is too long to simulate."
+    least = if (isTRUE(wait$drawn)) {
+      "The waiting time cannot be worked out for these rates, and is too long to simulate."
+    } else {
+      "The waiting time has too many sets of stages to solve, and is too long to simulate."
+    }
   )
 }
 

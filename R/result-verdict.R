@@ -181,6 +181,22 @@ lasting_words <- function(wait, clock) {
   paste("This holds while the population lasts.", fatal_words(wait, clock))
 }
 
+# The note on figures that are the limit after a remote fatal run.
+remote_limit_words <- function(wait, clock) {
+  paste(
+    fatal_words(wait, clock, "comes only"), "Lambda and R0 are 0 here since they are the limit",
+    "after that: for the time before, see growth_rate() and r0() with definition = \"surviving\"."
+  )
+}
+
+# Why there is no `what` in that limit.
+remote_refusal_words <- function(what, wait, clock) {
+  sprintf(
+    "The limit after a fatal %s has no %s, but that run comes only %s.", fatal_run(wait), what,
+    when_words(wait, clock)
+  )
+}
+
 # The sentence for a group of `stages` with its own `growth` and `wait`.
 lost_words <- function(stages, growth, wait, clock) {
   sprintf(

@@ -17,3 +17,11 @@ thread_count <- function(threads) {
   }
   if (identical(process$id, Sys.getpid())) as.integer(min(threads, 1024)) else 1L
 }
+
+# The value of `code`, which is kept under a `name` for as long as its `inputs` stay the same.
+remembered <- function(name, inputs, code) {
+  if (!identical(process[[name]]$inputs, inputs)) {
+    process[[name]] <- list(inputs = inputs, value = code)
+  }
+  process[[name]]$value
+}

@@ -80,6 +80,11 @@ fp_rate_model glue_rate_model(const fp_host *host, SEXP compiled) {
   model.start = glue_mixing(host, glue_get(compiled, "start"), rates);
   model.carry = glue_mixing(host, glue_get(compiled, "carry"), rates);
   model.shock = glue_mixing(host, glue_get(compiled, "shock"), rates);
+  if (!Rf_isNull(glue_get(compiled, "lower"))) {
+    const R_xlen_t limits = (R_xlen_t)rates * model.chain.count;
+    model.lower = glue_reals(glue_get(compiled, "lower"), limits);
+    model.upper = glue_reals(glue_get(compiled, "upper"), limits);
+  }
   read_entries(host, compiled, &model);
   return model;
 }

@@ -62,6 +62,43 @@ void fp_rate_stream_start(fp_rate_stream *stream, uint64_t seed, int previous) {
     draw_normals(stream, &model->start);
 }
 
+bool fp_rate_is_confined(const fp_rate_model *model, int rate) {
+  for (int e = 0; model->lower != NULL && e < model->chain.count; e++) {
+    const size_t at = rate + (size_t)model->rates * e;
+    if (isfinite(model->lower[at]) || isfinite(model->upper[at]))
+      return true;
+  }
+  return false;
+}
+
+/* The quantile u of a standard normal between two limits, by bisection. It is
+ * counted from the nearer tail, which keeps its digits. */
+static double confined_quantile(double lower, double upper, double u) {
+  const double sign = lower > 0 ? -1 : 1, scale = -sqrt(0.5);
+  double low = fmax(sign > 0 ? lower : -upper, -38),
+         high = fmin(sign > 0 ? upper : -lower, 38);
+  const double wanted = (1 - u) * erfc(scale * low) + u * erfc(scale * high);
+  for (int halving = 0; halving < 40; halving++) {
+    const double middle = (low + high) / 2;
+    *(erfc(scale * middle) < wanted ? &low : &high) = middle;
+  }
+  return sign * (low + high) / 2;
+}
+
+/* A normal outside its limits is drawn again from within them, which leaves it
+ * with the truncated distribution. */
+static void confine_normals(fp_rate_stream *stream) {
+  const fp_rate_model *model = stream->model;
+  for (int r = 0; r < model->rates; r++)
+    for (int c = 0; c < FP_CHAINS; c++) {
+      const size_t at = r + (size_t)model->rates * stream->environment[c];
+      double *z = row(stream->normal, r) + c;
+      if (*z <= model->lower[at] || *z >= model->upper[at])
+        *z = confined_quantile(model->lower[at], model->upper[at],
+                               fp_random_unit(&stream->bits));
+    }
+}
+
 void fp_rate_stream_cycle(fp_rate_stream *stream) {
   const fp_rate_model *model = stream->model;
   const fp_chain *chain = &model->chain;
@@ -74,6 +111,8 @@ void fp_rate_stream_cycle(fp_rate_stream *stream) {
            sizeof(double) * FP_CHAINS * model->rates);
   draw_normals(stream, &model->shock);
   add_mixed(&model->carry, stream->spare, stream->normal);
+  if (model->lower != NULL)
+    confine_normals(stream);
   for (int r = 0; r < model->rates; r++)
     fp_curve_values(&model->curve[r], row(stream->normal, r),
                     row(stream->value, model->rate_slot[r]));

@@ -36,6 +36,9 @@ typedef struct {
    * z' = carry z + shock e. `carry` is empty if cycles are independent. */
   fp_mixing start, carry, shock;
   const fp_ziggurat *ziggurat;
+  /* NULL, or limits on each normal, as lower[rate + rates * environment]. A
+   * normal with a finite limit must be independent of all the others. */
+  const double *lower, *upper;
   /* Each entry of the matrices is read from a slot. That is either an input
    * that is known to be valid, or a copy of a result, so that setting a
    * negative entry to 0 (a "cut") does not alter the results that other entries
@@ -92,6 +95,9 @@ bool fp_rate_stream_clear(fp_rate_stream *stream, int entry, int c,
 /* y = (birth_weight F + U) x, with the entries of the last season run. */
 void fp_rate_stream_apply(const fp_rate_stream *stream, double birth_weight,
                           const double *restrict x, double *restrict y);
+
+/* Whether a rate's normal has a finite limit in any environment. */
+bool fp_rate_is_confined(const fp_rate_model *model, int rate);
 
 /* The rough number of operations in one season of one chain. */
 static inline double fp_rate_cost(const fp_rate_model *model) {

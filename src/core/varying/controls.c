@@ -25,13 +25,16 @@ void fp_add_controls(const fp_controls *controls, const fp_rate_model *model,
   for (int e = 0; e < controls->environments; e++, sum += FP_CHAINS)
     for (int c = 0; c < FP_CHAINS; c++)
       sum[c] += (stream->environment[c] == e) - model->chain.stationary[e];
-  for (int k = 0; controls->terms > 0 && k < model->rates; k++) {
+  for (int k = 0; controls->terms > 0 && k < model->rates;
+       k++, sum += FP_CHAINS * controls->terms) {
+    /* A confined rate no longer has its known mean. */
+    if (fp_rate_is_confined(model, k))
+      continue;
     const size_t slot = model->rate_slot[k];
     add_deviation(stream->value + FP_CHAINS * slot, model->fixed[slot], sum);
     if (controls->terms == 3)
       add_hermite(stream->normal + FP_CHAINS * (size_t)k, sum + FP_CHAINS,
                   sum + 2 * FP_CHAINS);
-    sum += FP_CHAINS * controls->terms;
   }
 }
 

@@ -96,7 +96,8 @@ static double rarest_outcome(const fp_rate_model *model) {
   double rarest = 1;
   for (int k = 0; k < model->rates; k++) {
     const double mean = model->fixed[model->rate_slot[k]];
-    if (model->curve[k].link == FP_LINK_STEP && mean > 0 && mean < 1)
+    if (model->curve[k].link == FP_LINK_STEP && mean > 0 && mean < 1 &&
+        !fp_rate_is_confined(model, k))
       rarest = fmin(rarest, fmin(mean, 1 - mean));
   }
   return rarest;
