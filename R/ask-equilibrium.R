@@ -76,5 +76,6 @@ equilibrium <- function(x, period = NULL, initial = NULL, tol = NULL, steps = NU
   if (!is.null(period) && check_count(period) > longest_orbit) {
     bad_argument(period, "period", paste("at most", longest_orbit))
   }
-  ask(x, "equilibrium", if (!is.null(period)) as.double(period), initial, effort)
+  period <- if (!is.null(period)) as.double(period)
+  while_it_lasts(x, function(x) ask(x, "equilibrium", period, initial, effort))
 }

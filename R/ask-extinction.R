@@ -99,10 +99,11 @@ extinction_probability <- function(x, initial, steps = Inf, start = NULL, offspr
   starts <- founding_starts(x, start)
   check_limit(prod(lengths(list(starts$at, steps, multiples))), "rows", "The result")
   cases <- expand.grid(time = seq_along(steps), start = seq_along(starts$at))
-  found <- warning_once(Map(function(time, start) {
+  chances <- function(horizon, start) {
     founders <- whole_founders(initial, multiples, model_stages(x)[[starts$season[start]]])
-    c(list(founders = colSums(founders)), lasting(starts$at[start], steps[time], founders))
-  }, cases$time, cases$start))
+    c(list(founders = colSums(founders)), lasting(starts$at[start], horizon, founders))
+  }
+  found <- warning_once(Map(chances, steps[cases$time], cases$start))
   gather <- function(name) unlist(lapply(found, `[[`, name), use.names = FALSE)
   row <- cases[rep(seq_len(nrow(cases)), each = length(multiples)), ]
   columns <- c(
@@ -112,7 +113,29 @@ extinction_probability <- function(x, initial, steps = Inf, start = NULL, offspr
     unit_column(steps[row$time], x)
   )
   result <- new_result(columns, "extinction", x, notes = utils::head(gather("notes"), 1))
-  with_founders_outlook(result, x)
+  with_fatal_run(with_founders_outlook(result, x), x, run$effort, function(steps) {
+    quietly(lapply(seq_along(starts$at), chances, horizon = steps), "rare")
+  })
+}
+
+# Adds the wait for any fatal run. Where only a remote one makes extinction certain, it adds the
+# chance within a human span of time, which `chances()` gives for each start.
+with_fatal_run <- function(result, x, effort, chances) {
+  ever <- result$time == Inf
+  certain <- any(ever) && all(result$probability[ever] %in% 1)
+  group <- if (certain) lost_group(x, 0, effort)
+  wait <- if (lasts_a_while(x)) fatal_wait(x) else group$wait
+  if (is.null(wait)) {
+    return(result)
+  }
+  steps <- human_span(model_clock(x))
+  meantime <- if (certain && is_long_wait(wait$steps, model_clock(x))) {
+    early <- chances(steps)
+    columns <- c("probability", "persistence")
+    own <- lapply(rlang::set_names(columns), function(name) unlist(lapply(early, `[[`, name)))
+    c(own, list(time = rep(steps, sum(ever))), c(result[ever, c("season", "founders")]))
+  }
+  revised(result, wait = wait, meantime = meantime, partly = !lasts_a_while(x))
 }
 
 check_horizons <- function(steps, x) {

@@ -11,6 +11,11 @@
 #'   (Bienvenu & Legendre 2015).
 #' * `"cohort"`: the mean age at which a cohort bears its offspring.
 #'
+#' For an infection, `"cohort"` is the mean generation interval of epidemiology: the time from one
+#' infection to those that it causes. With 8 days latent and 5 infectious it is 13 days. In a
+#' growing epidemic the other two are shorter, since recent cases outnumber older ones. If the
+#' model's `subject` is `"infection"`, the printed sentence always gives the interval.
+#'
 #' Several kinds or seasons of birth are weighted by their share of future births.
 #' Only stages on a loop from birth to birth count. That leaves out those past breeding, and
 #' breeders that no newborn can become. If such stages outlast the rest, they set the lambda
@@ -57,9 +62,20 @@ generation_time <- function(x, definition = "r0", tol = NULL, steps = NULL,
       se = found$se %||% 0
     ), unit_column(found$value, x)),
     "generation_time", x,
-    notes = if (definition != "cohort" && is.finite(found$value)) outlasting_note(x, effort)
+    notes = if (definition != "cohort" && is.finite(found$value)) outlasting_note(x, effort),
+    interval = if (identical(model_subject(x), "infection")) {
+      if (definition == "cohort") found$value else generation_interval(x, effort)
+    }
   )
   on_its_terms(result, x)
+}
+
+# The mean time from an infection to those that it causes; NA if there is none.
+generation_interval <- function(x, effort) {
+  tryCatch(
+    suppressWarnings(ask(x, "generation_time", "cohort", effort))$value,
+    fluxpop_error = function(condition) NA_real_
+  )
 }
 
 # Words for a matrix model whose growth is set by stages that have no generations.

@@ -43,7 +43,9 @@
 #' moves. For an infection carried by vectors, `type = "host"` counts the hosts that one host
 #' infects through them. Dividing the births into those stages by this number stops growth. It is
 #' `Inf`, with a warning, if the other stages sustain themselves: no control of the chosen ones is
-#' then enough. It applies to every kind of model but [age_model()].
+#' then enough. A type is the stage that a newborn or a new infection *enters*: in an SEIR model
+#' that is the exposed, and the number for the infectious is 0.
+#' It applies to every kind of model but [age_model()].
 #'
 #' @section Following generations:
 #' `method = "generations"` starts with one founder in each stage, follows the
@@ -177,5 +179,9 @@ type_r0 <- function(x, type, definition, method, effort) {
   # Only a model of the same kind has the same steps to draw.
   source <- about(found)$source
   alike <- !is.null(source) && model_kind(source) == model_kind(x)
-  revised(found, list(type = toString(type)), type_words = named, source = if (alike) source)
+  revised(
+    found, list(type = toString(type)),
+    type_words = named, source = if (alike) source, entered = if (found$r0 == 0) entered_stages(x),
+    infection = identical(model_subject(x), "infection"), types = type
+  )
 }

@@ -71,7 +71,8 @@ quasi_extinction <- function(x, initial, threshold, steps, replicates = 10000,
   columns$threshold <- rep(run$thresholds, steps + 1)
   time <- step_length(run) * 0:steps
   columns <- c(list(time = time), columns, unit_column(time, x))
-  new_result(columns, "quasi_extinction", x, found$notes)
+  small <- small_numbers_note(list(list(model = x, run = run)), match.call())
+  new_result(columns, "quasi_extinction", x, c(small, found$notes))
 }
 
 # A share of `count` trials, with Wilson's interval. That covers as little as 84% where there are

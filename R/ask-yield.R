@@ -44,5 +44,7 @@ sustainable_yield <- function(x, stages = NULL, seasons = NULL, harvest = NULL, 
     abort("argument", "{.arg harvest} must be shares from 0 to 1.")
   }
   effort <- check_effort(steps = steps, threads = threads)
-  ask(x, "sustainable_yield", stages, seasons, harvest, initial, effort)
+  while_it_lasts(x, function(x) {
+    ask(x, "sustainable_yield", stages, seasons, harvest, initial, effort)
+  })
 }

@@ -136,6 +136,7 @@ answers.fluxpop_varying <- function(x) {
     diagnose = diagnosis_of_varying, update = update_of_varying, with_rate = with_rate_of_vital,
     mean = mean_of_varying,
     as.data.frame = entries_of_varying, typed = typed_varying,
+    fatal_wait = wait_of_varying, surviving = surviving_of_varying,
     growth_rate = growth_of_varying, r0 = r0_of_varying, divided_growth = divided_growth_varying,
     expected = expected_of_varying, generation_time = generation_time_of_varying,
     stable_structure = structure_of_varying, sensitivities = sensitivities_of_varying,

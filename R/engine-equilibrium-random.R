@@ -82,7 +82,7 @@ bifurcation_of_random <- function(x, rate, values, initial, effort) {
   cases <- map_cases(values, function(value) {
     changed <- trial_model(x, list(rate = rate), change_to_mean(x, rate, value))
     need_crowding(changed, "With that rate a number, `bifurcation()`")
-    long_run_case(changed, run, effort)
+    long_run_case(lasting_model(changed), run, effort)
   })
   joined <- function(field) do.call(cbind, lapply(cases, function(one) one[[field]][, totals]))
   figures <- long_run_columns(matrix(joined("figures"), 4), matrix(joined("errors"), 4))

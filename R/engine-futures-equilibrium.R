@@ -66,6 +66,9 @@ rare_trend <- function(x, effort) {
   }
   usual <- check_effort(threads = effort$threads)
   growth <- suppressWarnings(growth_of(x, usual), classes = "fluxpop_warning")
+  if (growth$log_lambda <= 0 && !is.null(lost_group(x, 0, usual))) {
+    return(1)
+  }
   if (abs(growth$log_lambda) > 3 * growth$se) sign(growth$log_lambda) else 0
 }
 

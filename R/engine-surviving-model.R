@@ -39,7 +39,7 @@ fatal_wait <- function(x) {
     return(list(steps = .Call(C_sparse_life_cycle, projection_of(x))$longest, kind = "exact"))
   }
   if (!is.null(draws_of(x))) {
-    return(wait_of_varying(x))
+    return(ask(x, "fatal_wait"))
   }
   if (is.null(projection_of(x)) || is_sparse(x)) {
     return(list(steps = NA_real_, kind = "exact"))
@@ -94,7 +94,7 @@ surviving_model <- function(x, care = full_care) {
     return(x)
   }
   if (!is.null(draws_of(x))) {
-    return(surviving_of_varying(x, care))
+    return(ask(x, "surviving", care))
   }
   possible <- drop_impossible(x)
   found <- .Call(C_survivors, projection_of(possible), chain_of(possible), care$tol, care$budget)

@@ -46,11 +46,21 @@ telling_definition <- function(x) {
   if (is.null(remote_wait(x))) "stochastic" else "surviving"
 }
 
-# What `answer(x)` gives. It is for a question that has no `definition`, and no answer in the limit
-# after a fatal run. If that run is remote, the answer is for the time before.
+lasting_model <- function(x) {
+  defined_model(x, telling_definition(x))
+}
+
+# What `answer(x)` gives, for a question that has no `definition` and no use for the limit after a
+# fatal run. If that run is remote, the answer is for the time before. A note says when it comes.
 while_it_lasts <- function(x, answer) {
-  x <- defined_model(x, telling_definition(x))
-  on_its_terms(answer(x), x)
+  lasting <- lasting_model(x)
+  result <- answer(lasting)
+  if (!lasts_a_while(x)) {
+    return(result)
+  }
+  words <- if (is.null(surviving_wait(lasting))) fatal_words else lasting_words
+  notes <- c(about(result)$notes, words(fatal_wait(x), model_clock(x)), shortcut_note(lasting))
+  revised(result, notes = notes)
 }
 
 # A `result` that is the limit after any fatal run, with a note if that run is remote.

@@ -31,3 +31,16 @@ typed_renewal <- function(x, type) {
   whole <- constant_model(diag(length(labels)))
   typed_matrix(with_parts(whole, list(offspring), list(0 * offspring)), type)
 }
+
+# The stages that births enter.
+entered_stages <- function(x) {
+  size <- length(model_stages(x)[[1]])
+  entered <- switch(model_kind(x),
+    continuous = ,
+    switching = x$labels[(which(cell_sizes(x)[cell_rows(x, "birth")] > 0) - 1) %% size + 1],
+    renewal = unlist(x$stages)[rowSums(renewal_generation(x)) > 0],
+    varying = x$vital$stages[x$vital$to[x$vital$component == "fertility"]],
+    lapply(fertility_of(as_dense(x, "`type`")), function(f) rownames(f)[rowSums(f) > 0])
+  )
+  intersect(levels(stage_columns(x)$stage), unlist(entered))
+}

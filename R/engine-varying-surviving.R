@@ -69,18 +69,3 @@ rates_without_slopes <- function(x, timed, wait) {
   }
   intersect(changing_rates(x), names(draws_of(x))[stepped])
 }
-
-# Joins each formula by the function `op` to a term, which is `size` in the seasons in which the
-# entry is among the `entries`, as from class_entries(), and otherwise 0.
-with_entry_terms <- function(x, entries, size, op) {
-  vital <- vital_of(x)
-  chosen <- do.call(rbind, lapply(entries, `[`, entry_cells(vital)))
-  kinds <- apply(chosen, 2, paste, collapse = "")
-  for (own in split(seq_along(kinds), kinds)) {
-    name <- hidden_name(vital)
-    term <- matrix(size * chosen[, own[1]], nrow(vital$table), dimnames = list(NULL, name))
-    vital$table <- cbind(vital$table, term)
-    vital$formula[own] <- lapply(vital$formula[own], function(f) call(op, f, as.name(name)))
-  }
-  replace(x, "vital", list(vital))
-}

@@ -2,15 +2,21 @@
 
 #' @export
 headline.fluxpop_extinction <- function(x) {
+  known <- about(x)
   unknown <- anyNA(x$probability)
+  limit <- !is.null(known$meantime) && max(x$time) == Inf
+  if (limit) {
+    early <- list2DF(known$meantime)
+    shown <- paste(x$season, x$founders)[x$time == Inf]
+    x <- early[paste(early$season, early$founders) %in% shown, ]
+  }
   paste(c(
-    if (!unknown) extinction_words(x),
-    if (!is.null(about(x)$outlook)) founders_words(about(x), unknown)
+    if (!unknown) extinction_words(x, known), ending_run_words(known, limit),
+    if (!is.null(known$outlook)) founders_words(known, unknown)
   ), collapse = " ")
 }
 
-extinction_words <- function(x) {
-  clock <- about(x)
+extinction_words <- function(x, clock) {
   among <- which(x$time == max(x$time) & x$founders == max(x$founders[x$time == max(x$time)]))
   row <- among[which.min(x$probability[among])]
   sentence <- sprintf(

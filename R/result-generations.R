@@ -52,7 +52,24 @@ genealogy_result <- function(x, columns, figures, nodes = "stages") {
 
 #' @export
 headline.fluxpop_generation_time <- function(x) {
-  if (is.finite(x$generation_time)) {
-    sprintf("A generation takes %s.", duration_words(x$generation_time, about(x), 4))
+  if (!is.finite(x$generation_time)) {
+    return(NULL)
   }
+  span <- function(steps) duration_words(steps, about(x), 4)
+  interval <- about(x)$interval
+  if (is.null(interval)) {
+    return(sprintf("A generation takes %s.", span(x$generation_time)))
+  }
+  paste(collapse = " ", c(
+    if (is.finite(interval)) {
+      sprintf(
+        "The mean generation interval, from one infection to those that it causes, is %s%s.",
+        span(interval), if (x$definition != "cohort") " (definition = \"cohort\")" else ""
+      )
+    },
+    sprintf("The figure below, %s, is %s.", span(x$generation_time), switch(x$definition,
+      r0 = "the time in which cases multiply by R0",
+      parent_age = "the mean time since the infectors of new cases were infected"
+    ))
+  ))
 }

@@ -41,6 +41,15 @@ type_headline <- function(x) {
       about(x)$type_words
     ))
   }
+  entered <- about(x)$entered
+  if (length(entered) > 0 && !any(about(x)$types %in% entered)) {
+    return(sprintf(
+      "The type reproduction number is 0 because no %s enter %s: they enter %s. Use type = %s.",
+      if (about(x)$infection) "new infections" else "births", about(x)$type_words,
+      enumerate(quoted(entered)),
+      if (length(entered) == 1) quoted(entered) else paste(quoted(entered[1]), "or the like")
+    ))
+  }
   digits <- min(max(3, 2 - floor(log10(abs(x$r0 - 1)))), 10)
   sprintf(
     "Births into %s multiply by %s from one %sgeneration of them to the next, by all routes.",

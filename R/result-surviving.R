@@ -62,3 +62,10 @@ widened_growth <- function(growth) {
 fatal_run <- function(wait) {
   if (isTRUE(wait$drawn)) "run of drawn rates" else "run of environments"
 }
+
+# A century, in steps, or a hundred cycles if that is unknown or would take many steps.
+human_span <- function(clock) {
+  days <- real_time(1, clock) * known_units[clock_unit(clock)]
+  steps <- round(unname(known_units[["century"]] / days))
+  if (isTRUE(steps <= 1200)) max(steps, 1) else 100 * (clock_cycle(clock) %||% 1)
+}

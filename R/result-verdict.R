@@ -176,6 +176,19 @@ fatal_words <- function(wait, clock, verb = "comes") {
   }
 }
 
+# The same beside chances of extinction, which may be the `limit` after that run. If the run ends
+# the population only `partly`, the stages that it spares cannot sustain themselves.
+ending_run_words <- function(known, limit = FALSE) {
+  if (!limit) {
+    return(if (!isTRUE(known$partly)) fatal_words(known$wait, known))
+  }
+  sprintf(
+    "Extinction is certain only in the limit, since a %s that %s comes %s.", fatal_run(known$wait),
+    if (isTRUE(known$partly)) "kills the growing stages" else "kills everyone",
+    when_words(known$wait, known)
+  )
+}
+
 # The note on an answer for the populations that last.
 lasting_words <- function(wait, clock) {
   paste("This holds while the population lasts.", fatal_words(wait, clock))
@@ -239,6 +252,15 @@ risk_words <- function(threshold, steps, clock, risk, lower, upper, where = "") 
     "The chance of falling below %s within %s is %s%%%s%s.", big_number(threshold),
     duration_words(steps, clock, 7), percent_text(risk, 3), where,
     if (is.null(bound)) "" else paste(bound, "with 95% confidence")
+  )
+}
+
+# The note on a risk from expected numbers that are too small for that. `call` adds what is missing.
+small_numbers_words <- function(call, split) {
+  paste(
+    "This leaves out chance in individual births and deaths, which matters at numbers this small.",
+    if (split) "To include it," else "To include it, give the model as fertility and survival, and",
+    if (is.null(call)) "add individuals = TRUE." else paste("use", call)
   )
 }
 
