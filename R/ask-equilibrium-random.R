@@ -24,6 +24,7 @@ random_equilibrium_effects <- function(x, by, initial, effort) {
   }
   share <- ifelse(acts_by_jumps(x, rows), 0.1, 1e-3)
   totals_of <- function(y) {
+    y <- lasting_model(y)
     found <- long_run_batches(y, run, effort, future_model(y), now$burn_in, case_steps(effort))
     mean_totals(x, found)
   }

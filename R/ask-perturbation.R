@@ -56,5 +56,6 @@ perturbation_curve <- function(x, from = NULL, to = NULL, seasons = NULL, change
   check_choice(type, c("proportional", "absolute"))
   effort <- check_effort(tol, steps, threads, max_steps)
   target <- chosen_target(rate, from, to, component, seasons, environments)
-  warning_once(ask(resolve_model(x), "perturbation_curve", target, change, type, of, effort))
+  x <- resolve_model(x)
+  with_limit_note(warning_once(ask(x, "perturbation_curve", target, change, type, of, effort)), x)
 }

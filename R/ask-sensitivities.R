@@ -99,7 +99,8 @@ sensitivities <- function(x, of = "lambda", tol = NULL, steps = NULL,
   }
   effort <- check_effort(tol, steps, threads, max_steps)
   if (of == "equilibrium") {
-    return(equilibrium_sensitivities(x, check_choice(by, c("entry", "rate")), initial, effort))
+    found <- equilibrium_sensitivities(x, check_choice(by, c("entry", "rate")), initial, effort)
+    return(on_its_terms(found, lasting_model(x)))
   }
   if (!is.null(initial)) {
     abort("argument", "{.arg initial} serves only for {.code of = \"equilibrium\"}.")

@@ -96,10 +96,10 @@ survival_findings <- function(x, persistent) {
 # The checks of a random model, on a fixed sample of draws.
 diagnosis_of_varying <- function(x) {
   sample <- sampled_entries(x)
-  checks <- diagnosis_of_random(sample$model)
+  checks <- diagnosis_of_random(sample$model, timed = FALSE)
   checks$persistent <- finding(
-    checks$persistent$holds, "No run of draws empties every stage.",
-    "Some run of draws ends every lineage."
+    !is_doomed(x), "No run of draws empties every stage.",
+    paste0("Some run of draws ends every lineage.", wait_finding(x))
   )
   count <- big_number(length(sample$impossible))
   checks$survival <- stage_finding(
@@ -117,7 +117,8 @@ diagnosis_of_varying <- function(x) {
   checks
 }
 
-diagnosis_of_random <- function(x) {
+# The wait for a fatal run is `timed` only if the environments have their true chances.
+diagnosis_of_random <- function(x, timed = TRUE) {
   x <- drop_impossible(x)
   check_products(x)
   year <- average_year(x)
@@ -129,7 +130,7 @@ diagnosis_of_random <- function(x) {
   cohorts <- checked(.Call(C_random_classes, projection_of(x), chain_of(x)))$cohorts
   checks$persistent <- finding(
     length(cohorts) > 0, "No run of environments empties every stage.",
-    describe_fatal(x) %||% "Every lineage ends."
+    paste0(describe_fatal(x) %||% "Every lineage ends.", if (timed) wait_finding(x))
   )
   checks$unique <- NULL
   checks$ergodic <- finding(
@@ -141,4 +142,8 @@ diagnosis_of_random <- function(x) {
     )
   )
   checks
+}
+
+wait_finding <- function(x) {
+  if (lasts_a_while(x)) paste0(" That comes ", when_words(fatal_wait(x), model_clock(x)), ".")
 }

@@ -32,6 +32,7 @@ rare_futures_trend <- function(x, run, effort, model) {
 # One case's `outcome`, and the `figures`, `errors` and batches' `means` of long_run_batches().
 # Cases that settle in good time share a `burn_in`, and so count the very same years.
 long_run_case <- function(x, run, effort) {
+  x <- lasting_model(x)
   model <- future_model(x)
   rare <- rare_futures_trend(x, run, effort, model)
   fate <- long_run_fate(x, run, effort, model, rare, run$given)
@@ -82,7 +83,7 @@ bifurcation_of_random <- function(x, rate, values, initial, effort) {
   cases <- map_cases(values, function(value) {
     changed <- trial_model(x, list(rate = rate), change_to_mean(x, rate, value))
     need_crowding(changed, "With that rate a number, `bifurcation()`")
-    long_run_case(lasting_model(changed), run, effort)
+    long_run_case(changed, run, effort)
   })
   joined <- function(field) do.call(cbind, lapply(cases, function(one) one[[field]][, totals]))
   figures <- long_run_columns(matrix(joined("figures"), 4), matrix(joined("errors"), 4))

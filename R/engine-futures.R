@@ -122,6 +122,7 @@ runs_formulas <- function(x) {
 }
 
 future_model <- function(x) {
+  x <- without_idle_trace(x)
   if (!runs_formulas(x)) {
     x <- if (is.null(surviving_plan(x))) x else drop_impossible(x)
     return(c(model_parts(x), list(chain = chain_of(as_random(x)), crowding = crowding_of(x))))

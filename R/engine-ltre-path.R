@@ -9,6 +9,9 @@
 # The `value` of `of`, and its `se`.
 outcome_of <- function(x, of, effort) {
   found <- measure_with_error(x, sub("log_", "", of), effort)
+  if (found$log == -Inf && !is.null(remote_wait(x))) {
+    refuse_doomed(x, "contributions")
+  }
   if (of == "r0" && (found$value == Inf || is_stochastic(x))) {
     check_r0_is_finite(found$value, "contributions")
   }

@@ -63,9 +63,10 @@ regular_measure <- function(x, of, effort, measure = paired_measures(x, of, effo
   }
   here <- measure(x)
   if (of == "r0") {
-    check_r0_is_finite(here$value, "sensitivities")
+    check_r0_is_finite(here$value, "sensitivities", x)
   }
   if (here$log == -Inf) {
+    check_steady(x, if (lasts_a_while(x)) "dies_out" else "ok")
     checked(list(status = "dies_out"))
   }
   here

@@ -10,6 +10,9 @@ frequency_effects_of_random <- function(x, of, effort) {
   if (of == "r0") {
     need_split(x, "`frequency_sensitivities()`")
   }
+  if (lasts_a_while(x)) {
+    if (of == "r0") check_r0_is_finite(0, "sensitivities", x) else check_steady(x, "dies_out")
+  }
   transition <- chain_of(x)$transition
   effects <- warning_once(vapply(seq_along(model_environments(x)), function(e) {
     direction <- -transition * transition[, e]
@@ -66,7 +69,7 @@ slope_along <- function(model_at, reach, exact, of, effort) {
     moved <- model_at(by)
     found <- (if (of == "r0") r0_of else growth_of)(moved, effort)
     if (of == "r0") {
-      check_r0_is_finite(found$r0, "sensitivities", moved)
+      check_r0_is_finite(found$r0, "sensitivities")
     } else if (found$log_lambda == -Inf) {
       check_steady(moved, "dies_out")
     }

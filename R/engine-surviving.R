@@ -69,12 +69,13 @@ with_limit_note <- function(result, x) {
   if (is.null(wait)) {
     return(result)
   }
-  revised(result, notes = c(remote_limit_words(wait, model_clock(x)), about(result)$notes))
+  notes <- c(remote_limit_words(wait, model_clock(x)), about(result)$notes)
+  revised(result, notes = notes, remote = TRUE)
 }
 
 # Refuses to give `what`, which a population that is certain to die out does not have. The `reason`
 # leads unless the fatal run is remote.
-refuse_doomed <- function(x, what, reason) {
+refuse_doomed <- function(x, what, reason = NULL) {
   wait <- remote_wait(x)
   lead <- if (is.null(wait)) reason else remote_refusal_words(what, wait, model_clock(x))
   abort("dies_out", c(
@@ -89,13 +90,19 @@ refuse_doomed <- function(x, what, reason) {
 
 # An R0 with the facts for its sentence, if it is 0 for no other reason than a fatal run.
 with_fatal_wait <- function(r0, x, effort) {
-  if (r0$r0 > 0 || !lasts_a_while(x)) {
+  if (r0$r0 > 0) {
     return(r0)
   }
-  meantime <- if (!is.null(remote_wait(x))) {
-    roughly(x, effort, 1e-3, function(rough) r0_of(surviving_model(x, rough_care), rough))
+  partly <- !lasts_a_while(x)
+  lost <- if (partly) lost_group(x, -Inf, effort)$model else x
+  meantime <- if (!is.null(lost) && !is.null(remote_wait(lost))) {
+    roughly(x, effort, 1e-3, function(rough) r0_of(surviving_model(lost, rough_care), rough))
   }
-  revised(r0, wait = fatal_wait(x), meantime = c(meantime)[c("r0", "lower", "upper")])
+  meantime <- if (isTRUE(meantime$r0 > 0)) c(meantime)[c("r0", "lower", "upper")]
+  if (partly && is.null(meantime)) {
+    return(r0)
+  }
+  revised(r0, wait = fatal_wait(lost), meantime = meantime, partly = partly)
 }
 
 surviving_growth <- function(x, method, effort, care = full_care) {
@@ -153,7 +160,8 @@ with_lost_group <- function(growth, x, effort) {
   revised(growth, lost = lost_words(group$stages, group$growth, group$wait, model_clock(x)))
 }
 
-# A group of `stages` whose `growth` is above `least` until a fatal run, after a long `wait`.
+# A group of `stages`, and its `model`, whose `growth` is above `least` until a fatal run that comes
+# after a long `wait`.
 lost_group <- function(x, least, effort) {
   classes <- if (has_known_runs(x)) class_entries(x)
   for (entries in if (length(classes) > 1) classes) {
@@ -161,7 +169,7 @@ lost_group <- function(x, least, effort) {
     own <- if (!is.null(wait)) rough_surviving_growth(keep_class(x, entries), effort)
     if (isTRUE(own$lower > least)) {
       stages <- describe_stages(x, unlist(lapply(entries, colSums)) > 0)
-      return(list(stages = stages, growth = own, wait = wait))
+      return(list(stages = stages, model = keep_class(x, entries), growth = own, wait = wait))
     }
   }
 }

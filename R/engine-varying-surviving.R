@@ -16,6 +16,7 @@ surviving_of_varying <- function(x, care) {
   }
   plan[c("wait", "unknown")] <- list(wait, rates_without_slopes(x, timed, wait))
   if (!is.null(plan$trace)) {
+    plan$vital <- vital_of(x)
     x <- with_entry_terms(x, plan$trace, trace_share, if (cuts_negatives(x)) "max" else "+")
   }
   replace(x, "surviving", list(plan))

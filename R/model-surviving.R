@@ -42,6 +42,16 @@ surviving_plan <- function(x) {
   x[["surviving"]]
 }
 
+# A trace would show in simulated numbers, which do not need it if they will never meet a fatal run.
+without_idle_trace <- function(x) {
+  plan <- surviving_plan(x)
+  if (!is.null(plan$trace) && surviving_error(x) < 1e-7) {
+    x$vital <- plan$vital %||% vital_of(x)
+    x$surviving <- NULL
+  }
+  x
+}
+
 # The `compiled` rates of a model, with its plan's copies of the environments, and any limits on the
 # rates' normal variables in each.
 with_copies <- function(compiled, x) {

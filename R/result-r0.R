@@ -20,7 +20,7 @@ r0_by_season_result <- function(x, alone, r0, averaged, se = 0, share = NULL) {
 
 #' @export
 headline.fluxpop_r0_by_season <- function(x) {
-  if (nrow(x) != about(x)$rows || !all(is.finite(x$r0_alone))) {
+  if (nrow(x) != about(x)$rows || isTRUE(about(x)$remote) || !all(is.finite(x$r0_alone))) {
     return(NULL)
   }
   judged <- function(shortcut) {
@@ -42,7 +42,7 @@ type_headline <- function(x) {
     ))
   }
   entered <- about(x)$entered
-  if (length(entered) > 0 && !any(about(x)$types %in% entered)) {
+  if (is_unentered(about(x))) {
     return(sprintf(
       "The type reproduction number is 0 because no %s enter %s: they enter %s. Use type = %s.",
       if (about(x)$infection) "new infections" else "births", about(x)$type_words,
@@ -56,4 +56,9 @@ type_headline <- function(x) {
     about(x)$type_words, format(x$r0, digits = digits),
     if (x$definition == "expectation") "expected " else ""
   )
+}
+
+# Whether births enter some stages, but none of the types that were asked about.
+is_unentered <- function(known) {
+  length(known$entered) > 0 && !any(known$types %in% known$entered)
 }

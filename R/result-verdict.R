@@ -3,6 +3,7 @@
 # rest on these facts, which engines leave in its about():
 #   wait      From fatal_wait(), if some run of environments or of drawn rates kills everyone.
 #   meantime  The same answer for the time before that run, if the columns give the limit after it.
+#   partly    Whether that run spares some stages, which cannot sustain themselves.
 #   lost      Words for a faster group of stages that such a run kills, while others outlast it.
 #   outlook   From density_outlook(), where growth at low density misleads.
 
@@ -111,7 +112,7 @@ headline.fluxpop_r0 <- function(x) {
     figure <- if (is.null(x[["type"]])) "an R0" else "a type reproduction number"
     return(outlook_words(known, paste("has", figure, "of", format(x$r0, digits = 3))))
   }
-  if (is.null(known$wait)) {
+  if (is.null(known$wait) || is_unentered(known)) {
     return(if (is.null(x[["type"]])) r0_words(x) else type_headline(x))
   }
   paste0(
@@ -119,7 +120,8 @@ headline.fluxpop_r0 <- function(x) {
       paste0("While the population lasts, ", r0_words(known$meantime), " ")
     },
     "R0 is 0 only in the limit, after a fatal ", fatal_run(known$wait), " that comes ",
-    when_words(known$wait, known), ". For the time before, use definition = \"surviving\"."
+    when_words(known$wait, known), ".",
+    if (!known$partly) " For the time before, use definition = \"surviving\"."
   )
 }
 
@@ -176,8 +178,7 @@ fatal_words <- function(wait, clock, verb = "comes") {
   }
 }
 
-# The same beside chances of extinction, which may be the `limit` after that run. If the run ends
-# the population only `partly`, the stages that it spares cannot sustain themselves.
+# The same beside chances of extinction, which may be the `limit` after that run.
 ending_run_words <- function(known, limit = FALSE) {
   if (!limit) {
     return(if (!isTRUE(known$partly)) fatal_words(known$wait, known))
