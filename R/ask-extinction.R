@@ -30,6 +30,10 @@
 #' Where that takes very long, only some of the runs go all the way. There is a warning, too, if
 #' `replicates` is so small that fewer than 20 runs would start with a rare environment.
 #'
+#' Where only a remote fatal run makes extinction certain (see [growth_rate()]), `probability` is 1
+#' for `steps = Inf`. The sentence then leads with the chance within a century, or within 100 cycles
+#' if the step has no known length or is shorter than a month.
+#'
 #' @inheritParams growth_rate
 #' @param x A model with fertility and survival, or a continuous, renewal or age model.
 #' @param initial A numeric vector: the whole number of founders in each stage. If it has names,

@@ -29,7 +29,13 @@
 #' is counted from the start of the first season, with every stage occupied and the environments at
 #' their long-run frequencies. It is exact, and knows nothing of small numbers: for those see
 #' [quasi_extinction()]. The printed sentence leads with growth if the wait is 10,000 years or more
-#' (cycles of seasons, if the model's `step` does not give their length).
+#' (cycles of seasons, if the model's `step` does not give their length). Such a run is *remote*.
+#'
+#' [growth_rate()], [r0()], [generation_time()], [stable_structure()], [sensitivities()] and
+#' [stochastic_elasticities()] take `definition = "surviving"`. Where the run is remote,
+#' [equilibrium()], [sustainable_yield()], [bifurcation()], [control_effort()], [damping_ratio()],
+#' [evolutionary_entropy()], [genealogy()], [trade_off()], the report and the explorer answer for
+#' the time before it unasked. The others give the wait beside the limit, or in their refusal.
 #'
 #' `definition = "surviving"` is the limit of \eqn{\log N(t) / t}{log(N(t)) / t} among the runs of
 #' environments in which someone is alive at time \eqn{t}. R0 is the number by which fertility must
@@ -57,6 +63,14 @@
 #' * With two sexes, rates depend on proportions, which an empty population lacks. The sentence
 #'   gives the growth of a small population whose proportions have settled. It is simulated if the
 #'   model is random.
+#'
+#' A [varying()] rate can be fatal too, as when a normal rate is set to zero below zero. The wait is
+#' exact if the rates that make entries zero are uncorrelated, each does so at values of its own,
+#' and they give at most 600 kinds of year. Autocorrelation is handled by quadrature. Otherwise the
+#' wait is simulated. The survivors draw from the truncated distributions or, if those rates are
+#' correlated in any way or act only together, are restarted. They have no sensitivity to a
+#' Bernoulli rate that makes entries zero, nor, unless the wait is a million cycles or more, to the
+#' rates in an entry that a continuous draw makes zero.
 #'
 #' @section Two variances:
 #' In a population of size \eqn{N} near its stable structure, each step adds about
@@ -151,6 +165,11 @@
 #' gaps <- random_model(list(usual = ages(0.7), barren = ages(0)), prob = c(0.9, 0.1))
 #' growth_rate(gaps)
 #' growth_rate(gaps, definition = "surviving")
+#'
+#' # So does a normal rate that is set to zero when it is negative
+#' rates <- list(b = varying(1.15, 0.4, "normal"))
+#' annual <- vital_model(list("n -> n" = ~b), list(), rates, negative = "zero")
+#' growth_rate(annual, definition = "surviving", steps = 1e4)
 #' @export
 growth_rate <- function(x, definition = "stochastic", method = "auto",
                         tol = NULL, steps = NULL, threads = NULL,

@@ -8,6 +8,11 @@
 #' chance in individual births and deaths matters little above it. For a constant or periodic
 #' model the probability is then 0 or 1. With `individuals`, a threshold of 1 means extinction.
 #'
+#' For a matrix model, a note says when numbers are too small to leave that chance out: when, by a
+#' normal approximation, the model's demographic variance (see [growth_rate()]) would change the
+#' risk by over a tenth of itself and over half a percentage point. If no simulated future falls, or
+#' all do, the sentence gives the end of the 95% interval.
+#'
 #' @section Continuous time and renewal models:
 #' In continuous time the size is looked at after each `interval`, and at time 0. Switches happen at
 #' their exact times, but a dip between two looks is missed, which `se` does not allow for. Shorten

@@ -162,7 +162,8 @@ uncertainty <- function(x, statistic = "lambda", replicates = 2000, sizes = NULL
   if (!is.null(found$values)) {
     found <- percentile_interval(found, task, level)
   }
-  uncertainty_result(within_natural_limits(found, rows), rows, task, source, level)
+  result <- uncertainty_result(within_natural_limits(found, rows), rows, task, source, level)
+  if (isTRUE(named %in% path_measures)) with_limit_note(result, x) else result
 }
 
 # Stretching and the delta method know nothing of the values that a statistic can take.

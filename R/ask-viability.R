@@ -143,6 +143,7 @@ viability <- function(x, initial, threshold, steps, replicates = NULL, weights =
   } else {
     simulated_viability(scenarios, run, effort)
   }))
+  found$notes <- c(small_numbers_note(scenarios, match.call()), found$notes)
   viability_result(found, scenarios, run)
 }
 

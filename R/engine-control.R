@@ -5,7 +5,7 @@
 # Where a fatal run is remote, the answer is for as long as the population lasts.
 control_of <- function(x, target, effort) {
   wait <- if (lasts_a_while(x)) fatal_wait(x)
-  remote <- !is.null(wait) && is_long_wait(wait$steps, model_clock(x))
+  remote <- !is.null(remote_wait(x))
   lasting <- if (remote) surviving_model else identity
   found <- if (is.null(target[["rate"]])) {
     ask(x, "control_effort", target, effort, lasting)

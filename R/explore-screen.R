@@ -197,6 +197,11 @@ explorer_screen <- function(explored, state = list()) {
     stochastic <- is_stochastic(x) || (side == "changed" && !is.null(years))
     own <- projection_settings(explored, state, stochastic)
     calls <- explorer_questions(x, side, stochastic, own)
+    shown <- if (side == "model") x else changed$value
+    if (is_model(shown) && telling_definition(shown) == "surviving") {
+      long_run <- c("growth", "r0", "rates", "entries")
+      calls[long_run] <- lapply(calls[long_run], rlang::call_modify, definition = "surviving")
+    }
     calls <- calls[names(calls) %in% c("growth", "r0", "risk", view)]
     Map(script$run, stats::setNames(paste0(side, "_", names(calls)), names(calls)), calls,
       seeded = !is.null(own$options$replicates)

@@ -30,6 +30,7 @@
 #' @section The long run:
 #' Growth, R0, structure and generation time are simulated. If some draws kill everyone, however
 #' rarely, growth is `-Inf` and R0 is 0; continuous rates are tried to 6 standard deviations.
+#' [growth_rate()] then gives the wait, and `definition = "surviving"` the growth until then.
 #' `definition = "expectation"` needs one season, no autocorrelation, no negative entries set to
 #' zero, and entries that are linear in independent rates.
 #'
