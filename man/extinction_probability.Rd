@@ -87,6 +87,10 @@ are lengthened until nearly every population is either gone or a millionfold lar
 includes half the share that is neither. There is a warning if that share stays large.
 Where that takes very long, only some of the runs go all the way. There is a warning, too, if
 \code{replicates} is so small that fewer than 20 runs would start with a rare environment.
+
+Where only a remote fatal run makes extinction certain (see \code{\link[=growth_rate]{growth_rate()}}), \code{probability} is 1
+for \code{steps = Inf}. The sentence then leads with the chance within a century, or within 100 cycles
+if the step has no known length or is shorter than a month.
 }
 
 \examples{

@@ -55,6 +55,11 @@ population. It is one over the summed elasticity of lambda to fertility
 \item \code{"cohort"}: the mean age at which a cohort bears its offspring.
 }
 
+For an infection, \code{"cohort"} is the mean generation interval of epidemiology: the time from one
+infection to those that it causes. With 8 days latent and 5 infectious it is 13 days. In a
+growing epidemic the other two are shorter, since recent cases outnumber older ones. If the
+model's \code{subject} is \code{"infection"}, the printed sentence always gives the interval.
+
 Several kinds or seasons of birth are weighted by their share of future births.
 Only stages on a loop from birth to birth count. That leaves out those past breeding, and
 breeders that no newborn can become. If such stages outlast the rest, they set the lambda

@@ -101,7 +101,13 @@ If some run of environments kills everyone, it comes sooner or later, so in the 
 is counted from the start of the first season, with every stage occupied and the environments at
 their long-run frequencies. It is exact, and knows nothing of small numbers: for those see
 \code{\link[=quasi_extinction]{quasi_extinction()}}. The printed sentence leads with growth if the wait is 10,000 years or more
-(cycles of seasons, if the model's \code{step} does not give their length).
+(cycles of seasons, if the model's \code{step} does not give their length). Such a run is \emph{remote}.
+
+\code{\link[=growth_rate]{growth_rate()}}, \code{\link[=r0]{r0()}}, \code{\link[=generation_time]{generation_time()}}, \code{\link[=stable_structure]{stable_structure()}}, \code{\link[=sensitivities]{sensitivities()}} and
+\code{\link[=stochastic_elasticities]{stochastic_elasticities()}} take \code{definition = "surviving"}. Where the run is remote,
+\code{\link[=equilibrium]{equilibrium()}}, \code{\link[=sustainable_yield]{sustainable_yield()}}, \code{\link[=bifurcation]{bifurcation()}}, \code{\link[=control_effort]{control_effort()}}, \code{\link[=damping_ratio]{damping_ratio()}},
+\code{\link[=evolutionary_entropy]{evolutionary_entropy()}}, \code{\link[=genealogy]{genealogy()}}, \code{\link[=trade_off]{trade_off()}}, the report and the explorer answer for
+the time before it unasked. The others give the wait beside the limit, or in their refusal.
 
 \code{definition = "surviving"} is the limit of \eqn{\log N(t) / t}{log(N(t)) / t} among the runs of
 environments in which someone is alive at time \eqn{t}. R0 is the number by which fertility must
@@ -133,6 +139,14 @@ is random. Founders in other proportions may need more or fewer: try them in \co
 gives the growth of a small population whose proportions have settled. It is simulated if the
 model is random.
 }
+
+A \code{\link[=varying]{varying()}} rate can be fatal too, as when a normal rate is set to zero below zero. The wait is
+exact if the rates that make entries zero are uncorrelated, each does so at values of its own,
+and they give at most 600 kinds of year. Autocorrelation is handled by quadrature. Otherwise the
+wait is simulated. The survivors draw from the truncated distributions or, if those rates are
+correlated in any way or act only together, are restarted. They have no sensitivity to a
+Bernoulli rate that makes entries zero, nor, unless the wait is a million cycles or more, to the
+rates in an entry that a continuous draw makes zero.
 }
 
 \section{Two variances}{
@@ -183,6 +197,11 @@ ages <- function(births) rbind(births, cbind(diag(0.8, 2), 0), deparse.level = 0
 gaps <- random_model(list(usual = ages(0.7), barren = ages(0)), prob = c(0.9, 0.1))
 growth_rate(gaps)
 growth_rate(gaps, definition = "surviving")
+
+# So does a normal rate that is set to zero when it is negative
+rates <- list(b = varying(1.15, 0.4, "normal"))
+annual <- vital_model(list("n -> n" = ~b), list(), rates, negative = "zero")
+growth_rate(annual, definition = "surviving", steps = 1e4)
 }
 \references{
 Bacaër, N. (2009). Periodic matrix population models: growth rate, basic reproduction number,

@@ -71,6 +71,11 @@ Each replicate meets its own run of environments and \code{\link[=varying]{varyi
 Without \code{individuals} the numbers are expected ones, so choose a threshold high enough that
 chance in individual births and deaths matters little above it. For a constant or periodic
 model the probability is then 0 or 1. With \code{individuals}, a threshold of 1 means extinction.
+
+For a matrix model, a note says when numbers are too small to leave that chance out: when, by a
+normal approximation, the model's demographic variance (see \code{\link[=growth_rate]{growth_rate()}}) would change the
+risk by over a tenth of itself and over half a percentage point. If no simulated future falls, or
+all do, the sentence gives the end of the 95\% interval.
 }
 \section{Continuous time and renewal models}{
 

@@ -100,7 +100,9 @@ With \code{type}, only births into those stages start a new generation, and othe
 moves. For an infection carried by vectors, \code{type = "host"} counts the hosts that one host
 infects through them. Dividing the births into those stages by this number stops growth. It is
 \code{Inf}, with a warning, if the other stages sustain themselves: no control of the chosen ones is
-then enough. It applies to every kind of model but \code{\link[=age_model]{age_model()}}.
+then enough. A type is the stage that a newborn or a new infection \emph{enters}: in an SEIR model
+that is the exposed, and the number for the infectious is 0.
+It applies to every kind of model but \code{\link[=age_model]{age_model()}}.
 }
 
 \section{Following generations}{

@@ -52,6 +52,7 @@ is for some seasons or environments alone, it applies to each draw, which is nam
 
 Growth, R0, structure and generation time are simulated. If some draws kill everyone, however
 rarely, growth is \code{-Inf} and R0 is 0; continuous rates are tried to 6 standard deviations.
+\code{\link[=growth_rate]{growth_rate()}} then gives the wait, and \code{definition = "surviving"} the growth until then.
 \code{definition = "expectation"} needs one season, no autocorrelation, no negative entries set to
 zero, and entries that are linear in independent rates.
 

@@ -67,7 +67,8 @@ matrix. It has a row for each entry whose error is above 0, or for every entry: 
 columns of each matrix in turn, with fertility before survival. Or give \code{list(covariance = )}
 alone, with a row for every entry of the projection matrices, or of both parts.
 For the rates of \code{sensitivities(x, by = "rate")}, give a named vector such as
-\code{c(s_adult = 0.05)}, or \code{list(rates = , correlation = )}.}
+\code{c(s_adult = 0.05)}, or \code{list(rates = , correlation = )}, or \code{list(covariance = )} with rows
+named by rate.}
 
 \item{sampling}{\code{TRUE} or \code{FALSE}: whether to allow for the error of the rates. For matrices and
 vital rates. \code{NULL} means \code{TRUE} if \code{sizes}, \code{se}, \code{posterior} or \code{years} is given.}
@@ -80,6 +81,10 @@ result. \code{NULL} means the option \code{fluxpop.threads}, or else 2.}
 
 \item{interval}{A positive number, in continuous time: the time that a step
 covers. \code{NULL} means 1.}
+
+\item{posterior}{A data frame or matrix with a row for each draw and a column for each rate, or
+an object that \code{\link[=as.matrix]{as.matrix()}} makes one of, such as coda's. Or a list of such chains, or an
+array by iteration, chain and rate. See \code{\link[=uncertainty]{uncertainty()}} for the names of the columns.}
 
 \item{years}{\code{TRUE} or \code{FALSE}: whether to allow also for which years were studied. Each draw then
 takes as many years from those, with replacement. That understates the error when years are
