@@ -57,7 +57,8 @@ check_same_estimates <- function(source, first) {
       abort("argument", c(
         "Its rate {quoted(label)} differs from the first scenario's, but {.arg posterior} would give
          both the same draws.",
-        i = "Give the scenario as a function that changes each draw: {.code function(x) update(x, ...)}."
+        i = "Give the scenario as a function that changes each draw:
+             {.code function(x) update(x, ...)}."
       ))
     }
   }
@@ -109,14 +110,15 @@ sampled_viability <- function(scenarios, run, effort, seed) {
   found$notes <- unique(c(unlist(lapply(tallies, `[[`, "notes")), remarks, found$notes))
   errors <- vapply(scenarios, function(one) {
     source <- one$draws$source
-    paste(c("sample", "years")[c(source$kind != "none", !is.null(source$years))], collapse = " and ")
+    drawn <- c(source$kind != "none", !is.null(source$years))
+    paste(c("sample", "years")[drawn], collapse = " and ")
   }, "", USE.NAMES = FALSE)
   c(found, list(draws = draws$count, error = errors, years = draws$source$years$count))
 }
 
 # The `times` and `minimum` of run_futures() for `each` futures of every draw in `at`, which are NA
-# where a draw failed. It adds whether the futures differ by `chance`; any `problems`, with the draws
-# that were `troubled` by them; and the number of draws that were left `uncrowded`.
+# where a draw failed. It adds whether the futures differ by `chance`; any `problems`, with the
+# draws that were `troubled` by them; and the number of draws that were left `uncrowded`.
 futures_of_draws <- function(one, at, seeds, effort) {
   each <- if (is_uncertain(one)) one$run$replicates else 1
   about <- list(each = each, chance = is_uncertain(one))
@@ -158,12 +160,13 @@ futures_of_draw <- function(draw, one, run, effort) {
   uncrowded <- FALSE
   x <- drawn_model(one$draws, draw)
   if (!is.null(one$change)) {
-    x <- withCallingHandlers(resolve_model(one$change(x)), fluxpop_error_crowding = function(error) {
+    leave_uncrowded <- function(error) {
       if (!is.null(findRestart("without_crowding"))) {
         uncrowded <<- TRUE
         invokeRestart("without_crowding")
       }
-    })
+    }
+    x <- withCallingHandlers(resolve_model(one$change(x)), fluxpop_error_crowding = leave_uncrowded)
     check_comparable(x, one$model)
   }
   c(ask(x, "viability", run, effort), list(uncrowded = uncrowded))

@@ -124,9 +124,9 @@ error_of_draws <- function(values, within, tally) {
   )
 }
 
-# By time: the mean share that have fallen, and the range of the middle 95% of the draws. Where there
-# is chance, that is no narrower than the interval for all the futures together, which matters when
-# hardly any fall, or hardly any do not.
+# By time: the mean share that have fallen, and the range of the middle 95% of the draws. Where
+# there is chance, that is no narrower than the interval for all the futures together, which matters
+# when hardly any fall, or hardly any do not.
 risk_curves <- function(fallen, each, chance, failed) {
   count <- nrow(fallen)
   place <- 1 + (count - 1) * c(0.025, 0.975)

@@ -24,11 +24,11 @@
 #'
 #' @inheritSection quasi_extinction Continuous time and renewal models
 #' @section The error of the rates:
-#' Give `sizes`, `se`, a `posterior` or `years = TRUE`, or just `sampling = TRUE` for a model that keeps
-#' its records or errors. The rates are then drawn again and again, as by [uncertainty()], and no draw
-#' is left out. Each future keeps one draw for life, and meets its own years within it. The figures
-#' are those of all the futures together. Their errors and intervals are the spread between draws,
-#' which more draws do not narrow.
+#' Give `sizes`, `se`, a `posterior` or `years = TRUE`, or just `sampling = TRUE` for a model that
+#' keeps its records or errors. The rates are then drawn again and again, as by [uncertainty()], and
+#' no draw is left out. Each future keeps one draw for life, and meets its own years within it. The
+#' figures are those of all the futures together. Their errors and intervals are the spread between
+#' draws, which more draws do not narrow.
 #'
 #' With few futures for each draw, the draws' risks also differ by the chance of the simulation. The
 #' standard errors leave that out. The intervals cannot, so they are too wide, and a note says so if
@@ -50,13 +50,14 @@
 #' @section Draws that a scenario cannot take:
 #' Under one seed, a scenario's own figures are the same whichever others follow the first.
 #'
-#' A function that calls [density_model()] finds a strength of crowding for each draw. That goes to 0
-#' as growth at low density does, so a draw that does not grow is run without that crowding. It still
-#' counts, and a note says how many there were.
+#' A function that calls [density_model()] finds a strength of crowding for each draw. That goes to
+#' 0 as growth at low density does, so a draw that does not grow is run without that crowding. It
+#' still counts, and a note says how many there were.
 #'
 #' If a function fails for some draw, or a draw's futures meet an impossible entry, there is a
 #' warning and that scenario's figures are `NA`: the draws that fail are seldom typical. Each end of
-#' an interval takes them at their worst, and a note gives the least and the most that the risk can be.
+#' an interval takes them at their worst, and a note gives the least and the most that the risk can
+#' be.
 #'
 #' @inheritParams quasi_extinction
 #' @inheritParams uncertainty
@@ -69,9 +70,10 @@
 #'   vital rates. `NULL` means `TRUE` if `sizes`, `se`, `posterior` or `years` is given.
 #' @param draws A whole number, at least 40: how many times to draw the rates. `NULL` means 200, or
 #'   once for each row of a posterior.
-#' @param years `TRUE` or `FALSE`: whether to allow also for which years were studied. Each draw then
-#'   takes as many years from those, with replacement. That understates the error when years are
-#'   few. `NULL` means `TRUE` only with `sampling`, for a model whose errors say which years were seen.
+#' @param years `TRUE` or `FALSE`: whether to allow also for which years were studied. Each draw
+#'   then takes as many years from those, with replacement. That understates the error when years
+#'   are few. `NULL` means `TRUE` only with `sampling`, for a model whose errors say which years
+#'   were seen.
 #' @return A data frame with a row for each `scenario` and `threshold`:
 #' * `risk`: the chance of having been below the threshold by time `steps`, with its standard error
 #'   `se` and 95% interval `lower` to `upper`.
@@ -121,7 +123,8 @@ viability <- function(x, initial, threshold, steps, replicates = NULL, weights =
   if (missing(x) || missing(initial) || missing(threshold) || missing(steps)) {
     abort("argument", "Give {.arg x}, {.arg initial}, {.arg threshold} and {.arg steps}.")
   }
-  errors <- list(sizes = sizes, se = se, posterior = posterior, years = if (!is.null(years)) check_flag(years))
+  years <- if (!is.null(years)) check_flag(years)
+  errors <- list(sizes = sizes, se = se, posterior = posterior, years = years)
   sampling <- check_sampling(sampling, errors)
   run <- list(
     initial = initial, thresholds = check_thresholds(threshold), steps = check_count(steps, 0),
@@ -138,13 +141,24 @@ viability <- function(x, initial, threshold, steps, replicates = NULL, weights =
   scenarios <- as_scenarios(x, run, seeds[1])
   check_limit(steps * length(threshold) * length(scenarios), "times", "The projection")
   check_limit(run$replicates * max(steps, 1) * (draws %||% 1)^sampling, "steps", "The run")
-  found <- keeping_seed(warning_once(if (sampling) {
+  found <- keeping_seed(remarking_once(if (sampling) {
     sampled_viability(with_drawn_rates(scenarios, errors, draws, seeds[2]), run, effort, seeds[3])
   } else {
     simulated_viability(scenarios, run, effort)
   }))
   found$notes <- c(small_numbers_note(scenarios, match.call()), found$notes)
   viability_result(found, scenarios, run)
+}
+
+# Each chunk of each scenario would repeat the same warnings and messages.
+remarking_once <- function(code) {
+  seen <- NULL
+  withCallingHandlers(warning_once(code), fluxpop_message = function(condition) {
+    if (conditionMessage(condition) %in% seen) {
+      invokeRestart("muffleMessage")
+    }
+    seen <<- c(seen, conditionMessage(condition))
+  })
 }
 
 check_sampling <- function(sampling, errors) {

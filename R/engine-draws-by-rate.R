@@ -51,7 +51,8 @@ formula_bounds <- function(terms, sd) {
     # Most ranges end at 0 or 1, which spares the bisection.
     usual <- side * ((side > 0) - base) / sd
     usual <- ifelse((usual >= good & usual < bad & bad < Inf) %in% TRUE, usual, 0)
-    exact <- if (any(usual > 0)) which(usual > 0 & !fails(usual) & fails(usual + 1e-7 * (usual > 0)))
+    tried <- usual > 0
+    exact <- if (any(tried)) which(tried & !fails(usual) & fails(usual + 1e-7 * tried))
     good[exact] <- bad[exact] <- usual[exact]
     for (halving in seq_len(if (any(bad < Inf & bad > good)) 40 else 0)) {
       middle <- ifelse(bad < Inf, (good + bad) / 2, 0)

@@ -47,9 +47,8 @@ bounded_quantiles <- function(scores, ranges) {
     } else if (any(near)) {
       side <- if (near[1]) 1 else -1
       shape <- (room[near] / sd)^2
-      values[i, ] <- bounds[near] + side * quantiles_at(side * scores[i, ], shape, function(chances) {
-        stats::qgamma(chances, shape, room[near] / sd^2)
-      })
+      gamma <- function(chances) stats::qgamma(chances, shape, room[near] / sd^2)
+      values[i, ] <- bounds[near] + side * quantiles_at(side * scores[i, ], shape, gamma)
     }
   }
   values

@@ -29,7 +29,8 @@ run_futures <- function(x, run, effort) {
   found <- if (is.null(drawn)) {
     call_futures("falls", x, run, effort)
   } else {
-    call_futures("falls", x, run, effort, drawn_future_model(x, drawn$draws, drawn$at))
+    model <- drawn_future_model(x, drawn$draws, drawn$at, run$individuals)
+    call_futures("falls", x, run, effort, model)
   }
   by_threshold <- function(values) {
     if (!is.null(values)) matrix(values, ncol = length(falling))[, order(falling), drop = FALSE]

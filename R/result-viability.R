@@ -92,18 +92,18 @@ failed_draws_note <- function(under, failed, count, least, thresholds) {
     vapply(thresholds, big_number, "")
   )
   paste0(
-    "The risk", under, " is NA, since ", big_number(failed), " of the ", big_number(count), " draws ",
-    "could not be built or run, and the rest are not a fair sample. Whatever those would give, it is ",
-    enumerate(ranges), ". Each end of an interval takes them at their worst."
+    "The risk", under, " is NA, since ", big_number(failed), " of the ", big_number(count),
+    " draws could not be built or run, and the rest are not a fair sample. Whatever those would ",
+    "give, it is ", enumerate(ranges), ". Each end of an interval takes them at their worst."
   )
 }
 
 uncrowded_draws_note <- function(under, uncrowded, count) {
   paste0(
-    "In ", big_number(uncrowded), " of the ", big_number(count), " draws", under, " the population ",
-    "does not grow even when rare, so no crowding can hold it at the capacity. Those draws count, ",
-    "and were run without that crowding. To crowd every draw with the same strength, give the ",
-    "scenario as a model, not a function."
+    "In ", big_number(uncrowded), " of the ", big_number(count), " draws", under,
+    " the population does not grow even when rare, so no crowding can hold it at the capacity. ",
+    "Those draws count, and were run without that crowding. To crowd every draw with the same ",
+    "strength, give the scenario as a model, not a function."
   )
 }
 
@@ -118,9 +118,10 @@ noise_note <- function(noise, replicates) {
   }
   if (most > 0.2) {
     paste0(
-      "With ", big_number(replicates), " futures for each draw, the simulation itself causes up to ",
-      percent_text(most, 2), "% of the variance between draws. The standard errors leave that out, ",
-      "but the intervals are wider than the error of the rates alone. More `replicates` narrow them."
+      "With ", big_number(replicates), " futures for each draw, the simulation itself causes ",
+      "up to ", percent_text(most, 2), "% of the variance between draws. The standard errors ",
+      "leave that out, but the intervals are wider than the error of the rates alone. More ",
+      "`replicates` narrow them."
     )
   }
 }

@@ -71,9 +71,8 @@ test_that("as the errors vanish, the futures become those of known rates, over s
   )
   known <- seeded(x, 100, c(61, 33), 10, 4e5)
   drawn <- seeded(x, 100, c(61, 33), 10, 1e3, se = c(f = 1e-12), draws = 400)
-  expect_equal(drawn[c("risk", "median_time", "minimum")], known[c("risk", "median_time", "minimum")],
-    ignore_attr = TRUE
-  )
+  figures <- c("risk", "median_time", "minimum")
+  expect_equal(drawn[figures], known[figures], ignore_attr = TRUE)
   expect_true(all(drawn$noise > 0.8))
 })
 
@@ -141,9 +140,9 @@ test_that("an error on a rate leaves it zero in a barren year", {
   expect_within_se(found$risk, sqrt(found$se^2 / 2000 + 0.1 / 2e5 + 0.1 / 4e5), mean(by_hand))
 })
 
-test_that("the error leaves out the noise of few futures, and the result says that intervals do not", {
+test_that("the error leaves out the noise of few futures, and a note says that intervals do not", {
   skip_on_cran()
-  # The population falls if its first year is bad, but only in the half of the draws with few births.
+  # The population falls if its first year is bad, in the half of the draws with few births.
   x <- vital_model(
     list("a -> a" = ~ q * f), list("a -> a" = 0.5), list(f = 0.5),
     environments = data.frame(q = c(3, 1))
@@ -198,7 +197,7 @@ test_that("a future keeps the years of its draw for life", {
 test_that("a posterior does not undo a scenario's own rate in silence", {
   plans <- list(a = births_and_deaths(), b = births_and_deaths(0.7))
   drawn <- c(0.3, 0.4, 0.5)
-  expect_refusal(seeded(plans, 9, 5, 5, posterior = cbind(f = drawn)), "argument", "\"b\"", "function")
+  expect_refusal(seeded(plans, 9, 5, 5, posterior = cbind(f = drawn)), "argument", "as a function")
   found <- seeded(plans, 100, 1, 1, posterior = cbind(s = drawn))
   expect_equal(found$minimum, c(290, 300) / 3)
 })
@@ -210,4 +209,17 @@ test_that("many quantiles from a spline are those of the distribution", {
     sd <- sqrt(prod(shapes) / sum(shapes)^2 / (sum(shapes) + 1))
     expect_lt(max(abs(quantiles_at(scores, 2, exact) - exact(stats::pnorm(scores)))), 1e-5 * sd)
   }
+})
+
+test_that("survival that passes 1 by rounding is scaled down in every draw, with one message", {
+  skip_on_cran()
+  run <- function(survival) {
+    x <- suppressWarnings(constant_model(fertility = matrix(0.3), survival = matrix(survival)))
+    seeded(
+      list(a = x, b = identity), 9, 9, 4, 5,
+      individuals = TRUE, se = list(fertility = matrix(0.05)), draws = 40
+    )
+  }
+  expect_length(capture_messages(found <- run(1.004)), 1)
+  expect_equal(c(found$risk, found$minimum, found$failed), c(0, 0, 9, 9, 0, 0))
 })
