@@ -86,9 +86,10 @@ covers. \code{NULL} means 1.}
 an object that \code{\link[=as.matrix]{as.matrix()}} makes one of, such as coda's. Or a list of such chains, or an
 array by iteration, chain and rate. See \code{\link[=uncertainty]{uncertainty()}} for the names of the columns.}
 
-\item{years}{\code{TRUE} or \code{FALSE}: whether to allow also for which years were studied. Each draw then
-takes as many years from those, with replacement. That understates the error when years are
-few. \code{NULL} means \code{TRUE} only with \code{sampling}, for a model whose errors say which years were seen.}
+\item{years}{\code{TRUE} or \code{FALSE}: whether to allow also for which years were studied. Each draw
+then takes as many years from those, with replacement. That understates the error when years
+are few. \code{NULL} means \code{TRUE} only with \code{sampling}, for a model whose errors say which years
+were seen.}
 }
 \value{
 A data frame with a row for each \code{scenario} and \code{threshold}:
@@ -137,11 +138,11 @@ In continuous time, \code{time} is a multiple of \code{interval}. Renewal and ag
 
 \section{The error of the rates}{
 
-Give \code{sizes}, \code{se}, a \code{posterior} or \code{years = TRUE}, or just \code{sampling = TRUE} for a model that keeps
-its records or errors. The rates are then drawn again and again, as by \code{\link[=uncertainty]{uncertainty()}}, and no draw
-is left out. Each future keeps one draw for life, and meets its own years within it. The figures
-are those of all the futures together. Their errors and intervals are the spread between draws,
-which more draws do not narrow.
+Give \code{sizes}, \code{se}, a \code{posterior} or \code{years = TRUE}, or just \code{sampling = TRUE} for a model that
+keeps its records or errors. The rates are then drawn again and again, as by \code{\link[=uncertainty]{uncertainty()}}, and
+no draw is left out. Each future keeps one draw for life, and meets its own years within it. The
+figures are those of all the futures together. Their errors and intervals are the spread between
+draws, which more draws do not narrow.
 
 With few futures for each draw, the draws' risks also differ by the chance of the simulation. The
 standard errors leave that out. The intervals cannot, so they are too wide, and a note says so if
@@ -165,13 +166,14 @@ sampling errors.
 
 Under one seed, a scenario's own figures are the same whichever others follow the first.
 
-A function that calls \code{\link[=density_model]{density_model()}} finds a strength of crowding for each draw. That goes to 0
-as growth at low density does, so a draw that does not grow is run without that crowding. It still
-counts, and a note says how many there were.
+A function that calls \code{\link[=density_model]{density_model()}} finds a strength of crowding for each draw. That goes to
+0 as growth at low density does, so a draw that does not grow is run without that crowding. It
+still counts, and a note says how many there were.
 
 If a function fails for some draw, or a draw's futures meet an impossible entry, there is a
 warning and that scenario's figures are \code{NA}: the draws that fail are seldom typical. Each end of
-an interval takes them at their worst, and a note gives the least and the most that the risk can be.
+an interval takes them at their worst, and a note gives the least and the most that the risk can
+be.
 }
 
 \section{Continuous time and renewal models}{
