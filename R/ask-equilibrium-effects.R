@@ -70,10 +70,13 @@ crowded_rate_effects <- function(x, system, numbers, worth) {
     by_step(numbers)[vital$from, , drop = FALSE]
   inputs <- crowded_inputs(vital, season, by_step(numbers))
   slots <- program$rates[unique(system$rate)]
-  slopes <- run_program(program, inputs, moved = slots)$slopes * c(t(flows))
-  slopes[rep_len(c(t(flows)) == 0, length(slopes))] <- 0
+  slopes <- program_slopes(program, inputs, slots)
+  terms <- weigh(cbind(slopes$slope), flows[cbind(slopes$wanted, slopes$case)])
+  cell <- slopes$case + length(season) * (slopes$moved - 1)
+  effect <- matrix(0, length(season), length(slots))
+  effect[sort(unique(cell))] <- rowsum(terms, cell)
   rate <- match(system$rate, names(slots))
-  effect <- apply(slopes, c(1, 3), sum)[, rate, drop = FALSE]
+  effect <- effect[, rate, drop = FALSE]
   value <- unname(run_program(program, inputs, slots)$values[, rate, drop = FALSE])
   own <- outer(season, system$season, function(now, row) is.na(row) | now == row)
   list(

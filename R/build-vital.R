@@ -63,7 +63,7 @@ vital_model <- function(fertility, survival, rates = list(), stages = NULL, seas
   negative <- check_choice(if (missing(negative)) "error" else negative, c("error", "zero"))
   draws <- varying_rates(rates)
   vital <- c(vital_entries(fertility, survival, stages), list(rates = as_rates(rates)))
-  used <- unique(unlist(lapply(c(vital$formula, vital$rates), formula_names)))
+  used <- names_used(c(vital$formula, vital$rates))
   by_season <- covariate_table(seasons, "season", used)
   by_year <- covariate_table(environments, "environment", used)
   chain <- vital_chain(by_year, transition, prob, is.null(environments))

@@ -170,7 +170,7 @@ call_futures <- function(kept, x, run, effort, model = future_model(x)) {
   if (!is.null(fault)) {
     refuse_future(x, model$formulas$program, fault, is.null(found[["bad_entry"]]))
   }
-  found$notes <- cut_note(x, found$tally[2] / max(found$tally[1], 1))
+  found$notes <- tally_notes(x, found$tally)
   checked(found)
 }
 

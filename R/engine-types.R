@@ -7,7 +7,9 @@ typed_matrix <- function(x, type) {
   with_parts(x, Map(`*`, fertility_of(x), into), Map(`+`, survival_of(x), passed))
 }
 
+# `survives` keeps which entries are true survival, and so should sum to at most 1.
 typed_varying <- function(x, type) {
+  x$survives <- x$vital$component == "survival"
   x$vital$component[!x$vital$stages[x$vital$to] %in% type] <- "survival"
   x
 }

@@ -43,6 +43,10 @@ trial_values <- function(rate, z, margin) {
   if (rate$distribution == "bernoulli") {
     return(as.double(z > max(min(stats::qnorm(rate$mean, lower.tail = FALSE), 5.5), -5.5)))
   }
+  if (rate$distribution == "uniform") {
+    ends <- rate_range(rate)
+    return(ends[1] + diff(ends) * pmin(pmax(stats::pnorm(z), margin), 1 - margin))
+  }
   link <- natural_link(rate)
   if (link == "identity") {
     return(rate$mean + rate$sd * z)

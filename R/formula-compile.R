@@ -15,97 +15,90 @@ compile_formulas <- function(outputs, inputs, derived = list(), where = function
 }
 
 new_program <- function(outputs, inputs, derived, where) {
+  # The package itself may have lengthened formulas that were within the limits.
+  terms <- formula_terms(c(derived, outputs), room = 10)
   known <- c(inputs, names(derived))
-  for (i in seq_along(derived)) {
-    check_names(derived[[i]], known, sprintf("The rate %s", quoted(names(derived)[i])))
+  is_name <- terms$count == 0 & !is.na(terms$name)
+  rate <- replace(match(terms$name, known), !is_name, NA)
+  unknown <- which(is_name & is.na(rate) & terms$name != "pi")[1]
+  if (!is.na(unknown)) {
+    i <- terms$owner[unknown] - length(derived)
+    refuse_name(terms$name[unknown], known, if (i > 0) {
+      where(i)
+    } else {
+      rate_subject(names(derived)[terms$owner[unknown]])
+    })
   }
-  for (i in seq_along(outputs)) {
-    check_names(outputs[[i]], known, where(i))
-  }
-  constants <- unique(c(pi, unlist(lapply(c(unname(derived), unname(outputs)), formula_numbers))))
-  code <- new_code(inputs, constants)
-  for (name in defining_order(derived)) {
-    # Each derived rate is copied to a slot of its own, so that a derivative can be taken in it
-    # alone.
-    code$rates[[name]] <- emit(code, "copy", compile_expression(code, derived[[name]]), name)
-  }
-  slots <- vapply(outputs, compile_expression, 0L, code = code, USE.NAMES = FALSE)
-  steps <- unname(mget(as.character(seq_len(code$length)), code$steps))
+  links <- which(rate > length(inputs) & terms$owner <= length(derived))
+  ordered <- defining_order(names(derived), terms$owner[links], rate[links] - length(inputs))
+  terms$number[is_name & is.na(rate)] <- pi
+  is_constant <- terms$count == 0 & is.na(rate)
+  constants <- unique(c(pi, terms$number[is_constant]))
+  count <- length(inputs) + length(constants)
+  place <- order(c(ordered, length(derived) + seq_along(outputs)))
+  terms$source <- c(seq_along(inputs), count + place)[rate]
+  terms$source[is_constant] <- length(inputs) + match(terms$number[is_constant], constants)
+  found <- .Call(C_compile_formulas, c(
+    core_terms(terms, place),
+    list(inputs = count, named = length(derived))
+  ))
+  slots <- found$slots[place]
   list(
-    ops = vapply(steps, `[[`, "", "op"), operands = vapply(steps, `[[`, integer(3), "operands"),
-    inputs = code$inputs, constants = constants, rates = code$rates[known], outputs = slots
+    ops = found$ops, operands = matrix(found$operands, 3), inputs = count, constants = constants,
+    rates = stats::setNames(c(seq_along(inputs), slots[seq_along(derived)]), known),
+    outputs = slots[length(derived) + seq_along(outputs)]
   )
 }
 
-check_names <- function(x, known, where) {
-  unknown <- setdiff(all.vars(x), c(known, "pi"))[1]
-  if (!is.na(unknown)) {
-    abort("formula", c(
-      "{where} uses {quoted(unknown)}, which is not a rate.",
-      i = "{nearest_name(unknown, known) %||% 'Give its value in `rates`.'}"
-    ))
-  }
+# The terms as src/core/formula/compile.h takes them, with each formula moved to its `place`.
+core_terms <- function(terms, place) {
+  op <- terms$name
+  idle <- terms$count == 1 & op %in% c("(", "+", "min", "max")
+  swapped <- op %in% c(">", ">=")
+  op[swapped] <- chartr(">", "<", op[swapped])
+  op[terms$count == 1 & op == "-"] <- "negate"
+  owner <- place[terms$owner[!idle]]
+  kept <- which(!idle)[order(owner, method = "radix")]
+  list(
+    op = op[kept], count = terms$count[kept], source = terms$source[kept],
+    swapped = as.integer(swapped[kept]), size = tabulate(owner, length(place))
+  )
 }
 
-formula_numbers <- function(x) {
-  if (is.call(x)) unlist(lapply(as.list(x)[-1], formula_numbers)) else if (is.numeric(x)) x
+rate_subject <- function(name) {
+  sprintf("The rate %s", quoted(name))
 }
 
-# The names of rates, each after those that it uses.
-defining_order <- function(derived) {
-  uses <- lapply(derived, function(x) intersect(all.vars(x), names(derived)))
-  user <- rep(names(derived), lengths(uses))
-  used <- unlist(uses, use.names = FALSE)
-  done <- character()
-  while (length(done) < length(derived)) {
-    ready <- setdiff(names(derived), c(done, user[!used %in% done]))
-    if (length(ready) == 0) {
-      circle <- enumerate(quoted(setdiff(intersect(names(derived), used), done)))
-      abort("formula", "The rates go round in a circle: {circle} cannot be worked out first.")
-    }
-    done <- c(done, ready)
-  }
-  done
-}
-
-new_code <- function(inputs, constants) {
-  list2env(list(
-    rates = stats::setNames(seq_along(inputs), inputs), constants = constants,
-    first_constant = length(inputs), inputs = length(inputs) + length(constants), length = 0L,
-    steps = new.env(), slots = new.env()
+refuse_name <- function(unknown, known, where) {
+  abort("formula", c(
+    "{where} uses {quoted(unknown)}, which is not a rate.",
+    i = "{nearest_name(unknown, known) %||% 'Give its value in `rates`.'}"
   ))
 }
 
-# The slot of an instruction, which is added unless it is there already.
-emit <- function(code, op, operands, label = "") {
-  key <- paste(c(op, operands, utf8ToInt(enc2utf8(label))), collapse = " ")
-  if (is.null(code$slots[[key]])) {
-    code$length <- code$length + 1L
-    operands <- c(operands, operands[1], operands[1])[1:3]
-    assign(as.character(code$length), list(op = op, operands = operands), code$steps)
-    assign(key, code$inputs + code$length, code$slots)
+# The positions of the rates with these `names`, each after those that it uses. `user` and `used`
+# are positions too, with an element for each use.
+defining_order <- function(names, user, used) {
+  if (all(used < user)) {
+    return(seq_along(names))
   }
-  code$slots[[key]]
-}
-
-compile_expression <- function(code, x) {
-  if (identical(x, quote(pi)) || is.numeric(x)) {
-    return(code$first_constant + if (is.numeric(x)) match(x, code$constants) else 1L)
+  once <- !duplicated(user + as.double(length(names)) * used)
+  waiting <- tabulate(user[once], length(names))
+  users <- split(user[once], factor(used[once], seq_along(names)))
+  count <- sum(waiting == 0)
+  ordered <- order(waiting > 0)
+  for (i in seq_along(names)) {
+    if (i > count) {
+      circle <- enumerate(quoted(names[waiting > 0 & lengths(users) > 0]))
+      abort("formula", "The rates go round in a circle: {circle} cannot be worked out first.")
+    }
+    own <- users[[ordered[i]]]
+    waiting[own] <- waiting[own] - 1L
+    ready <- own[waiting[own] == 0]
+    ordered[count + seq_along(ready)] <- ready
+    count <- count + length(ready)
   }
-  if (is.symbol(x)) {
-    return(code$rates[[as.character(x)]])
-  }
-  op <- as.character(x[[1]])
-  slots <- vapply(as.list(x)[-1], compile_expression, 0L, code = code)
-  if (op %in% c("(", "+", "min", "max")) {
-    return(Reduce(function(a, b) emit(code, op, c(a, b)), slots))
-  }
-  switch(op,
-    `-` = emit(code, if (length(slots) == 1) "negate" else op, slots),
-    `>` = emit(code, "<", rev(slots)),
-    `>=` = emit(code, "<=", rev(slots)),
-    emit(code, op, slots)
-  )
+  ordered
 }
 
 # Flags the slots that depend on any of these `slots`, themselves included.
@@ -120,15 +113,29 @@ depends_on <- function(program, slots) {
 }
 
 # `inputs` has a row for each case, and a column for each of the program's named inputs. Gives the
-# `values` of the slots `wanted`, by case, and their `slopes` in the slots `moved`, by case, wanted
-# slot and moved slot.
-run_program <- function(program, inputs, wanted = program$outputs, moved = integer()) {
-  cases <- nrow(inputs)
-  check_limit(as.double(cases) * length(wanted) * (1 + length(moved)), "entries", "The formulas")
-  inputs <- matrix(c(inputs, rep(program$constants, each = cases)), cases)
-  found <- .Call(C_run_program, program, inputs, unname(wanted), unname(moved))
-  list(
-    values = matrix(found$values, cases, dimnames = list(NULL, names(wanted))),
-    slopes = array(found$slopes, c(cases, length(wanted), length(moved)))
+# `values` of the slots `wanted`, by case.
+run_program <- function(program, inputs, wanted = program$outputs) {
+  check_limit(as.double(nrow(inputs)) * length(wanted), "entries", "The formulas")
+  found <- .Call(C_run_program, program, with_constants(program, inputs), unname(wanted))
+  list(values = matrix(found$values, nrow(inputs), dimnames = list(NULL, names(wanted))))
+}
+
+# The derivatives of the slots `wanted` in the slots `moved`, without those that are zero. Each
+# `slope` comes with its `case`, and its positions among the `wanted` and the `moved`.
+program_slopes <- function(program, inputs, moved, wanted = program$outputs) {
+  found <- .Call(
+    C_program_slopes, program, with_constants(program, inputs), unname(wanted), unname(moved),
+    limits$`nonzero entries`
   )
+  check_limit(found$count, "nonzero entries", "The table of the formulas' derivatives")
+  kept <- which(found$slopes != 0 | is.na(found$slopes))
+  pair <- (kept - 1L) %/% nrow(inputs) + 1L
+  list(
+    case = (kept - 1L) %% nrow(inputs) + 1L, wanted = found$wanted[pair], moved = found$moved[pair],
+    slope = found$slopes[kept]
+  )
+}
+
+with_constants <- function(program, inputs) {
+  matrix(c(inputs, rep(program$constants, each = nrow(inputs))), nrow(inputs))
 }

@@ -29,16 +29,61 @@ as_expression <- function(x, where) {
   checked_expression(x, where)
 }
 
-# Whether each item is an expression that as_expression() would give. Every question checks its
-# model, so the calls that last passed are remembered.
+# as_expression() for each of a list, where `where` is a function of the position. Most formulas are
+# already in the form that it gives, and those are checked all at once.
+as_expressions <- function(x, where) {
+  found <- unname(x)
+  text <- which(vapply(found, rlang::is_string, NA))
+  found[text] <- parse_simple(as.character(found[text]))
+  calls <- which(vapply(found, is.call, NA))
+  found[calls] <- lapply(found[calls], function(one) {
+    one <- unclass(one)
+    if (identical(one[[1]], quote(`~`)) && length(one) == 2) one[[2]] else one
+  })
+  others <- which(!is_checked(found))
+  found[others] <- lapply(others, function(i) as_expression(x[[i]], where(i)))
+  found
+}
+
+# The expressions in those strings that need no cleaning. The others are left as strings, and so are
+# all if any is not one whole expression.
+parse_simple <- function(text) {
+  simple <- grepl("^[-A-Za-z0-9_. +*/^()<>=!,~]+$", text, perl = TRUE, useBytes = TRUE) &
+    nchar(text, "bytes") <= formula_limits$characters
+  none <- function(condition) NULL
+  parsed <- if (any(simple)) tryCatch(str2expression(text[simple]), error = none, warning = none)
+  if (length(parsed) == sum(simple)) replace(as.list(text), simple, as.list(parsed)) else text
+}
+
+# The terms of a list of expressions, as C_formula_terms() gives them, with the position of each
+# one's `owner`. The limits on size are multiplied by `room`.
+formula_terms <- function(x, room = 1) {
+  terms <- .Call(C_formula_terms, x, room * formula_limits$terms, room * formula_limits$depth)
+  terms$owner <- rep.int(seq_along(x), terms$size)
+  terms
+}
+
+# Flags the items of a list that are expressions as as_expression() gives them.
+is_checked <- function(x) {
+  terms <- formula_terms(x)
+  calls <- which(terms$count > 0)
+  counts <- vapply(formula_functions, as.double, numeric(2), USE.NAMES = FALSE)
+  own <- match(terms$name[calls], names(formula_functions))
+  allowed <- !is.na(own) & terms$count[calls] >= counts[1, own] & terms$count[calls] <= counts[2, own]
+  symbols <- which(terms$count == 0 & is.na(terms$number))
+  name <- terms$name[symbols]
+  clean <- !is.na(name) & nzchar(name) & clean_text(name) == name
+  replace(terms$plain, terms$owner[c(calls[!allowed], symbols[!clean])], FALSE)
+}
+
+# Whether each item of a list is an expression that as_expression() would give.
 are_expressions <- function(x) {
-  sound <- function(one) identical(as_expression(one, ""), one)
-  calls <- vapply(x, is.call, NA)
-  if (!identical(x[calls], process$checked_calls) && !all(vapply(x[calls], sound, NA))) {
-    return(FALSE)
-  }
-  process$checked_calls <- x[calls]
-  all(vapply(x[!calls], sound, NA))
+  all(vapply(x[!is_checked(x)], function(one) identical(as_expression(one, ""), one), NA))
+}
+
+# The names that a list of expressions uses. all.vars() takes quadratic time to drop repeats.
+names_used <- function(expressions) {
+  unique(all.vars(as.call(c(quote(list), unname(expressions))), unique = FALSE))
 }
 
 parse_formula <- function(text, where) {

@@ -2,7 +2,9 @@
 # or until the stages are known `n[position]`.
 
 is_population_name <- function(names) {
-  names == "N" | grepl("^n\\[([0-9]+|\".+\")\\]$", names)
+  found <- startsWith(as.character(names), "n[")
+  found[found] <- grepl("^n\\[([0-9]+|\".+\")\\]$", names[found])
+  found | names == "N"
 }
 
 number_names <- function(stages) {
@@ -32,7 +34,7 @@ stage_number <- function(x, where) {
 
 # The names of the population's numbers that a list of expressions uses.
 population_names <- function(expressions) {
-  names <- all.vars(as.call(c(quote(list), unname(expressions))))
+  names <- names_used(expressions)
   names[is_population_name(names)]
 }
 

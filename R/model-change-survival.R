@@ -83,6 +83,6 @@ with_scaled_formulas <- function(vital, stages, most, beyond, cut) {
     vital$formula[own] <- lapply(vital$formula[own], function(formula) call("/", formula, divisor))
   }
   vital$rates <- c(vital$rates, unlist(added, recursive = FALSE))
-  vital$formula[survives] <- lapply(vital$formula[survives], as_expression, "The scaled formula")
+  vital$formula[survives] <- as_expressions(vital$formula[survives], function(i) "A scaled entry")
   vital
 }

@@ -12,7 +12,8 @@
 # `like` is a model with which this one's rows must agree.
 rate_system <- function(x, like = x) {
   need_split(x, "A question about rates")
-  if (!has_rates(x) || !identical(vital_shape(vital_of(x)), vital_shape(vital_of(like)))) {
+  alike <- function(a, b) identical(a, b) || identical(vital_shape(a), vital_shape(b))
+  if (!has_rates(x) || !alike(vital_of(x), vital_of(like))) {
     return(plain_system(x, like))
   }
   vital_system(vital_of(x), vital_of(like))
@@ -48,12 +49,21 @@ all_rate_values <- function(vital, program = vital_program(vital)) {
   )
 }
 
+# Flags the rates with these `names` whose values differ by season in some environment.
+is_seasonal <- function(values, names) {
+  values <- values[, , names, drop = FALSE]
+  first <- values[rep(1, nrow(values)), , , drop = FALSE]
+  unname(colSums(values != first, na.rm = TRUE, dims = 2) > 0)
+}
+
 vital_system <- function(vital, like) {
   program <- vital_program(vital)
   values <- all_rate_values(vital, program)
   names <- shown_rates(vital)
-  differs <- function(all) apply(all[, , names, drop = FALSE], 3, function(v) any(t(v) != v[1, ]))
-  seasonal <- (differs(values) | differs(all_rate_values(like))) %in% TRUE
+  seasonal <- is_seasonal(values, names)
+  if (!identical(vital, like)) {
+    seasonal <- seasonal | is_seasonal(all_rate_values(like), names)
+  }
   seasons <- length(vital$seasons)
   years <- length(vital$environments)
   counts <- ifelse(seasonal, seasons, 1L)
@@ -70,12 +80,11 @@ vital_system <- function(vital, like) {
   free <- names %in% colnames(inputs)
   at <- function(values, slopes = FALSE) {
     inputs[, names[free]] <- values[cbind(c(row[, free]), rep(year, sum(free)))]
-    found <- run_program(program, inputs, moved = if (slopes) program$rates[names] else integer())
-    kept <- which(found$slopes != 0 | is.na(found$slopes), arr.ind = TRUE)
+    found <- if (slopes) program_slopes(program, inputs, program$rates[names])
     list(
-      entries = replace(numeric(2 * size * length(year)), entry, found$values),
-      row = row[kept[, c(1, 3), drop = FALSE]], year = year[kept[, 1]],
-      entry = entry[kept[, 1:2, drop = FALSE]], slope = found$slopes[kept]
+      entries = replace(numeric(2 * size * length(year)), entry, run_program(program, inputs)$values),
+      row = row[cbind(found$case, found$moved)], year = year[found$case],
+      entry = entry[cbind(found$case, found$wanted)], slope = found$slope
     )
   }
   place <- cbind(

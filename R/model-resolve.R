@@ -24,7 +24,12 @@ sound_model <- function(x) {
     kind <- model_kind(x)
     abort("model", c(
       "This {kind} model was edited after it was built, and is no longer sound.",
-      i = "Change the matrices first, then build the model from them."
+      i = if (is.null(vital_of(x))) {
+        "Change the matrices first, then build the model from them."
+      } else {
+        "Its formulas, rates and matrices must agree. Build it again, and change rates or entries
+         with {.fn update}."
+      }
     ))
   }
   x

@@ -19,9 +19,22 @@ compiled_rates <- function(x, slopes = FALSE) {
     changing = which(rowSums(fixed != fixed[, 1] | is.na(fixed)) > 0),
     rate_slot = unname(program$rates[names(draws)]), curves = curves,
     error = max(0, rate_field(curves, "error")), from = vital$from, to = vital$to,
-    is_birth = vital$component == "fertility", slot = program$outputs, cut = cuts_negatives(x)
+    is_birth = vital$component == "fertility", slot = program$outputs, cut = cuts_negatives(x),
+    fates = drawn_fates(x, program)
   ))
   with_copies(compiled, x)
+}
+
+# The entries that are the survival of a stage whose survival is drawn, stage after stage.
+drawn_fates <- function(x, program) {
+  vital <- vital_of(x)
+  if (is.null(draws_of(x))) {
+    return(integer())
+  }
+  survives <- x[["survives"]] %||% (vital$component == "survival")
+  drawn <- depends_on(program, program$rates[names(draws_of(x))])[program$outputs]
+  fates <- which(survives & vital$from %in% vital$from[survives & drawn])
+  fates[order(vital$from[fates])]
 }
 
 # Keeps the instructions that depend on the `live` inputs, and ends with a copy for each output. The
@@ -43,8 +56,7 @@ fold_program <- function(program, live) {
 }
 
 # The result of a `.Call` that used glue_add_faults(), unless a draw made an entry impossible or its
-# status is a failure. It gains `cut`, the share of cycles drawn in which an entry was cut, and
-# `notes` on that for a result.
+# status is a failure. It gains the `notes` for a result.
 checked_draws <- function(x, found) {
   fault <- found[["fault"]]
   if (!is.null(fault)) {
@@ -57,9 +69,23 @@ checked_draws <- function(x, found) {
       if (!cuts_negatives(x)) "or, to set negative entries to 0, build with `negative = \"zero\"`"
     ))
   }
-  found$cut <- found$tally[2] / max(found$tally[1], 1)
-  found$notes <- cut_note(x, found$cut)
+  found$notes <- tally_notes(x, found$tally)
   checked(found)
+}
+
+# `tally` counts the cycles drawn, those with a negative entry, and those with survival above 1.
+tally_notes <- function(x, tally) {
+  shares <- tally / max(tally[1], 1)
+  c(cut_note(x, shares[2]), excess_note(shares[3]))
+}
+
+excess_note <- function(share) {
+  if (share > 0) {
+    sprintf(paste(
+      "Survival from a stage summed to more than 1 in %s%% of the draws, and was used as drawn.",
+      "Give it a bounded distribution, or scale it down with `update(x, max_survival = 1)`."
+    ), percent_text(share, 2))
+  }
 }
 
 cut_note <- function(x, share) {

@@ -80,6 +80,9 @@ rate_curve_table <- function(rate, name, slopes = FALSE) {
   if (rate$distribution == "bernoulli") {
     return(list(link = "step", threshold = stats::qnorm(rate$mean, lower.tail = FALSE), error = 0))
   }
+  if (rate$distribution == "uniform") {
+    return(uniform_curve(rate))
+  }
   link <- natural_link(rate)
   if (link == "identity") {
     line <- function(level, slope) cbind(c(level, 0, 0, 0, 0, 0) + slope * c(-1, 2, 0, 0, 0, 0))
@@ -98,6 +101,22 @@ rate_curve_table <- function(rate, name, slopes = FALSE) {
     "The distribution of the rate {quoted(name)} is too extreme to draw accurately.",
     i = "Lower its {.arg sd}. For all or nothing, use a {.val bernoulli} rate."
   ))
+}
+
+# Each cell holds the way from the nearer end of the range, so that no draw can pass that end.
+uniform_curve <- function(rate, cells = 512) {
+  upper <- seq_len(cells) > cells / 2
+  from_end <- function(within) {
+    z <- cell_places(within, cells)
+    stats::pnorm(-abs(z)) * ifelse(upper[col(z)], -1, 1)
+  }
+  share <- fit_cells(from_end(curve_nodes))
+  between <- function(ends) diff(ends) * share + rbind(ends[1 + upper], matrix(0, 5, cells))
+  list(
+    link = "identity", reach = curve_reach, y = between(rate_range(rate)), by_mean = between(c(1, 1)),
+    by_sd = between(c(-1, 1) * sqrt(3)),
+    error = max(abs(outer(curve_checks, 0:5, `^`) %*% share / from_end(curve_checks) - 1))
+  )
 }
 
 # The rate itself is tabulated where that is accurate, which spares an exp() in each draw.

@@ -10,6 +10,7 @@
 #' | `"beta"` | 0 to 1 | survival, and other chances |
 #' | `"lognormal"`, `"gamma"` | above 0 | fertility |
 #' | `"stretched_beta"` | within `bounds` | fertility with a ceiling |
+#' | `"uniform"` | within `bounds`, or `sqrt(3) * sd` of the mean | a rate known only by its range |
 #' | `"normal"` | any | weather, or an effect inside `plogis()` or `exp()` |
 #' | `"bernoulli"` | 1 with chance `mean`, else 0 | a catastrophe, as in `~ s * (1 - 0.9 * fire)` |
 #'
@@ -39,10 +40,11 @@
 #' [stochastic_elasticities()] are by entry.
 #'
 #' @param mean,sd Numbers: the rate's mean, and its standard deviation between cycles. Take sampling
-#'   error out of `sd` first. A Bernoulli rate needs no `sd`.
+#'   error out of `sd` first. A Bernoulli rate needs no `sd`, and a uniform rate with `bounds`
+#'   needs neither.
 #' @param distribution A string from the table.
 #' @param autocorrelation A number between -1 and 1: the correlation of successive cycles.
-#' @param bounds Two numbers: the least and greatest values of a stretched beta.
+#' @param bounds Two numbers: the least and greatest values of a stretched beta or a uniform rate.
 #' @return A description of the rate, for `rates` in [vital_model()] or [update()].
 #' @family models
 #' @inherit quasi_extinction references
@@ -56,6 +58,7 @@
 #'   )
 #' )
 #' herb
+#' varying(distribution = "uniform", bounds = c(0.2, 0.4))
 #' diagnose(herb)
 #' set.seed(1)
 #' r0(herb, steps = 1e4)
@@ -64,6 +67,9 @@
 #' tail(quasi_extinction(herb, c(20, 20), threshold = 5, steps = 30, replicates = 1000), 1)
 #' @export
 varying <- function(mean, sd = NULL, distribution, autocorrelation = 0, bounds = NULL) {
+  if (!missing(distribution) && identical(unname(distribution), "uniform") && !is.null(bounds)) {
+    return(uniform_between(bounds, autocorrelation, !missing(mean) || !is.null(sd)))
+  }
   if (missing(mean) || missing(distribution)) {
     abort("argument", c(
       "Give a varying rate's {.arg mean} and {.arg distribution}.",
@@ -90,18 +96,42 @@ varying <- function(mean, sd = NULL, distribution, autocorrelation = 0, bounds =
   ))
 }
 
+# A uniform rate is kept as its mean and sd, so that its range moves when they are changed.
+uniform_between <- function(bounds, autocorrelation, has_moments) {
+  if (has_moments) {
+    abort("argument", "Give a uniform rate its {.arg bounds}, or its {.arg mean} and {.arg sd}, but
+      not both.")
+  }
+  bounds <- check_bounds(bounds)
+  varying(sum(bounds / 2), diff(bounds) / sqrt(12), "uniform", autocorrelation)
+}
+
+# The least and greatest values that a rate can take. An end that misses 0 by rounding is 0.
+rate_range <- function(rate) {
+  if (rate$distribution != "uniform") {
+    return(rate$bounds)
+  }
+  ends <- rate$mean + c(-1, 1) * sqrt(3) * rate$sd
+  replace(ends, abs(ends) < 1e-15 * abs(rate$mean), 0)
+}
+
+# The values that each distribution allows, whatever its mean and sd.
 supports <- list(
   beta = c(0, 1), lognormal = c(0, Inf), gamma = c(0, Inf), normal = c(-Inf, Inf),
-  stretched_beta = NULL, bernoulli = c(0, 1)
+  stretched_beta = NULL, bernoulli = c(0, 1), uniform = c(-Inf, Inf)
 )
 
 rate_bounds <- function(distribution, bounds) {
   if (distribution != "stretched_beta") {
     if (!is.null(bounds)) {
-      abort("argument", "Only a {.val stretched_beta} rate takes {.arg bounds}.")
+      abort("argument", "Only a {.val stretched_beta} or {.val uniform} rate takes {.arg bounds}.")
     }
     return(supports[[distribution]])
   }
+  check_bounds(bounds)
+}
+
+check_bounds <- function(bounds) {
   if (!is.numeric(bounds) || length(bounds) != 2 || !is_positive(diff(as.double(bounds)))) {
     bad_argument(bounds, "bounds", "two finite numbers, the lower first")
   }
@@ -169,7 +199,9 @@ rate_field <- function(draws, name) {
 print.fluxpop_rate <- function(x, ...) {
   say(paste0(
     sprintf("A %s rate with mean %s and sd %s", x$distribution, format(x$mean), format(x$sd)),
-    if (x$distribution == "stretched_beta") sprintf(", from %s to %s", x$bounds[1], x$bounds[2]),
+    if (x$distribution %in% c("stretched_beta", "uniform")) {
+      sprintf(", from %s to %s", format(rate_range(x)[1]), format(rate_range(x)[2]))
+    },
     if (x$autocorrelation != 0) paste("; its autocorrelation is", x$autocorrelation), "."
   ))
   invisible(x)

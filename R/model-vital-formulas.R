@@ -56,8 +56,14 @@ entries_using <- function(vital, names) {
   depends_on(program, program$rates[names])[program$outputs]
 }
 
+# One question asks for these many times, so the last answer is remembered.
 vital_population <- function(vital) {
-  population_names(c(vital$formula, vital$rates))
+  source <- list(vital$formula, vital$rates)
+  if (!identical(process$population$source, source)) {
+    names <- population_names(c(vital$formula, vital$rates))
+    process$population <- list(source = source, names = names)
+  }
+  process$population$names
 }
 
 has_crowded_formulas <- function(x) {

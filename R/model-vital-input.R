@@ -28,10 +28,7 @@ vital_entries <- function(fertility, survival, stages) {
   if (twice > 0) {
     abort("entry", "{entry_words(vital, twice)} is given twice.")
   }
-  given <- field("formula")
-  vital$formula <- lapply(seq_along(given), function(i) {
-    as_expression(given[[i]], entry_words(vital, i))
-  })
+  vital$formula <- as_expressions(field("formula"), function(i) entry_words(vital, i))
   vital
 }
 
@@ -79,7 +76,8 @@ entry_rows <- function(x, arg) {
     return(list(from = character(), to = character(), formula = list()))
   }
   ends <- if (is.vector(x)) strsplit(clean_text(rlang::names2(x)), " ?(->|\u2192) ?")
-  odd <- which(lengths(ends) != 2 | !vapply(ends, function(own) all(nzchar(own)), NA))[1]
+  blank <- rep(seq_along(ends), lengths(ends))[!nzchar(unlist(ends))]
+  odd <- which(lengths(ends) != 2 | seq_along(ends) %in% blank)[1]
   if (is.null(ends) || !is.na(odd)) {
     abort("argument", c(
       "{.arg {arg}} must be a list with names such as {.val young -> adult}, a matrix, or a table
@@ -87,7 +85,8 @@ entry_rows <- function(x, arg) {
       x = if (!is.na(odd)) "Element {odd} is named {quoted(rlang::names2(x)[odd])}."
     ))
   }
-  list(from = vapply(ends, `[`, "", 1), to = vapply(ends, `[`, "", 2), formula = unname(as.list(x)))
+  ends <- matrix(unlist(ends), 2)
+  list(from = ends[1, ], to = ends[2, ], formula = unname(as.list(x)))
 }
 
 formula_table_rows <- function(columns, arg) {
@@ -137,11 +136,19 @@ as_rates <- function(rates) {
     bad_argument(rates, "rates", "a list with a name for each rate")
   }
   names <- clean_text(names(rates))
-  stats::setNames(Map(as_vital_rate, as.list(rates), names), names)
+  rates <- unname(as.list(rates))
+  # Numbers, and formulas that use other rates, need no more than as_expression().
+  usual <- vapply(rates, function(rate) is.language(rate) || length(rate) == 1, NA)
+  rates[usual] <- as_expressions(rates[usual], function(i) rate_subject(names[usual][i]))
+  terms <- formula_terms(rates)
+  using <- terms$owner[terms$count == 0 & !terms$name %in% c(NA, "pi")]
+  others <- setdiff(which(!usual | is_derived(rates)), using)
+  rates[others] <- Map(as_vital_rate, rates[others], names[others])
+  stats::setNames(rates, names)
 }
 
 as_vital_rate <- function(rate, name) {
-  where <- sprintf("The rate %s", quoted(name))
+  where <- rate_subject(name)
   if (is_varying_rate(rate)) {
     return(rate$mean)
   }

@@ -1,4 +1,4 @@
-# Building the matrices of a vital model from its formulas, and checking that the two agree.
+# Building the matrices of a vital model from its formulas, and refusing entries that cannot be.
 
 # The model from which `x` was built, with other formulas or rates.
 with_vital <- function(x, vital) {
@@ -57,21 +57,6 @@ refuse_entry <- function(vital, program, inputs, i, case, advice = NULL) {
          {enumerate(sprintf('%s = %s', behind, figures[-1]), 12)}.",
     i = if (!is.null(advice)) "{advice}"
   ))
-}
-
-vital_is_intact <- function(vital, x) {
-  places <- function(at) is.integer(at) && all(at >= 1, at <= length(vital$stages))
-  all(
-    identical(unique(model_stages(x)), list(vital[["stages"]])), places(vital$from),
-    places(vital$to), is.character(vital$component), vital$component %in% components[-1],
-    lengths(vital[c("to", "component", "formula")]) == length(vital$from), length(vital$from) > 0,
-    is.list(vital$formula), is.list(vital$rates),
-    vital_population(vital) %in% c("N", number_names(vital$stages)),
-    are_expressions(c(vital$formula, vital$rates)), identical(vital$seasons, model_seasons(x)),
-    identical(vital$environments, model_environments(x) %||% "1"), is.double(vital$table),
-    is.finite(vital$table), identical(nrow(vital$table), season_count(x) * year_count(x)),
-    length(unique(rate_names(vital))) == length(vital$rates) + ncol(vital$table)
-  )
 }
 
 vital_line <- function(x) {

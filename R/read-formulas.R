@@ -176,7 +176,10 @@ cell_formulas <- function(cells, known, decimal, separator) {
   lapply(seq_along(formulas), function(i) {
     where <- paste("The cell at", cells$place[i])
     formula <- as_expression(formulas[[i]], where)
-    check_names(formula, c(known, population_names(list(formula))), where)
+    unknown <- setdiff(all.vars(formula), c(known, population_names(list(formula)), "pi"))
+    if (length(unknown) > 0) {
+      refuse_name(unknown[1], known, where)
+    }
     formula
   })
 }

@@ -29,7 +29,11 @@ SEXP C_crowded_orbit(SEXP given, SEXP guess, SEXP period);
 SEXP C_crowded_attractor(SEXP given, SEXP start, SEXP rare, SEXP effort);
 SEXP C_held_growth(SEXP given, SEXP start, SEXP totals);
 SEXP C_orbit_gradient(SEXP given, SEXP state, SEXP period, SEXP weight);
-SEXP C_run_program(SEXP compiled, SEXP inputs, SEXP wanted, SEXP moved);
+SEXP C_compile_formulas(SEXP terms);
+SEXP C_run_program(SEXP compiled, SEXP inputs, SEXP wanted);
+SEXP C_program_slopes(SEXP compiled, SEXP inputs, SEXP wanted, SEXP moved,
+                      SEXP most);
+SEXP C_formula_terms(SEXP expressions, SEXP most_parts, SEXP most_depth);
 SEXP C_draw_futures(SEXP environments, SEXP run, SEXP length, SEXP settings);
 SEXP C_future_falls(SEXP model, SEXP run, SEXP settings);
 SEXP C_future_paths(SEXP model, SEXP run, SEXP settings);

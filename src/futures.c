@@ -208,11 +208,11 @@ static fp_futures glue_futures(const fp_host *host, SEXP from, SEXP run,
  * formulas. */
 static SEXP finish(SEXP out, const fp_futures *run, fp_future_outcome outcome,
                    bool out_of_range) {
-  const double tally[] = {outcome.draws, outcome.cuts};
+  const double tally[] = {outcome.draws, outcome.cuts, outcome.excesses};
   const fp_future_fault *fault = &outcome.fault;
   const fp_rate_model *formulas = run->model->formulas;
   const int inputs = formulas ? formulas->program.inputs : 0;
-  glue_add_reals(out, "tally", tally, 2);
+  glue_add_reals(out, "tally", tally, 3);
   if (fault->kind != FP_NO_FAULT) {
     double *report = glue_add_reals(
         out, fault->kind == FP_BAD_ENTRY ? "bad_entry" : "excess_survival",

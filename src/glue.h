@@ -48,8 +48,8 @@ fp_rates glue_rates(const fp_host *host, SEXP model);
 /* From the list that compiled_rates() makes. */
 fp_rate_model glue_rate_model(const fp_host *host, SEXP compiled);
 
-/* Adds what checked_draws() reads: the `tally` of draws and cuts, and the first
- * stream's `fault`, as its entry, its case and the varying rates. */
+/* Adds what checked_draws() reads: the `tally` of draws, cuts and excesses, and
+ * the first stream's `fault`, as its entry, its case and the varying rates. */
 void glue_add_faults(SEXP result, const fp_rate_model *model,
                      fp_rate_stream *const *streams, int count);
 

@@ -50,6 +50,9 @@ static void read_entries(const fp_host *host, SEXP compiled,
       glue_indices(host, glue_get(compiled, "to"), count, model->stages);
   model->slot = glue_indices(host, glue_get(compiled, "slot"), count,
                              fp_slots(&model->program));
+  model->fates = Rf_length(glue_get(compiled, "fates"));
+  model->fate =
+      glue_indices(host, glue_get(compiled, "fates"), model->fates, count);
 }
 
 fp_rate_model glue_rate_model(const fp_host *host, SEXP compiled) {
@@ -91,11 +94,12 @@ fp_rate_model glue_rate_model(const fp_host *host, SEXP compiled) {
 
 void glue_add_faults(SEXP result, const fp_rate_model *model,
                      fp_rate_stream *const *streams, int count) {
-  double *tally = glue_add_reals(result, "tally", NULL, 2);
+  double *tally = glue_add_reals(result, "tally", NULL, 3);
   const fp_rate_fault *first = NULL;
   for (int i = 0; i < count; i++) {
     tally[0] += streams[i]->draws;
     tally[1] += streams[i]->cuts;
+    tally[2] += streams[i]->excesses;
     if (first == NULL && streams[i]->fault.entry >= 0)
       first = &streams[i]->fault;
   }

@@ -119,3 +119,44 @@ test_that("rounding in formulas is scaled in each draw, and a larger sum is stil
     suppressMessages(project_population(helped, 10, 3, individuals = TRUE)), "survival", "1.104"
   )
 })
+
+# The share of draws in which a result says that survival passed 1.
+noted_excess <- function(result) {
+  note <- grep("summed to more than 1", about(result)$notes, value = TRUE)
+  sum(as.numeric(sub(".* in ([0-9.e-]+)% .*", "\\1", note))) / 100
+}
+
+test_that("growth and risk say how often a varying survival passes 1", {
+  skip_on_cran_unless_sanitizing()
+  s <- varying(0.86, 0.15, "normal")
+  share <- stats::pnorm(1, 0.86, 0.15, lower.tail = FALSE)
+  births <- list("b -> a" = 0.5)
+  models <- list(
+    vital_model(births, list("a -> b" = 0.5, "b -> b" = ~s), list(s = s), negative = "zero"),
+    vital_model(
+      births, list("a -> a" = ~ s / 2, "b -> b" = 0.9, "a -> b" = ~half), list(s = s, half = ~ s / 2),
+      negative = "zero"
+    ),
+    vital_model(
+      births, list("a -> b" = ~ ifelse(late, s, 0.5), "b -> b" = ~s), list(s = s),
+      seasons = data.frame(late = 0:1), negative = "zero"
+    )
+  )
+  set.seed(1)
+  for (x in models) {
+    results <- list(
+      growth_rate(x, steps = 1e5), r0(x, steps = 1e5), sensitivities(x, steps = 1e5),
+      quasi_extinction(x, c(50, 50), 1, 20, replicates = 5000),
+      viability(x, c(50, 50), 1, 20, 5000), project_population(x, c(5, 5), 100, replicates = 500)
+    )
+    expect_lt(max(abs(vapply(results, noted_excess, 0) - share)), 0.012)
+    expect_identical(noted_excess(growth_rate(update(x, max_survival = 1), steps = 1e4)), 0)
+  }
+  # Shares that sum to 1 are no excess, nor are births that count as moves for a type.
+  x <- vital_model(
+    list("a -> b" = ~f, "b -> a" = 1), list("a -> a" = ~ 0.3 * g, "a -> b" = ~ 1 - 0.3 * g),
+    list(f = varying(2, 0.5, "gamma"), g = varying(0.5, 0.2, "beta"))
+  )
+  expect_identical(noted_excess(growth_rate(x, steps = 1e4)), 0)
+  expect_identical(noted_excess(r0(x, type = "a", steps = 1e4)), 0)
+})

@@ -16,6 +16,13 @@ by_r <- function(formula, rates) {
   as.double(suppressWarnings(eval(formula, as.list(rates), asNamespace("stats"))))
 }
 
+# The slopes of each output (rows) in each rate, for one case.
+all_slopes <- function(program, inputs) {
+  found <- program_slopes(program, inputs, program$rates)
+  slopes <- matrix(0, length(program$outputs), length(program$rates))
+  replace(slopes, cbind(found$wanted, found$moved), found$slope)
+}
+
 test_that("programs agree with R's own arithmetic, from calls and from their text", {
   skip_on_cran_unless_sanitizing()
   set.seed(1)
@@ -37,7 +44,7 @@ test_that("their slopes agree with finite differences", {
   formulas <- replicate(400, draw_formula(4, smooth = TRUE), simplify = FALSE)
   at <- c(a = 0.731, b = 1.377, c = 0.219)
   program <- compile_formulas(lapply(formulas, as_expression, ""), names(at))
-  slopes <- run_program(program, t(at), moved = program$rates)$slopes[1, , ]
+  slopes <- all_slopes(program, t(at))
   difference <- function(h) {
     vapply(1:3, function(j) {
       vapply(formulas, function(f) {
@@ -55,9 +62,8 @@ test_that("a derived rate can change alone, and a branch not taken does no harm"
   derived <- list(late = quote(2 * twin), twin = quote(a^2), other = quote(a^2))
   outputs <- list(quote(late + other), quote(ifelse(a > 0, a, log(-a))))
   program <- compile_formulas(outputs, "a", derived)
-  found <- run_program(program, cbind(3), moved = program$rates)
-  expect_equal(c(found$values), c(27, 3))
-  expect_equal(found$slopes[1, , ], rbind(c(18, 1, 2, 1), c(1, 0, 0, 0)))
+  expect_equal(c(run_program(program, cbind(3))$values), c(27, 3))
+  expect_equal(all_slopes(program, cbind(3)), rbind(c(18, 1, 2, 1), c(1, 0, 0, 0)))
   expect_refusal(
     compile_formulas(list(1), "a", list(b = quote(c + a), c = quote(b))), "formula", "circle"
   )
@@ -105,7 +111,7 @@ test_that("random text is refused or run, and damaged programs never leave their
     tryCatch(
       {
         program <- compile_formulas(list(as_expression(text, "It")), c("a", "b", "c"))
-        is.double(run_program(program, rbind(1:3), moved = program$rates)$slopes)
+        is.double(all_slopes(program, rbind(1:3)))
       },
       fluxpop_error = function(error) FALSE
     )
@@ -117,9 +123,46 @@ test_that("random text is refused or run, and damaged programs never leave their
     values <- if (field == "ops") c(program$ops, "", NA) else c(-1L, 0:60, NA, .Machine$integer.max)
     program[[field]][sample(length(program[[field]]), 1)] <- sample(values, 1)
     tryCatch(
-      typeof(run_program(program, rbind(1:3), moved = program$rates)$values),
+      typeof(program_slopes(program, rbind(1:3), program$rates)$slope),
       error = conditionMessage
     )
   })
   expect_setequal(outcomes, c("double", "fluxpop's compiled code was given a malformed model"))
+})
+
+test_that("formulas read all at once are those read one by one", {
+  skip_on_cran_unless_sanitizing()
+  set.seed(4)
+  calls <- replicate(60, draw_formula(3), simplify = FALSE)
+  texts <- lapply(calls, formula_text)
+  unusual <- list(
+    2L, c(a = 1), ~ a * 2L, "~ a + b", "n[adult] / N", "=a \u00d7 b", ~`two  spaces`, factor("a")
+  )
+  for (x in list(calls, texts, lapply(calls, function(one) call("~", one)), c(texts, unusual))) {
+    expect_identical(as_expressions(x, identity), lapply(x, as_expression, ""))
+  }
+  where <- function(i) paste("Formula", i)
+  for (bad in list("a +", " ", "a <- 1", "log(a, 2)", "min(a, )", "exp()", y ~ x, Inf, ~ exp(x = a))) {
+    expect_refusal(as_expressions(list("a", bad, "b"), where), "formula", "Formula 2")
+  }
+  for (count in 498:502) {
+    widest <- as.call(c(quote(min), rep(list(quote(a)), 2 * count - 1)))
+    deepest <- Reduce(function(x, i) call("-", x), seq_len(count - 400), quote(a))
+    expect_identical(is_checked(list(widest, deepest)), rep(count < 500, 2))
+    expect_identical(is_checked(list(deepest)), !inherits(try(check_size(deepest, ""), TRUE), "try-error"))
+  }
+})
+
+test_that("rates may be defined in any order, and slopes are listed only where they exist", {
+  count <- 300
+  names <- paste0("r", seq_len(count))
+  derived <- Map(function(last) call("+", as.name(last), 1), c("a", names[-count]))
+  set.seed(5)
+  program <- compile_formulas(list(quote(r300)), "a", sample(stats::setNames(derived, names)))
+  expect_equal(c(run_program(program, cbind(0), program$rates[names])$values), seq_len(count))
+  program <- compile_formulas(lapply(names, function(name) call("^", as.name(name), 2)), names)
+  inputs <- matrix(seq_len(40 * count), 40)
+  found <- program_slopes(program, inputs, program$rates)
+  expect_identical(found$wanted, found$moved)
+  expect_equal(found$slope, 2 * c(inputs))
 })

@@ -120,23 +120,25 @@ void fp_partials(fp_op op, double a, double b, double result, double *partial) {
   }
 }
 
+void fp_instruction_tangent(const fp_program *program, int n, int width,
+                            const double *value, double *change) {
+  const size_t size = width, out = size * (program->inputs + n);
+  const int *at = program->code[n].operand;
+  for (size_t i = 0; i < size; i++) {
+    const double moved[] = {change[size * at[0] + i], change[size * at[1] + i],
+                            change[size * at[2] + i]};
+    if (moved[0] == 0 && moved[1] == 0 && moved[2] == 0)
+      continue;
+    double partial[3];
+    fp_partials(program->code[n].op, value[size * at[0] + i],
+                value[size * at[1] + i], value[out + i], partial);
+    for (int j = 0; j < 3; j++)
+      change[out + i] += fp_times(partial[j], moved[j]);
+  }
+}
+
 void fp_program_tangent(const fp_program *program, int width,
                         const double *value, double *change) {
-  const size_t size = width;
-  for (int n = 0; n < program->length; n++) {
-    const int *at = program->code[n].operand;
-    const size_t out = size * (program->inputs + n);
-    for (size_t i = 0; i < size; i++) {
-      const double moved[] = {change[size * at[0] + i],
-                              change[size * at[1] + i],
-                              change[size * at[2] + i]};
-      if (moved[0] == 0 && moved[1] == 0 && moved[2] == 0)
-        continue;
-      double partial[3];
-      fp_partials(program->code[n].op, value[size * at[0] + i],
-                  value[size * at[1] + i], value[out + i], partial);
-      for (int j = 0; j < 3; j++)
-        change[out + i] += fp_times(partial[j], moved[j]);
-    }
-  }
+  for (int n = 0; n < program->length; n++)
+    fp_instruction_tangent(program, n, width, value, change);
 }

@@ -60,4 +60,8 @@ void fp_partials(fp_op op, double a, double b, double result, double *partial);
 void fp_program_tangent(const fp_program *program, int width,
                         const double *value, double *change);
 
+/* The same for instruction n alone. */
+void fp_instruction_tangent(const fp_program *program, int n, int width,
+                            const double *value, double *change);
+
 #endif

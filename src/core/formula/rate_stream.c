@@ -3,6 +3,8 @@
 #include <float.h>
 #include <math.h>
 
+static const double MOST_SURVIVAL = 1 + 1e-6;
+
 static inline double *row(double *x, int i) {
   return x + (size_t)FP_CHAINS * i;
 }
@@ -118,6 +120,7 @@ void fp_rate_stream_cycle(fp_rate_stream *stream) {
                     row(stream->value, model->rate_slot[r]));
   stream->draws += stream->counted;
   memset(stream->was_cut, 0, sizeof(stream->was_cut));
+  memset(stream->had_excess, 0, sizeof(stream->had_excess));
 }
 
 /* False only if all are finite and at least 0. It reads the bits, so that the
@@ -149,6 +152,42 @@ bool fp_rate_stream_clear(fp_rate_stream *stream, int entry, int c,
   return false;
 }
 
+/* Whether any sum is above 1 by more than rounding. It reads the signs, so that
+ * the loop vectorises. */
+static inline bool any_excess(const double *sum) {
+  uint64_t signs = 0;
+  for (int c = 0; c < FP_CHAINS; c++) {
+    const double room = MOST_SURVIVAL - sum[c];
+    uint64_t bits;
+    memcpy(&bits, &room, sizeof(bits));
+    signs |= bits;
+  }
+  return signs >> 63;
+}
+
+void fp_rate_stream_count_excess(fp_rate_stream *stream) {
+  const fp_rate_model *model = stream->model;
+  const int *fate = model->fate;
+  for (int n = 0; n < model->fates;) {
+    const int stage = model->from[fate[n]];
+    const double *sum = row(stream->value, model->slot[fate[n++]]);
+    double total[FP_CHAINS];
+    for (; n < model->fates && model->from[fate[n]] == stage; n++) {
+      const double *entry = row(stream->value, model->slot[fate[n]]);
+      if (sum != total)
+        sum = memcpy(total, sum, sizeof(total));
+      for (int c = 0; c < FP_CHAINS; c++)
+        total[c] += entry[c];
+    }
+    if (!any_excess(sum))
+      continue;
+    for (int c = 0; c < stream->counted; c++) {
+      stream->excesses += sum[c] > MOST_SURVIVAL && !stream->had_excess[c];
+      stream->had_excess[c] |= sum[c] > MOST_SURVIVAL;
+    }
+  }
+}
+
 void fp_rate_stream_season(fp_rate_stream *stream, int season) {
   const fp_rate_model *model = stream->model;
   const size_t inputs = model->program.inputs;
@@ -172,6 +211,7 @@ void fp_rate_stream_season(fp_rate_stream *stream, int season) {
         stream->fault.rate[r] = row(stream->value, model->rate_slot[r])[c];
     }
   }
+  fp_rate_stream_count_excess(stream);
 }
 
 void fp_rate_stream_apply(const fp_rate_stream *stream, double birth_weight,

@@ -47,6 +47,10 @@ typedef struct {
   const int *from, *to, *slot;
   const bool *is_birth;
   bool cut; /* negative entries count as 0, and are no fault */
+  /* The entries whose sums should be at most 1: the survival of those stages
+   * whose survival is drawn, stage after stage. */
+  int fates;
+  const int *fate;
 } fp_rate_model;
 
 /* The first entry that was not finite, or negative and not to be cut. */
@@ -66,9 +70,9 @@ typedef struct {
   int counted;
   fp_rate_fault fault;
   /* The number of cycles drawn, summed over chains, and the number of those in
-   * which an entry was cut. */
-  double draws, cuts;
-  bool was_cut[FP_CHAINS];
+   * which an entry was cut, or some stage's survival summed to more than 1. */
+  double draws, cuts, excesses;
+  bool was_cut[FP_CHAINS], had_excess[FP_CHAINS];
   uint64_t bits;
   double *fresh, *spare;
 } fp_rate_stream;
@@ -91,6 +95,10 @@ void fp_rate_stream_season(fp_rate_stream *stream, int season);
  * `matters`, that is counted as a cut, or else true is returned for a fault. */
 bool fp_rate_stream_clear(fp_rate_stream *stream, int entry, int c,
                           bool matters);
+
+/* Counts the `excesses` of survival among the entries of the last season run.
+ */
+void fp_rate_stream_count_excess(fp_rate_stream *stream);
 
 /* y = (birth_weight F + U) x, with the entries of the last season run. */
 void fp_rate_stream_apply(const fp_rate_stream *stream, double birth_weight,

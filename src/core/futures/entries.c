@@ -226,10 +226,9 @@ void fp_future_formulas(fp_future_group *group) {
                          fp_future_row(stream->value, model->changing[n]));
   if (plan->crowded_formulas)
     set_numbers(group);
-  if (!plan->lanes->program(&model->program, plan->checks, plan->checked,
-                            stream->value))
-    return;
-  for (int i = 0; i < model->entries; i++) {
+  const bool invalid = plan->lanes->program(&model->program, plan->checks,
+                                            plan->checked, stream->value);
+  for (int i = 0; invalid && i < model->entries; i++) {
     const double *source = fp_future_row(group->x, model->from[i]);
     for (int c = 0; model->slot[i] >= (int)inputs && c < FP_CHAINS; c++)
       if (fp_rate_stream_clear(stream, i, c,
@@ -237,4 +236,5 @@ void fp_future_formulas(fp_future_group *group) {
                                    (!plan->crowded_formulas || source[c] != 0)))
         fp_future_record_fault(group, FP_BAD_ENTRY, i, c);
   }
+  fp_rate_stream_count_excess(stream);
 }

@@ -25,10 +25,10 @@ typedef struct {
 } fp_observer;
 
 typedef struct {
-  fp_future_fault fault; /* that of the earliest group to have one */
-  bool overflow;         /* a step's result was not finite */
-  bool near_underflow;   /* a counted stage came close to underflow */
-  double draws, cuts;    /* as in fp_rate_stream */
+  fp_future_fault fault;        /* that of the earliest group to have one */
+  bool overflow;                /* a step's result was not finite */
+  bool near_underflow;          /* a counted stage came close to underflow */
+  double draws, cuts, excesses; /* as in fp_rate_stream */
 } fp_future_outcome;
 
 fp_future_outcome fp_run_futures(fp_host *host, const fp_futures *run,

@@ -201,6 +201,7 @@ fp_status fp_gather_faults(fp_populations *const *groups, int count,
     const fp_rate_stream *own = groups[g]->stream;
     faults->draws += own->draws;
     faults->cuts += own->cuts;
+    faults->excesses += own->excesses;
     if (own->fault.entry >= 0 && faults->fault.entry < 0) {
       double *rate = faults->fault.rate;
       faults->fault = own->fault;
