@@ -9,7 +9,10 @@ with_drawn_rates <- function(scenarios, errors, count, seed) {
       "Compare scenarios with low and high rates instead."
     ))
   }
-  source_of <- function(one) scenario_source(one$model, scenarios[[1]]$model, errors)
+  source_of <- function(one) {
+    x <- if (one$run$individuals) with_survival_chances(one$model) else one$model
+    scenario_source(x, scenarios[[1]]$model, errors)
+  }
   first <- in_scenario(scenarios[[1]]$name, {
     source <- source_of(scenarios[[1]])
     run_chunk(source, seed, draw_rates, count %||% if (source$kind != "posterior") 200)

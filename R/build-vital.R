@@ -19,6 +19,9 @@
 #'
 #' An entry that comes out negative or not finite is an error, which gives the rates behind it.
 #'
+#' Change a model with [update()]. One whose formulas, rates and matrices were edited by hand, so
+#' that they disagree, is refused.
+#'
 #' @param fertility,survival Lists, matrices or data frames: the entries that are births, and those
 #'   that are survivors. Each is a list with names such as `"young -> adult"`, a square character
 #'   matrix `A[to, from]`, or a data frame with columns `from`, `to` and `formula`. An entry is a

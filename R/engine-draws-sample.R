@@ -76,13 +76,6 @@ size_design <- function(x, sizes) {
     )
   }
   deaths <- 1 - unlist(lapply(survival_of(x), colSums), use.names = FALSE)
-  if (min(deaths) < -1e-6) {
-    abort(
-      "entry",
-      "Survival from stage {quoted(stages[which.min(deaths)])} sums to more than 1, so it
-       cannot be resampled."
-    )
-  }
   column <- rep(seq_along(size), unlist(lapply(survival_of(x), function(u) rep(nrow(u), ncol(u)))))
   fertility <- entry_values(fertility_of(x))
   survival <- entry_values(survival_of(x))

@@ -123,7 +123,7 @@ rate_terms <- function(x, table, found, arg) {
     counted <- on & season %in% season[on & values != 0]
     uniform <- all(values[on] == values[on][1])
     centre[i] <- if (uniform) values[on][1] else stats::weighted.mean(values, chance * counted)
-    reach <- range(values[on], varying$bounds)
+    reach <- range(values[on], if (!is.null(varying)) rate_range(varying))
     shifted[i] <- !isTRUE(centre[i] != 0) || (reach[1] < 0 && reach[2] > 0)
     centre[i] <- if (is.nan(centre[i])) 0 else centre[i]
     term[on, rate[i]] <- i

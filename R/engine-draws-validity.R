@@ -57,7 +57,7 @@ extreme_inputs <- function(terms, inputs) {
   for (name in names(draws_of(x))) {
     rate <- draws_of(x)[[name]]
     fixed <- rate$distribution %in% c("beta", "bernoulli") || rate$mean == 0
-    for (bound in rate$bounds[is.finite(rate$bounds) & rate$sd > 0]) {
+    for (bound in rate_range(rate)[is.finite(rate_range(rate)) & rate$sd > 0]) {
       value <- if (fixed) bound else bound * inputs[, name, ] / rate$mean
       settings <- c(settings, list(stats::setNames(list(value), name)))
     }

@@ -38,6 +38,9 @@ error_source <- function(x, sizes = NULL, se = NULL, posterior = NULL, years = F
   by_entry <- !is.null(given$se) && !names_rates(given$se, x)
   by_sample <- length(given) == 0 && (!years || !is.null(records_of(x))) || !is.null(sizes)
   check_can_draw(x, by_entry || by_sample, low_density)
+  if (!is.null(sizes) && has_split(x)) {
+    x <- with_survival_chances(x, c("survival", "entry"))
+  }
   studied <- if (years) studied_years(x)
   source <- if (by_sample) {
     sample_source(x, sizes, method)

@@ -77,7 +77,8 @@ quietly <- function(code, kinds) {
   suppressWarnings(code, classes = paste0("fluxpop_warning_", kinds))
 }
 
-# The value of `code`, with each warning given once however many runs raise it.
+# The value of `code`, with each warning given once however many runs raise it. So is the message on
+# rounded survival.
 warning_once <- function(code) {
   seen <- NULL
   withCallingHandlers(code, fluxpop_warning = function(condition) {
@@ -87,6 +88,11 @@ warning_once <- function(code) {
       invokeRestart("muffleWarning")
     }
     seen <<- c(seen, key)
+  }, fluxpop_message_rounding = function(condition) {
+    if ("rounding" %in% seen) {
+      invokeRestart("muffleMessage")
+    }
+    seen <<- c(seen, "rounding")
   })
 }
 

@@ -8,13 +8,14 @@ varying(mean, sd = NULL, distribution, autocorrelation = 0, bounds = NULL)
 }
 \arguments{
 \item{mean, sd}{Numbers: the rate's mean, and its standard deviation between cycles. Take sampling
-error out of \code{sd} first. A Bernoulli rate needs no \code{sd}.}
+error out of \code{sd} first. A Bernoulli rate needs no \code{sd}, and a uniform rate with \code{bounds}
+needs neither.}
 
 \item{distribution}{A string from the table.}
 
 \item{autocorrelation}{A number between -1 and 1: the correlation of successive cycles.}
 
-\item{bounds}{Two numbers: the least and greatest values of a stretched beta.}
+\item{bounds}{Two numbers: the least and greatest values of a stretched beta or a uniform rate.}
 }
 \value{
 A description of the rate, for \code{rates} in \code{\link[=vital_model]{vital_model()}} or \code{\link[=update]{update()}}.
@@ -29,6 +30,7 @@ seasons. Draws are independent of the model's \code{environments}.
    \code{"beta"} \tab 0 to 1 \tab survival, and other chances \cr
    \code{"lognormal"}, \code{"gamma"} \tab above 0 \tab fertility \cr
    \code{"stretched_beta"} \tab within \code{bounds} \tab fertility with a ceiling \cr
+   \code{"uniform"} \tab within \code{bounds}, or \code{sqrt(3) * sd} of the mean \tab a rate known only by its range \cr
    \code{"normal"} \tab any \tab weather, or an effect inside \code{plogis()} or \code{exp()} \cr
    \code{"bernoulli"} \tab 1 with chance \code{mean}, else 0 \tab a catastrophe, as in \code{~ s * (1 - 0.9 * fire)} \cr
 }
@@ -71,6 +73,7 @@ herb <- vital_model(
   )
 )
 herb
+varying(distribution = "uniform", bounds = c(0.2, 0.4))
 diagnose(herb)
 set.seed(1)
 r0(herb, steps = 1e4)

@@ -30,6 +30,14 @@ chance_questions <- list(
   function(x) {
     set.seed(1)
     quasi_extinction(x, c(3, 3), 4, 10, individuals = TRUE, replicates = 200)$probability
+  },
+  function(x) {
+    set.seed(1)
+    unlist(uncertainty(x, replicates = 100, sizes = 50)[c("estimate", "lower", "upper")])
+  },
+  function(x) {
+    set.seed(1)
+    viability(x, c(3, 3), 4, 10, 10, individuals = TRUE, se = c(fertility_2 = 0.1), draws = 40)$risk
   }
 )
 
@@ -55,6 +63,7 @@ test_that("beyond rounding, the error gives a call that scales survival", {
   for (question in chance_questions) {
     expect_close(as_suggested(overfull(1.011), question), question(overfull(1)))
   }
+  expect_refusal(uncertainty(overfull(1.011), sizes = 50), "entry", "max_survival")
   drawn <- vital_model(
     list("a -> a" = 0.4), list("a -> a" = ~s), list(s = varying(0.86, 0.15, "normal"))
   )
