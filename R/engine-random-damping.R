@@ -42,7 +42,8 @@ compiled_entries <- function(x) {
     chain = chain_of(x), fixed = fixed, changing = which(rowSums(fixed != fixed[, 1]) > 0),
     program = list(ops = character(), operands = integer(), inputs = length(used)),
     rate_slot = integer(), curves = list(), from = (used - 1L) %/% size + 1L,
-    to = (used - 1L) %% size + 1L, is_birth = logical(length(used)), slot = seq_along(used)
+    to = (used - 1L) %% size + 1L, is_birth = logical(length(used)), slot = seq_along(used),
+    fates = integer()
   )
 }
 

@@ -33,7 +33,8 @@ chance_questions <- list(
   },
   function(x) {
     set.seed(1)
-    unlist(uncertainty(x, replicates = 100, sizes = 50)[c("estimate", "lower", "upper")])
+    found <- quietly(uncertainty(x, replicates = 100, sizes = 50), "unseen")
+    c(found$estimate, found$lower, found$upper)
   },
   function(x) {
     set.seed(1)
