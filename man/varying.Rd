@@ -44,6 +44,10 @@ whose field \code{nearest} holds valid ones, as it does for an impossible \code{
 Quantiles come from tables, which are checked to a relative error of 1e-9, and end 8.5 standard
 deviations out. A distribution too extreme for that is refused.
 
+A draw may take the survival from a stage above 1. Growth, R0 and risk use it as drawn, and say
+how often that was. Questions that need an individual's chances refuse it.
+\code{update(x, max_survival = 1)} scales such draws down.
+
 \code{mean()}, \code{plot()} and \code{as.data.frame()} of the model give its entries at the mean rates. Those
 are the mean entries if formulas only add and multiply independent rates; if not, \code{mean()} says
 so. In \code{\link[=update]{update()}}, \code{times} scales a rate's mean and sd, and \code{plus} moves its mean. If the change

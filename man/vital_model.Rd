@@ -76,6 +76,9 @@ For crowding, \code{N} is the total at the start of the step, and \code{n[stage]
 name or position. The model's matrices are those of a rare population, with all these at 0.
 
 An entry that comes out negative or not finite is an error, which gives the rates behind it.
+
+Change a model with \code{\link[=update]{update()}}. One whose formulas, rates and matrices were edited by hand, so
+that they disagree, is refused.
 }
 
 \examples{
