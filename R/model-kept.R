@@ -75,21 +75,22 @@ stage_table_is_intact <- function(table, x) {
   )
 }
 
-# NULL, or sentences named by the kind of warning that first gave them.
+# NULL, or sentences named by the kind of warning or message that first gave them.
 cautions_of <- function(x) {
   .subset2(x, "cautions")
 }
 
-# The model that `code` builds, keeping the warnings that the user is given meanwhile. That on
-# survival is not kept, since diagnose() checks survival afresh.
+# The model that `code` builds, keeping the warnings that the user is given meanwhile, and what
+# note_caution() says. The warning on survival is not kept, since diagnose() checks survival afresh.
 keeping_cautions <- function(code) {
   heard <- NULL
-  x <- withCallingHandlers(code, fluxpop_warning = function(warning) {
-    kind <- sub("^fluxpop_warning_", "", class(warning)[1])
+  keep <- function(condition) {
+    kind <- sub("^fluxpop_(warning|message)_", "", class(condition)[1])
     if (kind != "survival") {
-      heard <<- c(heard, stats::setNames(first_sentence(warning), kind))
+      heard <<- c(heard, stats::setNames(first_sentence(condition), kind))
     }
-  })
+  }
+  x <- withCallingHandlers(code, fluxpop_warning = keep, fluxpop_message_caution = keep)
   if (is.null(heard) || !is_model(x)) {
     return(x)
   }

@@ -28,6 +28,12 @@ inform <- function(kind, message, .envir = parent.frame()) {
   )
 }
 
+# A message on what was left out or assumed. Within keeping_cautions(), the model keeps it, up to its
+# first bullet.
+note_caution <- function(kind, message, .envir = parent.frame()) {
+  inform(c(kind, "caution"), message, .envir)
+}
+
 # The call by which the user reached the current function.
 user_call <- function() {
   parents <- sys.parents()
