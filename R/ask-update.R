@@ -41,8 +41,8 @@
 #' @param times,plus,value Numbers: a factor, an amount to add, or a new value.
 #' @param transition A square numeric matrix, as in [random_model()]: new chances that one
 #'   environment follows another. Give it alone.
-#' @param max_survival A positive number, usually 1. Where the survival from a stage sums to more, in
-#'   any season, environment or draw, its entries are scaled down in proportion. Give it alone.
+#' @param max_survival A positive number, usually 1. Where the survival from a stage sums to more,
+#'   in any season, environment or draw, its entries are scaled down in proportion. Give it alone.
 #' @param ... Must be empty.
 #' @return A model.
 #' @family models

@@ -115,7 +115,7 @@
 #' | `table` | a table holds records or rates; the field `code` is the call that takes them |
 #' | `formula` | a formula cannot be read, or uses an unknown name or function |
 #' | `distribution`, `correlation` | a varying rate's sd or correlations are impossible |
-#' | `survival` | chances are needed, but survival sums to over 1.01; `code` is the call that scales it |
+#' | `survival` | chances are needed, but survival passes 1; the field `code` scales it |
 #' | `crowding`, `equilibrium` | a limit on numbers cannot be set, or there is no such equilibrium |
 #' | `ambiguous` | a file or an object could be read in two ways |
 #' | `package` | an optional package or program is needed |

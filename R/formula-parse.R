@@ -69,7 +69,8 @@ is_checked <- function(x) {
   calls <- which(terms$count > 0)
   counts <- vapply(formula_functions, as.double, numeric(2), USE.NAMES = FALSE)
   own <- match(terms$name[calls], names(formula_functions))
-  allowed <- !is.na(own) & terms$count[calls] >= counts[1, own] & terms$count[calls] <= counts[2, own]
+  given <- terms$count[calls]
+  allowed <- !is.na(own) & given >= counts[1, own] & given <= counts[2, own]
   symbols <- which(terms$count == 0 & is.na(terms$number))
   name <- terms$name[symbols]
   clean <- !is.na(name) & nzchar(name) & clean_text(name) == name

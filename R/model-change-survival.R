@@ -70,7 +70,8 @@ with_scaled_formulas <- function(vital, stages, most, beyond, cut) {
   }
   survives <- which(vital$component == "survival" & vital$from %in% stages)
   for (own in split(survives, vital$from[survives])) {
-    terms <- hide(lapply(vital$formula[own], function(term) if (cut) call("max", term, 0) else term))
+    terms <- vital$formula[own]
+    terms <- hide(if (cut) lapply(terms, function(term) call("max", term, 0)) else terms)
     while (length(terms) > 1) {
       groups <- split(terms, (seq_along(terms) - 1) %/% 50)
       terms <- hide(lapply(groups, Reduce, f = function(a, b) call("+", a, b)))

@@ -81,8 +81,9 @@ vital_system <- function(vital, like) {
   at <- function(values, slopes = FALSE) {
     inputs[, names[free]] <- values[cbind(c(row[, free]), rep(year, sum(free)))]
     found <- if (slopes) program_slopes(program, inputs, program$rates[names])
+    results <- run_program(program, inputs)$values
     list(
-      entries = replace(numeric(2 * size * length(year)), entry, run_program(program, inputs)$values),
+      entries = replace(numeric(2 * size * length(year)), entry, results),
       row = row[cbind(found$case, found$moved)], year = year[found$case],
       entry = entry[cbind(found$case, found$wanted)], slope = found$slope
     )

@@ -113,8 +113,8 @@ uniform_curve <- function(rate, cells = 512) {
   share <- fit_cells(from_end(curve_nodes))
   between <- function(ends) diff(ends) * share + rbind(ends[1 + upper], matrix(0, 5, cells))
   list(
-    link = "identity", reach = curve_reach, y = between(rate_range(rate)), by_mean = between(c(1, 1)),
-    by_sd = between(c(-1, 1) * sqrt(3)),
+    link = "identity", reach = curve_reach, y = between(rate_range(rate)),
+    by_mean = between(c(1, 1)), by_sd = between(c(-1, 1) * sqrt(3)),
     error = max(abs(outer(curve_checks, 0:5, `^`) %*% share / from_end(curve_checks) - 1))
   )
 }

@@ -43,8 +43,8 @@ or else births.}
 \item{transition}{A square numeric matrix, as in \code{\link[=random_model]{random_model()}}: new chances that one
 environment follows another. Give it alone.}
 
-\item{max_survival}{A positive number, usually 1. Where the survival from a stage sums to more, in
-any season, environment or draw, its entries are scaled down in proportion. Give it alone.}
+\item{max_survival}{A positive number, usually 1. Where the survival from a stage sums to more,
+in any season, environment or draw, its entries are scaled down in proportion. Give it alone.}
 
 \item{...}{Must be empty.}
 }

@@ -1,5 +1,6 @@
 overfull <- function(sum) {
-  quietly(constant_model(fertility = rbind(c(0, 1.2), 0), survival = rounded_fates(sum)), "survival")
+  births <- rbind(c(0, 1.2), 0)
+  quietly(constant_model(fertility = births, survival = rounded_fates(sum)), "survival")
 }
 
 rounded_fates <- function(sum) {
@@ -54,7 +55,7 @@ test_that("survival that passes 1 by rounding is scaled down, with a message", {
       expect_close(found, expect_silent(question(overfull(1))))
     }
   }
-  # All reach the second stage, whose lines end with the least root of q = (1 + q) / 2 e^(1.2 (q - 1)).
+  # All reach the second stage, where a line ends with the least fixed point of this function.
   q <- stats::uniroot(function(q) (1 + q) / 2 * exp(1.2 * (q - 1)) - q, c(0, 0.9), tol = 1e-13)$root
   expect_close(expect_scaled(chance_questions[[1]](overfull(1.0001))), q)
 })
@@ -144,7 +145,8 @@ test_that("growth and risk say how often a varying survival passes 1", {
   models <- list(
     vital_model(births, list("a -> b" = 0.5, "b -> b" = ~s), list(s = s), negative = "zero"),
     vital_model(
-      births, list("a -> a" = ~ s / 2, "b -> b" = 0.9, "a -> b" = ~half), list(s = s, half = ~ s / 2),
+      births, list("a -> a" = ~ s / 2, "b -> b" = 0.9, "a -> b" = ~half),
+      list(s = s, half = ~ s / 2),
       negative = "zero"
     ),
     vital_model(

@@ -142,14 +142,17 @@ test_that("formulas read all at once are those read one by one", {
     expect_identical(as_expressions(x, identity), lapply(x, as_expression, ""))
   }
   where <- function(i) paste("Formula", i)
-  for (bad in list("a +", " ", "a <- 1", "log(a, 2)", "min(a, )", "exp()", y ~ x, Inf, ~ exp(x = a))) {
+  refused <- list("a +", " ", "a <- 1", "log(a, 2)", "min(a, )", "exp()", y ~ x, Inf, ~ exp(x = a))
+  for (bad in refused) {
     expect_refusal(as_expressions(list("a", bad, "b"), where), "formula", "Formula 2")
   }
   for (count in 498:502) {
     widest <- as.call(c(quote(min), rep(list(quote(a)), 2 * count - 1)))
     deepest <- Reduce(function(x, i) call("-", x), seq_len(count - 400), quote(a))
     expect_identical(is_checked(list(widest, deepest)), rep(count < 500, 2))
-    expect_identical(is_checked(list(deepest)), !inherits(try(check_size(deepest, ""), TRUE), "try-error"))
+    for (x in list(widest, deepest)) {
+      expect_identical(inherits(try(check_size(x, ""), TRUE), "try-error"), count >= 500)
+    }
   }
 })
 

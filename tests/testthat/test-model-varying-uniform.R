@@ -1,4 +1,6 @@
-uniform <- function(lower, upper, ...) varying(distribution = "uniform", bounds = c(lower, upper), ...)
+uniform <- function(lower, upper, ...) {
+  varying(distribution = "uniform", bounds = c(lower, upper), ...)
+}
 
 uniform_births <- function(rate, survival = 0.5) {
   vital_model(list("a -> a" = ~f), list("a -> a" = survival), list(f = rate))
@@ -53,7 +55,7 @@ test_that("growth, R0, sensitivities and risk have their exact values", {
   found <- extinction_probability(x, 1, 1)
   expect_within_se(found$probability, found$se, 0.5 * (1 - exp(-1.2)) / 1.2)
   # A range that only touches 0 kills no lineage.
-  expect_growth(growth_rate(vital_model(list("a -> a" = ~f), list(), list(f = uniform(0, 3)))), log(3) - 1)
+  expect_growth(growth_rate(uniform_births(uniform(0, 3), 0)), log(3) - 1)
   found <- ltre(x, uniform_births(uniform(0.2, 0.6)), "log_lambda")
   expect_within_se(sum(found$contribution), sum(found$se), growth - mean_log(0.7, 1.1), 1e-5)
 })

@@ -4,7 +4,7 @@ many_formulas <- function(count) {
   size <- ceiling(sqrt(count))
   cell <- seq_len(count) - 1
   names <- paste0("move", seq_len(count))
-  moves <- lapply(names, function(name) call("~", call("*", quote(s), call("plogis", as.name(name)))))
+  moves <- lapply(sprintf("~ s * plogis(%s)", names), stats::as.formula)
   names(moves) <- paste(cell %% size + 1, "->", cell %/% size + 1)
   list(
     fertility = stats::setNames(list(~f), paste(size, "-> 1")), survival = moves,
