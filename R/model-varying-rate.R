@@ -71,10 +71,11 @@
 #' tail(quasi_extinction(herb, c(20, 20), threshold = 5, steps = 30, replicates = 1000), 1)
 #' @export
 varying <- function(mean, sd = NULL, distribution, autocorrelation = 0, bounds = NULL) {
-  if (!missing(distribution) && identical(unname(distribution), "uniform") && !is.null(bounds)) {
-    return(uniform_between(bounds, autocorrelation, !missing(mean) || !is.null(sd)))
+  given <- c(mean = !missing(mean), distribution = !missing(distribution))
+  if (given[["distribution"]] && all(rlang::is_string(distribution, "uniform"), !is.null(bounds))) {
+    return(uniform_between(bounds, autocorrelation, any(given[["mean"]], !is.null(sd))))
   }
-  if (missing(mean) || missing(distribution)) {
+  if (!all(given)) {
     abort("argument", c(
       "Give a varying rate's {.arg mean} and {.arg distribution}.",
       i = "The distributions are {enumerate(quoted(names(supports)))}."
