@@ -66,6 +66,10 @@ rate_size <- function(x, rate) {
 law_of_threshold <- function(x, case) {
   model <- resolve_model(x)
   births <- every_birth(x)
+  # Extinction is for survival that sums to at most 1, so growth must be that of the same model.
+  if (length(law_rates(x)) > 0 && any(unlist(lapply(survival_of(model), colSums)) > 1)) {
+    x <- update(x, max_survival = 1)
+  }
   if (!is.null(births$component) && !in_continuous_time(model)) {
     if (law_figure(changed_by(x, births, times = 0), "lambda")[["value"]] > 1 - law_rounding) {
       return(law_entry("refused", "not mortal"))
@@ -91,7 +95,7 @@ check_threshold <- function(x) {
   law_holds(grows[1] == grows[2], "Lambda and R0 are", toString(figures["value", ]))
   # Following whole lineages that may last is slow in a random environment.
   if (!grows[1] || !is_stochastic(resolve_model(x))) {
-    law_part("extinction", also = "survival", {
+    law_part("extinction", {
       found <- extinction_probability(x, law_start(x, 1), replicates = 50)
       if (grows[1]) {
         law_holds(found$persistence > 0, "A growing population is certain to die out")

@@ -66,6 +66,7 @@ law_equal <- function(found, expected, se = 0, bias = 0, scale = 0, what = "") {
 
 # A row for each claim and refusal. A broken one says how to see it again.
 run_law <- function(law, cases) {
+  check <- get0(law, parent.frame()) %||% get(law)
   withr::local_options(fluxpop.threads = 1, fluxpop.progress = FALSE)
   rows <- list()
   for (case in cases) {
@@ -82,7 +83,7 @@ run_law <- function(law, cases) {
       )
     }
     withCallingHandlers(
-      withr::with_seed(case$seed, law_part(law, get(law)(case$model, case))),
+      withr::with_seed(case$seed, law_part(law, check(case$model, case))),
       law_entry = record
     )
   }

@@ -7,7 +7,8 @@ expect_law_holds <- function(law, parts, features = character()) {
 
 test_that("elasticities and sensitivities are the slopes of update()", {
   skip_on_cran()
-  expect_law_holds("law_of_slopes", c("lambda", "r0", "rate", "entry", "times", "plus"))
+  parts <- c("lambda", "r0", "equilibrium", "rate", "entry", "times", "plus")
+  expect_law_holds("law_of_slopes", parts)
 })
 
 test_that("the change that control_effort() gives brings R0 to 1", {
@@ -47,4 +48,19 @@ test_that("a projection does what equilibrium() says", {
 test_that("the calls that messages suggest run, and give the right answers", {
   skip_on_cran()
   expect_law_holds("law_of_advice", c("log = TRUE", "growth_rate()"))
+})
+
+test_that("a wrong claim is reported with the code that shows it again, and a loose one is noted", {
+  case <- generated_case("leslie_model", 1)
+  expect_equal(eval(case$origin), case)
+  law <- function(x, case) {
+    law_part("wrong", law_equal(1.1, 1, se = 0.01))
+    law_part("vague", law_equal(1.1, 1, se = 1))
+    law_part("absent", ltre_variance(renewal_model(1)))
+    law_part("failing", r0(x, "none"))
+  }
+  ledger <- run_law("law", list(case))
+  expect_equal(ledger$outcome, c("broken", "loose", "refused", "broken"))
+  expect_match(ledger$detail[1], "generated_case(\"leslie_model\", 1,", fixed = TRUE)
+  expect_equal(eval(str2lang(sub("(?s).*x <- ", "", ledger$detail[1], perl = TRUE))), case$model)
 })
