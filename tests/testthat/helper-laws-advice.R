@@ -79,7 +79,9 @@ advised_calls <- function(said, call) {
       list(name = text, call = replace(call, name, list(setting[[3]])))
     }
   })
-  whole <- lapply(found("\\b[a-z_0-9]+(?=\\(x[,)])(\\((?:[^()]++|(?1))*\\))"), function(text) {
+  on_x <- "\\b(?!function)[a-z_0-9]+(?=\\(x[,)])(\\((?:[^()]++|(?1))*\\))"
+  complete <- grep("...", found(on_x), fixed = TRUE, invert = TRUE, value = TRUE)
+  whole <- lapply(complete, function(text) {
     advised <- str2lang(text)
     list(name = paste0(advised[[1]], "(x)"), call = advised)
   })

@@ -16,15 +16,8 @@ law_of_scenarios <- function(x, case) {
     ))
     as.data.frame(found)
   }
-  fewer <- function(x, share = 0.8) changed_by(x, every_birth(x), times = share)
-  halved <- fewer(x, 0.5)
-  # A function is applied to each draw, which is slow where rates vary.
-  other <- one_of(c(
-    list(fewer(x)), if (is.null(draws_of(model))) fewer,
-    if (is.null(draws_of(model)) && stepwise && !is_crowded(model)) {
-      function(x) density_model(x, "ceiling", sum(start))
-    }
-  ))
+  halved <- changed_by(x, every_birth(x), times = 0.5)
+  other <- one_of(other_scenarios(x))
   check_alone <- function(...) {
     few <- risk(list(now = x, halved = halved), ...)
     many <- risk(list(now = x, other = other, halved = halved), ...)
@@ -52,6 +45,17 @@ law_of_scenarios <- function(x, case) {
     )
   }
   law_part(c("vanishing errors", kind), check_vanishing(se = errors(1e-10)))
+}
+
+# A function is applied to each draw, which is slow where rates vary.
+other_scenarios <- function(x) {
+  model <- resolve_model(x)
+  fewer <- function(x) changed_by(x, every_birth(x), times = 0.8)
+  if (!is.null(draws_of(model))) {
+    return(list(fewer(x)))
+  }
+  capped <- function(x) density_model(x, "ceiling", sum(law_start(x)))
+  c(list(fewer(x), fewer), if (length(law_rates(x)) > 0 && !is_crowded(model)) capped)
 }
 
 # A rate's mean size, or its distance from 1 if that is less.

@@ -56,7 +56,7 @@ test_that("a wrong claim is reported with the code that shows it again, and a lo
   law <- function(x, case) {
     law_part("wrong", law_equal(1.1, 1, se = 0.01))
     law_part("vague", law_equal(1.1, 1, se = 1))
-    law_part("absent", ltre_variance(renewal_model(1)))
+    law_part("absent", lifespan(renewal_model(1)))
     law_part("failing", r0(x, "none"))
   }
   ledger <- run_law("law", list(case))
