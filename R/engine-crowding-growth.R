@@ -23,8 +23,9 @@ balanced_total <- function(map, ends) {
 # Guesses at a fixed point above which the population declines, sought from this `total`. They lie
 # a little above it, and so beyond the corner that a ceiling makes.
 balanced_states <- function(map, total) {
-  grows <- function(total) isTRUE(held_growth(map, total)$growth > 1)
-  rising <- grows(total)
+  rising <- isTRUE(held_growth(map, total)$growth > 1)
+  # Growth must pass 1 by more than rounding, since it may only tend to 1.
+  grows <- function(total) isTRUE(held_growth(map, total)$growth > 1 + (1 - 2 * rising) * 1e-13)
   for (doubling in seq_len(200)) {
     ends <- total * if (rising) c(1, 2) else c(0.5, 1)
     total <- ends[1 + rising]

@@ -105,8 +105,12 @@ orbit_from <- function(map, guesses, period) {
 # violently the population moves.
 orbit_of_period <- function(x, map, start, rare, period, effort) {
   seen <- .Call(C_crowded_attractor, map, start, rare, effort)
-  if (seen$outcome == "unbounded" || identical(seen[["period"]], period)) {
+  if (identical(seen[["period"]], period)) {
     return(seen)
+  }
+  if (seen$outcome == "unbounded") {
+    # One cohort may escape a limit that would hold them all in balance.
+    return((if (period == 1) orbit_from(map, balanced_states(map, sum(start)), 1)) %||% seen)
   }
   states <- cbind(start)
   if (seen$outcome %in% c("settles", "wanders")) {

@@ -94,3 +94,16 @@ test_that("slow growth is unbounded only if nothing stops it further on", {
   huge <- equilibrium(density_model(2, "beverton_holt", 1e120, "projection"))
   expect_equal(huge$abundance, 1e120)
 })
+
+test_that("growth that only tends to 1 has no fixed point", {
+  expect_identical(equilibrium(one_stock(~ 1 + 1 / (1 + N)), 1, 5)$outcome, "unbounded")
+  expect_identical(equilibrium(one_stock(~ 1 / (1 + N)), 1, 5)$outcome, "dies out")
+})
+
+test_that("a limit has its fixed point, although one cohort can escape it", {
+  x <- constant_model(fertility = rbind(c(0, 8), 0), survival = rbind(0, c(0.5, 0)))
+  limited <- density_model(x, "beverton_holt", 100, weights = c(1, 0))
+  expect_equal(equilibrium(limited, period = 1)$abundance, c(100, 50), tolerance = 1e-10)
+  expect_identical(equilibrium(limited)$outcome[1], "unbounded")
+  expect_gt(max(project_population(limited, c(1, 1), 100)$abundance), 1e20)
+})

@@ -131,8 +131,9 @@ bool fp_solve_orbit(fp_host *host, fp_crowded *map, const double *guess,
     period =
         newton(host, map, orbit, jacobian) ? least_period(host, map, orbit) : 0;
   } while (period > 0 && period < orbit->period);
-  const bool found =
+  bool found =
       period > 0 && fp_eigenvalues(host, n, jacobian, real, imaginary) == FP_OK;
+  const bool far = fabs(log10(fp_sum(n, orbit->state) / fp_sum(n, guess))) > 6;
   orbit->multiplier = 0;
   for (int i = 0; i < n; i++) {
     orbit->multiplier = fmax(orbit->multiplier, hypot(real[i], imaginary[i]));
@@ -140,6 +141,8 @@ bool fp_solve_orbit(fp_host *host, fp_crowded *map, const double *guess,
     const double distance_from_one = hypot(real[i] - 1, imaginary[i]);
     if (distance_from_one > 1e-12)
       orbit->error = fmax(orbit->error, DBL_EPSILON / distance_from_one);
+    else if (far) /* Growth only tends to 1, and has been rounded to it. */
+      found = false;
   }
   host->release(mark);
   return found;
