@@ -136,7 +136,8 @@ allee_threshold <- function(x) {
   if (is.na(above)) {
     # Growth may pass 1 only near its peak, between two of the totals.
     around <- totals[pmin(pmax(which.max(growth) + c(-1, 1), 1), length(totals))]
-    peak <- stats::optimize(function(at) growth_at(exp(at)), log(around), maximum = TRUE, tol = 1e-6)
+    by_log <- function(log_total) growth_at(exp(log_total))
+    peak <- stats::optimize(by_log, log(around), maximum = TRUE, tol = 1e-6)
     if (peak$objective <= 1) {
       return(NULL)
     }

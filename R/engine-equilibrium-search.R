@@ -100,34 +100,38 @@ orbit_from <- function(map, guesses, period) {
   }
 }
 
-# An unstable orbit lies among the states that the population visits, or between them. A fixed point
-# also lies where growth at a held total passes through 1, which finds it however slowly or
-# violently the population moves.
+# A fixed point lies where growth at a held total passes through 1, which finds it however slowly or
+# violently the population moves, and even if one cohort escapes a limit that would hold them all.
 orbit_of_period <- function(x, map, start, rare, period, effort) {
+  is_answer <- function(found) identical(found[["period"]], period)
   seen <- .Call(C_crowded_attractor, map, start, rare, effort)
-  if (identical(seen[["period"]], period)) {
+  if (is_answer(seen)) {
     return(seen)
   }
+  balanced <- function(total) if (period == 1) orbit_from(map, balanced_states(map, total), 1)
   if (seen$outcome == "unbounded") {
-    # One cohort may escape a limit that would hold them all in balance.
-    return((if (period == 1) orbit_from(map, balanced_states(map, sum(start)), 1)) %||% seen)
+    return(balanced(sum(start)) %||% seen)
   }
-  states <- cbind(start)
-  if (seen$outcome %in% c("settles", "wanders")) {
-    states <- matrix(seen$numbers, length(map$kept))[seq_along(start), , drop = FALSE]
-  }
-  centre <- rowMeans(states)
-  some <- states[, seq_len(min(ncol(states), 24)), drop = FALSE]
-  found <- orbit_from(map, cbind(centre), period)
-  if (is.null(found) && period == 1 && (rare > 1 || seen$outcome != "dies out")) {
-    found <- orbit_from(map, balanced_states(map, sum(centre)), period)
-  }
-  found <- found %||% orbit_from(map, cbind(start, some, (some + centre) / 2), period) %||%
+  guesses <- orbit_guesses(map, seen, start)
+  found <- orbit_from(map, guesses[, 1, drop = FALSE], period) %||%
+    (if (seen$outcome != "dies out") balanced(sum(guesses[, 1]))) %||%
+    orbit_from(map, guesses[, -1, drop = FALSE], period) %||%
     attractor_of(x, map, start, rare, replace(effort, "work", 1e8))
-  if (found$outcome %in% c("dies out", "unbounded") || identical(found[["period"]], period)) {
+  if (found$outcome %in% c("dies out", "unbounded") || is_answer(found)) {
     return(found)
   }
   list(outcome = "undecided", obstacle = "no orbit")
+}
+
+# An unstable orbit lies among the states that the population was `seen` to visit, or between them.
+# Their mean comes first.
+orbit_guesses <- function(map, seen, start) {
+  if (!seen$outcome %in% c("settles", "wanders")) {
+    return(cbind(start))
+  }
+  states <- matrix(seen$numbers, length(map$kept))[seq_along(start), , drop = FALSE]
+  some <- states[, seq_len(min(ncol(states), 24)), drop = FALSE]
+  cbind(rowMeans(states), start, some, (some + rowMeans(states)) / 2)
 }
 
 # The effects of fp_orbit_gradient() by node and cycle, or NULL where there is no derivative.

@@ -43,7 +43,7 @@ long_run_fate <- function(x, run, effort, model, rare, given) {
   }
   fate <- settling_run(x, run, effort, model)
   # One that grows at low density recovers from any crash, unless that leaves exactly nobody.
-  if (fate$end == "dies" && rare > 0 && fate$viable && can_round_to_nothing(x)) {
+  if (all(fate$end == "dies", rare > 0, fate$viable, can_round_to_nothing(x))) {
     fate$end <- "crashes"
   }
   fate
@@ -90,7 +90,7 @@ settling_run <- function(x, run, effort, model) {
     gone <- is.nan(last) | last < -230
     end <- if (any(gone)) "dies" else if (any(last > 230)) "grows"
     if (!is.null(end) || (has_settled(logs) && stages_agree(x, run, effort, model, cycles))) {
-      viable <- all(run$initial > 0) || any(diff(logs) > 0, na.rm = TRUE)
+      viable <- any(all(run$initial > 0), diff(logs) > 0, na.rm = TRUE)
       return(list(end = end %||% "settles", cycles = cycles, gone = mean(gone), viable = viable))
     }
   }

@@ -227,8 +227,8 @@ ending_words <- function(outcome, gone = NULL, cycles = NULL) {
   }
   if (outcome == "undecided") {
     return(paste(
-      "The long run cannot be told: the population grows at low density, but crashes to numbers too",
-      "small to follow. A projection may show 0, and no real population would survive that."
+      "The long run cannot be told: the population grows at low density, but crashes to numbers",
+      "too small to follow. A projection may show 0, and no real population would survive that."
     ))
   }
   if (!isTRUE(gone < 1)) {
@@ -295,14 +295,15 @@ outlook_words <- function(known, rare) {
 shares_words <- function(outlook, clock) {
   rate <- outlook$log_lambda
   if (is.nan(rate)) {
-    return("The rates depend on the proportions of the stages: see project_population() for growth.")
+    return("The rates depend on the stages' proportions: see project_population() for growth.")
   }
   growth <- list(log_lambda = rate, lower = rate - 2 * outlook$se, upper = rate + 2 * outlook$se)
+  error <- format(outlook$se, digits = 1, scientific = 3)
   sprintf(
     "%s population %s%s, at the proportions of stages on which its rates depend.",
     if (outlook$proportional) "The" else "At low density the",
     if (rate == -Inf) "dies out" else trend_words(growth, clock),
-    if (outlook$se > 1e-9) sprintf(" (se %s in log growth)", format(outlook$se, digits = 1, scientific = 3)) else ""
+    if (outlook$se > 1e-9) sprintf(" (se %s in log growth)", error) else ""
   )
 }
 
@@ -333,8 +334,8 @@ threshold_words <- function(outlook, clock) {
   )
   sprintf(
     "%sbove a threshold of %s in total%s, it grows%s.",
-    if (isTRUE(outlook$averaged)) "In the mean environment and a" else "A", total(outlook$threshold),
-    if (isTRUE(clock_cycle(clock) > 1)) " at the start of the cycle" else "", fate
+    if (isTRUE(outlook$averaged)) "In the mean environment and a" else "A",
+    total(outlook$threshold), if (isTRUE(clock_cycle(clock) > 1)) " at the start of the cycle" else "", fate
   )
 }
 
@@ -352,7 +353,7 @@ founders_words <- function(known, unknown) {
   outlook <- known$outlook
   paste(c(
     if (!is.null(outlook$log_lambda)) {
-      c(shares_words(outlook, known), "The chances are NA, since this method holds the rates fixed.")
+      c(shares_words(outlook, known), "The chances are NA, since they assume fixed rates.")
     } else if (unknown) {
       "The chance of dying out is NA for founders above the threshold, who are not at low density."
     } else {

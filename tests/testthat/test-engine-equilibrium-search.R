@@ -105,5 +105,5 @@ test_that("a limit has its fixed point, although one cohort can escape it", {
   limited <- density_model(x, "beverton_holt", 100, weights = c(1, 0))
   expect_equal(equilibrium(limited, period = 1)$abundance, c(100, 50), tolerance = 1e-10)
   expect_identical(equilibrium(limited)$outcome[1], "unbounded")
-  expect_gt(max(project_population(limited, c(1, 1), 100)$abundance), 1e20)
+  expect_gt(max(project_population(limited, c(1, 1), 100, log = TRUE)$log_abundance), 50)
 })

@@ -192,16 +192,23 @@ static fp_attractor_kind classify_at_end(search *s) {
   return FP_UNSETTLED;
 }
 
-/* Whether a run that left the range of totals did so only by overshooting or
- * crashing: it would decline from where it rose to, or it grows when rare and
- * was rounded to nothing. Founders in only some stages may truly fade away. */
+/* Whether the total is lower some time later, through a whole swing of the
+ * stages. */
+static bool falls_back(search *s) {
+  double *x = copy_of_state(s);
+  const double peak = fp_sum(s->stages, x);
+  bool lower = fp_run_cycles(s->host, s->map, 256, x);
+  for (int c = 0; lower && c < s->stages; c++)
+    lower = fp_run_cycles(s->host, s->map, 1, x) && fp_sum(s->stages, x) < peak;
+  return lower;
+}
+
+/* Whether a run that left the range of totals did so only by overshooting, or
+ * by being rounded to nothing although it grows when rare. Founders in only
+ * some stages may truly fade away. */
 static bool is_out_of_range(search *s, const double *start, double rare) {
-  if (s->found.kind == FP_UNBOUNDED) {
-    double *x = copy_of_state(s);
-    if (!isfinite(fp_sum(s->stages, x)))
-      fp_fill(s->stages, 1, x);
-    return fp_held_growth(s->host, s->map, s->most, x) < 1 - 1e-9;
-  }
+  if (s->found.kind == FP_UNBOUNDED)
+    return falls_back(s);
   bool everywhere = true;
   for (int i = 0; i < s->stages; i++)
     everywhere &= start[i] > 0;
