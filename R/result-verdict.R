@@ -335,7 +335,8 @@ threshold_words <- function(outlook, clock) {
   sprintf(
     "%sbove a threshold of %s in total%s, it grows%s.",
     if (isTRUE(outlook$averaged)) "In the mean environment and a" else "A",
-    total(outlook$threshold), if (isTRUE(clock_cycle(clock) > 1)) " at the start of the cycle" else "", fate
+    total(outlook$threshold),
+    if (isTRUE(clock_cycle(clock) > 1)) " at the start of the cycle" else "", fate
   )
 }
 
