@@ -6,7 +6,8 @@
 
 # With `replicates`, also so many draws from the distribution that the interval stands for.
 delta_interval <- function(task, source, level, replicates = NULL) {
-  errors <- if (source$kind == "rates") rate_coordinates(source) else entry_error_coordinates(source)
+  coordinates <- if (source$kind == "rates") rate_coordinates else entry_error_coordinates
+  errors <- coordinates(source)
   exact <- !is.null(errors$gradient) && is.character(task$statistic) &&
     task$statistic %in% measures &&
     !(is_stochastic(task$x) && task$statistic == "entropy")
@@ -88,7 +89,8 @@ rate_coordinates <- function(source) {
       found$sensitivity * found$value
     }
     scaled[found$value == 0 & (!is_mean | !is_stochastic(task$x))] <- 0
-    ifelse(terms$shifted, total(ifelse(is_mean, found$sensitivity, 0)), total(scaled) / terms$centre)
+    added <- ifelse(is_mean, found$sensitivity, 0)
+    ifelse(terms$shifted, total(added), total(scaled) / terms$centre)
   }
   kinds <- rate_field(draws_of(source$model)[rates], "distribution")
   list(

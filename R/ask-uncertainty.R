@@ -51,12 +51,12 @@
 #' model, so the rates keep their correlations. The interval is percentiles over the rows, and
 #' `estimate` is still that of `x` itself. Rates without a column stay as they are.
 #'
-#' | Column | Sets |
-#' | --- | --- |
-#' | `s` | the rate `s`. If that differs by season or environment, or is [varying()], it sets the mean, in the way that an error does |
-#' | `s[2]` | the rate `s2` or `s_2`, if there is one. Otherwise `s` in the second season or environment, which may also be given by name |
-#' | `s[2,3]` | `s` in the second season of the third environment |
-#' | `survival_adult`, `survival[3]`, `move[1,2]` | for matrices without formulas, a rate of `sensitivities(x, by = "rate")` |
+#' * A column `s` sets the rate `s`. If that differs by season or environment, or is [varying()], it
+#'   sets the mean, in the way that an error does.
+#' * `s[2]` sets the rate `s2` or `s_2`, if there is one. Otherwise it sets `s` in the second season
+#'   or environment, which may also be given by name. `s[2,3]` gives a season and an environment.
+#' * Matrices without formulas have the rates of `sensitivities(x, by = "rate")`, such as
+#'   `survival_adult`. Their stages may be numbered, as in `survival[3]` and `move[1,2]`.
 #'
 #' A column that matches no rate is named in a warning, or in a message if it is the sampler's own,
 #' such as `.chain` or `lp__`. A rate that the formulas work out from other columns is not read. A

@@ -44,8 +44,8 @@ entry_ranges <- function(source) {
   c(ranges, list(totals = totals, lived = lived, rows = rows, group = group, loadings = loadings))
 }
 
-# A stage's survival is drawn as a whole, with the mean and error of the sum of its fates. The fates'
-# own draws share it out.
+# A stage's survival is drawn as a whole, with the mean and error of the sum of its fates. The
+# fates' own draws share it out.
 entries_at_scores <- function(source, scores) {
   ranges <- source$ranges
   entries <- scaled_entries(source, bounded_quantiles(scores, ranges$entries))

@@ -12,7 +12,7 @@ rate_ranges <- function(source) {
   ranges <- bounded_errors(mean, sd, lower, upper)
   warn_of_cut_errors(quoted(terms$label[terms$term[ranges$cut]]))
   first <- !duplicated(alike)
-  list(cells = lapply(ranges, `[`, first), term = terms$term[first], alike = match(alike, alike[first]))
+  list(cells = lapply(ranges, `[`, first), term = terms$term[first], alike = alike)
 }
 
 # Survival is at most 1, and a share can take at most what is left to the commonest.

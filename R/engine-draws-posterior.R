@@ -53,7 +53,7 @@ listed_columns <- function(parts) {
   if (length(parts) > 0 && all(vapply(parts, is_chain, NA))) {
     chains <- lapply(unname(parts), posterior_columns)
     if (length(unique(lapply(chains, names))) > 1) {
-      abort("names", "The chains in {.arg posterior} must have the same columns, in the same order.")
+      abort("names", "The chains in {.arg posterior} need the same columns, in the same order.")
     }
     return(stats::setNames(do.call(Map, c(c, lapply(chains, unname))), names(chains[[1]])))
   }

@@ -11,8 +11,8 @@ normal_scores <- function(source, count) {
   parts$vectors %*% (sqrt(pmax(parts$values, 0)) * crossprod(parts$vectors, scores))
 }
 
-# A list of `mean`, `sd`, `lower` and `upper`. An error is `cut` to the most that its range can hold:
-# that of a share among two individuals, or none for a mean at the end of its range.
+# A list of `mean`, `sd`, `lower` and `upper`. An error is `cut` to the most that its range can
+# hold: that of a share among two individuals, or none for a mean at the end of its range.
 bounded_errors <- function(mean, sd, lower, upper) {
   ranges <- lapply(list(mean = mean, sd = sd, lower = lower, upper = upper), rep_len, length(mean))
   room <- cbind(mean - ranges$lower, ranges$upper - mean)
@@ -23,7 +23,7 @@ bounded_errors <- function(mean, sd, lower, upper) {
   ranges
 }
 
-# A positive number below 1 may be a chance, and is kept below 1 unless its error is too wide for one.
+# A positive number below 1 may be a chance, and is kept below 1 unless its error is too wide.
 may_be_chance <- function(mean, sd) {
   mean > 0 & mean < 1 & mean * (1 - mean) > 3 * sd^2
 }

@@ -36,13 +36,14 @@ invalidity <- function(terms, values, extremes = FALSE) {
 formula_faults <- function(terms, found) {
   vital <- vital_of(terms$open)
   lived <- vital$component == "survival"
-  living <- found[, lived, drop = FALSE] %*% outer(vital$from[lived], unique(vital$from[lived]), `==`)
+  living <- t(rowsum(t(found[, lived, drop = FALSE]), vital$from[lived]))
   usual <- living[rep_len(seq_len(nrow(terms$base)), nrow(living)), , drop = FALSE]
   faults <- rowSums(-found * (found <= -1e-14)) + rowSums(excess_survival(living, usual))
   replace(faults, !is.finite(faults), Inf)
 }
 
-# A stage whose `usual` survival passes 1 by more than rounding holds clonal growth, and has no limit.
+# A stage whose `usual` survival passes 1 by more than rounding holds clonal growth, and has no
+# limit.
 excess_survival <- function(living, usual) {
   over <- living - pmax(c(usual), 1)
   over * (over > 1e-12 & usual <= rounded_survival)

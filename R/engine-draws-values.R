@@ -151,7 +151,6 @@ model_at_rates <- function(terms, values) {
 # The varying rate in column i of `base`, with another `mean`.
 moved_rate <- function(terms, i, mean) {
   rate <- draws_of(terms$model)[[colnames(terms$base)[i]]]
-  scaled_rate(
-    rate, if (is.na(terms$plus[i])) list(times = mean / rate$mean) else list(plus = mean - rate$mean)
-  )
+  changes <- list(times = mean / rate$mean, plus = mean - rate$mean)
+  scaled_rate(rate, changes[if (is.na(terms$plus[i])) "times" else "plus"])
 }

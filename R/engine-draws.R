@@ -30,33 +30,42 @@ error_source <- function(x, sizes = NULL, se = NULL, posterior = NULL, years = F
   }
   kept <- length(given) == 0
   method <- if (missing(method)) "auto" else method
-  # A method that suits only the records chooses them over other errors that the model keeps.
-  if (kept && (is.null(records_of(x)) || method %in% c("auto", error_methods(kept_errors(x))))) {
-    given <- kept_errors(x)
+  if (kept) {
+    given <- kept_for_method(x, method)
   }
   method <- fitting_method(method, error_methods(given))
-  by_entry <- !is.null(given$se) && !names_rates(given$se, x)
-  by_sample <- length(given) == 0 && (!years || !is.null(records_of(x))) || !is.null(sizes)
-  check_can_draw(x, by_entry || by_sample, low_density)
+  kind <- source_kind(x, given, years)
+  check_can_draw(x, kind %in% c("sample", "entries"), low_density)
   if (!is.null(sizes) && has_split(x)) {
     x <- with_survival_chances(x, c("survival", "entry"))
   }
   studied <- if (years) studied_years(x)
-  source <- if (by_sample) {
-    sample_source(x, sizes, method)
-  } else if (by_entry) {
-    entry_error_source(x, given$se)
-  } else if (!is.null(given$se)) {
-    rate_error_source(x, given$se)
-  } else if (!is.null(given$posterior)) {
-    posterior_source(x, given$posterior)
-  } else {
-    list(kind = "none")
-  }
+  source <- switch(kind,
+    sample = sample_source(x, sizes, method),
+    entries = entry_error_source(x, given$se),
+    rates = rate_error_source(x, given$se),
+    posterior = posterior_source(x, given$posterior),
+    none = list(kind = "none")
+  )
   c(source, list(
     model = x, method = method, years = studied, kept = kept,
     formulas = !is.null(draws_of(x)) || (has_crowded_formulas(x) && !low_density)
   ))
+}
+
+source_kind <- function(x, given, years) {
+  switch(c(names(given), "records")[1],
+    sizes = "sample",
+    se = if (names_rates(given$se, x)) "rates" else "entries",
+    posterior = "posterior",
+    records = if (years && is.null(records_of(x))) "none" else "sample"
+  )
+}
+
+# A method that suits only the records chooses them over other errors that the model keeps.
+kept_for_method <- function(x, method) {
+  kept <- kept_errors(x)
+  if (is.null(records_of(x)) || method %in% c("auto", error_methods(kept))) kept
 }
 
 # What the model keeps, as the argument that it stands for.

@@ -7,7 +7,8 @@
 #   stage_table  The attributes of the stages: see stage_table().
 #   cautions     What was assumed, left out or doubted when the model was built.
 
-# NULL, or a list that stands for arguments of uncertainty() and viability(). It holds at most one of
+# NULL, or a list that stands for arguments of uncertainty() and viability(). It has at most
+# one of
 #   rates       Standard errors named by rate, perhaps with their `correlation`.
 #   covariance  A matrix whose rows and columns are named by rate.
 #   posterior   A matrix with a row for each draw, and columns named by rate.

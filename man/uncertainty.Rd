@@ -122,14 +122,15 @@ that happens in more than 2.5\% of draws, or if an error is too wide for its ran
 
 \code{posterior} takes the draws of a Bayesian fit, as from JAGS, Stan or NIMBLE. Each row is one
 model, so the rates keep their correlations. The interval is percentiles over the rows, and
-\code{estimate} is still that of \code{x} itself. Rates without a column stay as they are.\tabular{ll}{
-   Column \tab Sets \cr
-   \code{s} \tab the rate \code{s}. If that differs by season or environment, or is \code{\link[=varying]{varying()}}, it sets the mean, in the way that an error does \cr
-   \code{s[2]} \tab the rate \code{s2} or \code{s_2}, if there is one. Otherwise \code{s} in the second season or environment, which may also be given by name \cr
-   \code{s[2,3]} \tab \code{s} in the second season of the third environment \cr
-   \code{survival_adult}, \code{survival[3]}, \code{move[1,2]} \tab for matrices without formulas, a rate of \code{sensitivities(x, by = "rate")} \cr
+\code{estimate} is still that of \code{x} itself. Rates without a column stay as they are.
+\itemize{
+\item A column \code{s} sets the rate \code{s}. If that differs by season or environment, or is \code{\link[=varying]{varying()}}, it
+sets the mean, in the way that an error does.
+\item \code{s[2]} sets the rate \code{s2} or \code{s_2}, if there is one. Otherwise it sets \code{s} in the second season
+or environment, which may also be given by name. \code{s[2,3]} gives a season and an environment.
+\item Matrices without formulas have the rates of \code{sensitivities(x, by = "rate")}, such as
+\code{survival_adult}. Their stages may be numbered, as in \code{survival[3]} and \code{move[1,2]}.
 }
-
 
 A column that matches no rate is named in a warning, or in a message if it is the sampler's own,
 such as \code{.chain} or \code{lp__}. A rate that the formulas work out from other columns is not read. A

@@ -86,7 +86,7 @@ test_that("an index names a rate, a season or an environment", {
   expect_close(draws$entries[, 2], own_entries(drawn_model(draws, 2)))
 })
 
-test_that("plain matrices, rates that are formulas and varying rates are set as update() sets them", {
+test_that("the rates of matrices, formulas and varying rates are set as by update()", {
   otter <- example_model("otter")
   expected <- vapply(c(0.6, 0.9), function(s) {
     growth_rate(update(otter, list(survival_adult = s)))$lambda

@@ -112,7 +112,7 @@ local({
       function() random_model(sample(pool, years)), both(years = TRUE)
     )
   }
-  booms <- lapply(exp(qnorm(ppoints(200))), function(f) constant_model(fertility = f, survival = 0.3))
+  booms <- lapply(qlnorm(ppoints(200)), function(f) constant_model(fertility = f, survival = 0.3))
   row(
     "3 random years, births of log sd 1", random_model(booms),
     function() random_model(sample(booms, 3)), both(years = TRUE)
@@ -120,8 +120,8 @@ local({
 
   cat(
     "",
-    "In the next table each study estimates two survivals from binomial counts, and a fertility from",
-    "a Poisson count. It gives their usual standard errors as `se` by rate, or 500 draws under",
+    "In the next table each study estimates two survivals from binomial counts, and a fertility",
+    "from a Poisson count. It gives their standard errors as `se` by rate, or 500 draws under",
     "Jeffreys' priors as `posterior`. A study that gets no interval, as from the delta method when",
     "R0 is infinite, counts as a miss.",
     "",
