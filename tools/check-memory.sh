@@ -16,7 +16,8 @@ CFLAGS = -O1 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined \
 LDFLAGS += -fsanitize=address,undefined
 FLAGS
 export R_LIBS="$scratch/library${R_LIBS:+:$R_LIBS}"
-export ASAN_OPTIONS=detect_leaks=0
+# R allocates so often that recording where is costly. A bad access still shows its own stack.
+export ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0
 # Most R functions run too few times here to repay compiling them.
 export R_ENABLE_JIT=0
 runtime=$(gcc -print-file-name=libasan.so)
