@@ -36,8 +36,8 @@ test_that("sums over environments are those of the whole gradient", {
   set.seed(4)
   for (prob in list(rep(1 / 12, 12), c(1e-4, 0, rep(0.09999, 10)))) {
     x <- random_model(wide_years(120, 12), prob = prob)
-    effort <- c(check_effort(steps = 3000), list(seed = c(1, 2)))
-    whole <- quietly(gradient_batches(x, effort, function(batches) 0), "rare")$batches
+    effort <- check_effort(steps = 3000)
+    whole <- keeping_seed(quietly(gradient_batches(x, effort, function(batches) 0), "rare"))$batches
     sums <- quietly(summed_gradient(x, effort, list(projection_of(x)), function(sums) 0), "rare")
     expect_equal(ncol(whole), 32)
     literal <- jackknife(rowsum(whole * unlist(projection_of(x)), rep(1:120^2, 12)))
