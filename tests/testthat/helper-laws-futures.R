@@ -16,15 +16,8 @@ law_of_scenarios <- function(x, case) {
     ))
     as.data.frame(found)
   }
-  fewer <- function(x, share = 0.8) changed_by(x, every_birth(x), times = share)
-  halved <- fewer(x, 0.5)
-  # A function is applied to each draw, which is slow where rates vary.
-  other <- one_of(c(
-    list(fewer(x)), if (is.null(draws_of(model))) fewer,
-    if (is.null(draws_of(model)) && stepwise && !is_crowded(model)) {
-      function(x) density_model(x, "ceiling", sum(start))
-    }
-  ))
+  halved <- changed_by(x, every_birth(x), times = 0.5)
+  other <- one_of(other_scenarios(x))
   check_alone <- function(...) {
     few <- risk(list(now = x, halved = halved), ...)
     many <- risk(list(now = x, other = other, halved = halved), ...)
@@ -54,6 +47,17 @@ law_of_scenarios <- function(x, case) {
   law_part(c("vanishing errors", kind), check_vanishing(se = errors(1e-10)))
 }
 
+# A function is applied to each draw, which is slow where rates vary.
+other_scenarios <- function(x) {
+  model <- resolve_model(x)
+  fewer <- function(x) changed_by(x, every_birth(x), times = 0.8)
+  if (!is.null(draws_of(model))) {
+    return(list(fewer(x)))
+  }
+  capped <- function(x) density_model(x, "ceiling", sum(law_start(x)))
+  c(list(fewer(x), fewer), if (length(law_rates(x)) > 0 && !is_crowded(model)) capped)
+}
+
 # A rate's mean size, or its distance from 1 if that is less.
 rate_size <- function(x, rate) {
   system <- rate_system(at_mean_rates(x))
@@ -66,6 +70,10 @@ rate_size <- function(x, rate) {
 law_of_threshold <- function(x, case) {
   model <- resolve_model(x)
   births <- every_birth(x)
+  # Extinction is for survival that sums to at most 1, so growth must be that of the same model.
+  if (length(law_rates(x)) > 0 && any(unlist(lapply(survival_of(model), colSums)) > 1)) {
+    x <- update(x, max_survival = 1)
+  }
   if (!is.null(births$component) && !in_continuous_time(model)) {
     if (law_figure(changed_by(x, births, times = 0), "lambda")[["value"]] > 1 - law_rounding) {
       return(law_entry("refused", "not mortal"))
@@ -91,7 +99,7 @@ check_threshold <- function(x) {
   law_holds(grows[1] == grows[2], "Lambda and R0 are", toString(figures["value", ]))
   # Following whole lineages that may last is slow in a random environment.
   if (!grows[1] || !is_stochastic(resolve_model(x))) {
-    law_part("extinction", also = "survival", {
+    law_part("extinction", {
       found <- extinction_probability(x, law_start(x, 1), replicates = 50)
       if (grows[1]) {
         law_holds(found$persistence > 0, "A growing population is certain to die out")
