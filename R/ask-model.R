@@ -40,6 +40,7 @@ print.fluxpop_model <- function(x, ...) {
     count <- sum(lengths(lapply(projection_of(model), sparse_values)))
     say(sprintf("It is kept sparse, as its %s nonzero entries.", big_number(count)))
   }
+  print_fates(model)
   print_details(model)
   invisible(x)
 }

@@ -1,11 +1,13 @@
 # From sightings to fates.
 
-# The `rows` for model_from_records(), the `arrivals` of recruits, and `notes` on what was counted.
+# The `rows` for model_from_records(), the `arrivals` of recruits, the `ledger`, a `summary` of what
+# was counted, and `notes` on what was left out or assumed.
 census_fates <- function(census) {
-  seen <- take_rows(census$seen, order(census$seen$who, census$seen$census))
+  check_histories(census$seen, census)
+  mistaken <- mistaken_deaths(census$seen, census)
+  seen <- take_rows(census$seen, !mistaken)
   times <- census$times
   plan <- census$plan
-  check_histories(seen, census)
   # Whether a whole step of a site starts at a census.
   visit <- function(site, at) at + (length(times$step) + 1) * site
   visits <- unique(visit(seen$site, seen$census))
@@ -16,64 +18,98 @@ census_fates <- function(census) {
   seen$fate <- replace(c(seen$stage[-1], NA), !again | c(seen$dead[-1], TRUE), NA)
   seen$gap <- ifelse(is.na(seen$fate), 0, c(diff(seen$census), 0) - 1)
   seen$vanished <- !again
-  new <- !duplicated(seen$who) & !seen$dead & covered(seen$site, seen$census - 1)
+  later <- !duplicated(seen$who) & !seen$dead & seen$census > 1
+  new <- later & covered(seen$site, seen$census - 1)
   lives <- with_gaps_filled(take_rows(seen, !seen$dead), plan$dormant)
   counted <- covered(lives$site, lives$census)
-  unvisited <- !counted & times$step[lives$census] & !lives$missed
+  lives$fated <- !lives$vanished | plan$vanished == "dead"
+  # The outcomes are those of census_ledger().
+  lives$outcome <- ifelse(counted, 2 - lives$fated, 5 - !times$step[lives$census])
+  lives$outcome[lives$census == length(times$step)] <- 3
   if (!any(counted)) {
     abort("entry", c(
       "No individual was followed from one census of its site to the next.",
       i = "Check {.arg time} and {.arg site}. All the rows of a census need the same time."
     ))
   }
-  sites <- unvisited_note(take_rows(lives, unvisited), census)
+  ledger <- census_ledger(census, seen, lives, mistaken)
+  entered <- entered_sites(take_rows(seen, later & !new), census)
+  left_out <- c(
+    unvisited_note(take_rows(lives, lives$outcome == 5), census), ledger$notes, entered$notes
+  )
   lives <- take_rows(lives, counted)
   lives$births <- breeders_only(lives, plan)
-  lives$fated <- !lives$vanished | plan$vanished == "dead"
   unborn <- is.na(lives$births) & !lives$missed
-  source <- ifelse(is.na(lives$source)[row(unborn)], col(unborn), lives$source)
-  refuse_missing(unborn, c(plan$offspring, plan$share)[source], plan, lives$row[row(unborn)])
+  asked <- unborn & !is.na(lives$source)
+  refuse_missing(asked, c(plan$offspring, plan$share)[lives$source], plan, lives$row[row(asked)])
+  unasked <- times$label[sort(unique(lives$census[rowSums(unborn & !asked) > 0]))]
   check_followed(lives, plan)
   when <- function(at) {
     list(count = rep(1, length(at)), season = times$season[at], year = times$year[at])
   }
   list(
-    rows = c(lives[c("stage", "fate", "fated", "births")], when(lives$census)),
+    rows = c(lives[c("stage", "fate", "fated", "births", "vanished")], when(lives$census)),
     arrivals = c(list(fate = seen$stage[new]), when(seen$census[new] - 1)),
+    ledger = rbind(
+      ledger$rows, ledger_of("recruits", sum(later), c(counted = sum(new), entered$counts))
+    ),
+    summary = c(census_summary(lives, sum(new), census), ledger$summary, times$note),
     notes = c(
-      census_summary(lives, sum(new), any(seen$dead), census), sites, times$note,
+      census_assumptions(lives, any(seen$dead), plan), left_out,
+      if (length(unasked) > 0) {
+        sprintf("No column of offspring or shares is named for %s.", enumerate(unasked))
+      },
       missing_births_note(sum(rowSums(unborn) > 0), plan)
     )
   )
+}
+
+# Which sightings are deaths of individuals that are alive later. They are refused unless `revived`
+# allows them.
+mistaken_deaths <- function(seen, census) {
+  living <- which(!seen$dead)
+  following <- living[findInterval(seq_along(seen$who), living) + 1]
+  mistaken <- seen$dead & !is.na(following) & seen$who[following] == seen$who
+  if (any(mistaken) && census$plan$revived == "error") {
+    first <- which(mistaken)[!duplicated(seen$who[mistaken])]
+    shown <- utils::head(first, 50)
+    when <- function(i) {
+      sprintf("%s (row %d)", census$times$label[seen$census[i]], row_number(seen$row[i], census$plan))
+    }
+    cases <- paste(
+      vapply(seen$row[shown], census$name, ""), "is dead at", when(shown), "but alive at",
+      when(following[shown])
+    )
+    abort("entry", c(
+      "Found {plural(length(first), 'individual')} recorded dead and later alive.",
+      stats::setNames(sprintf("{cases[%d]}.", seq_along(cases)), rep("x", length(cases))),
+      i = if (length(first) > length(shown)) "The error's field {.field rows} has them all.",
+      i = "If they were only not seen, use {.code revived = \"alive\"}. If a tag was used again,
+           give the second individual another."
+    ), rows = row_number(seen$row[mistaken], census$plan))
+  }
+  mistaken
 }
 
 # `seen` is in order of individual, then of census.
 check_histories <- function(seen, census) {
   same <- diff(seen$who) == 0
   label <- function(i) census$times$label[seen$census[i]]
+  row <- function(i) row_number(seen$row[i], census$plan)
   i <- which(same & diff(seen$census) == 0)[1]
   if (!is.na(i)) {
     abort("entry", c(
       "The individual with {census$name(seen$row[i])} is recorded twice at {label(i)}, in rows
-       {seen$row[i]} and {seen$row[i + 1]}.",
-      i = "If tags repeat across plots, give both columns as {.arg id}. If a year has several
-           censuses, give {.arg season}."
-    ))
-  }
-  i <- which(same & diff(seen$dead) < 0)[1]
-  if (!is.na(i)) {
-    abort("entry", c(
-      "The individual with {census$name(seen$row[i])} is dead at {label(i)} (row {seen$row[i]}), but
-       alive at {label(i + 1)} (row {seen$row[i + 1]}).",
-      i = "If it was only not seen, make that stage {.code NA}. If its tag was used again, give the
-           second individual another."
+       {row(i)} and {row(i + 1)}.",
+      i = "If tags repeat across plots or species, give both columns as {.arg id}. If a year has
+           several censuses, give {.arg season}."
     ))
   }
   i <- which(seen$dead & rowSums(seen$births, na.rm = TRUE) > 0)
   if (length(i) > 0) {
     warn("recruits", c(
       "Left out the offspring or shares in {plural(length(i), 'record')} of the dead, as in row
-       {seen$row[i[1]]}.",
+       {row(i[1])}.",
       i = "They belong with the census at the start of their step, when the parent was alive."
     ))
   }
@@ -138,19 +174,7 @@ check_followed <- function(lives, plan) {
   }
 }
 
-# A code for death that was not recognised looks like a barren stage that leads to no other.
-warn_of_dead_ends <- function(rows, plan) {
-  onward <- rows$fate != rows$stage | rowSums(rows$births, na.rm = TRUE) > 0
-  ends <- setdiff(rows$stage, c(rows$stage[which(onward)], plan$newborn, plan$known$from))
-  if (length(ends) > 0 && length(plan$death) == 0) {
-    warn("names", c(
-      "Stage {quoted(ends[1])} has no offspring and leads to no other stage.",
-      i = "If it means death, give it as {.arg death}. If it is alive, use {.code death = NA}."
-    ))
-  }
-}
-
-census_summary <- function(lives, recruits, recorded, census) {
+census_summary <- function(lives, recruits, census) {
   plan <- census$plan
   labels <- census$times$label
   steps <- length(unique(lives$census))
@@ -164,8 +188,13 @@ census_summary <- function(lives, recruits, recorded, census) {
       plural(recruits, "recruit")
     ),
     if (!is.null(plan$offspring)) {
-      sprintf("Their offspring total %s.", big_number(sum(lives$births, na.rm = TRUE)))
-    },
+      sprintf("Their offspring total %s.", big_number(known_births(lives$births)))
+    }
+  )
+}
+
+census_assumptions <- function(lives, recorded, plan) {
+  c(
     count_note(sum(lives$vanished), if (plan$vanished == "unknown") {
       "Left out the fates of %s that vanished."
     } else if (recorded) {

@@ -1,12 +1,15 @@
 # Census records, with a row or a column for each census, as one table of sightings.
 
-# The censuses, however they were laid out:
-#   seen    A row for each sighting, alive or `dead`: its `row` in the data, `who`, `site`,
-#           `census`, `stage`, `births`, and as `source` its place among a column for each census.
+# The censuses, however they were laid out. `columns` names those of `stage`, `size` and `survived`.
+#   seen    A row for each sighting, alive or `dead`, in order of individual and then of census: its
+#           `row` in the data, `who`, `site`, `census`, `stage`, `births`, and as `source` the place
+#           of each of those among the columns of offspring.
 #   times   From census_times().
 #   name    A function that words the individual in a row of the data; `site_name` likewise.
-read_census <- function(data, id, time, stage, site, season, plan) {
-  wide <- length(stage) > 1
+#   records How many were read, how many were left out, and the offspring that they hold.
+read_census <- function(data, id, time, columns, site, season, plan) {
+  lead <- columns$size %||% columns$stage
+  wide <- length(lead) > 1
   if (!wide && any(is.null(id), is.null(time))) {
     abort("argument", "Give the columns {.arg id} and {.arg time}; or, as {.arg stage}, the column
       of each census.")
@@ -16,17 +19,11 @@ read_census <- function(data, id, time, stage, site, season, plan) {
     lapply(stats::setNames(nm = names), label_column, data = data, arg = arg)
   }
   keys <- c(labels(id, "id"), labels(setdiff(sites, id), "site"))
-  seen <- if (wide) {
-    wide_sightings(data, time, stage, season, plan)
-  } else {
-    long_sightings(data, time, stage, season, plan)
-  }
-  marks <- setdiff(c("-", "--", "\u2013", "\u2014", ".", "?"), c(plan$death, plan$dormant))
-  marked <- trimws(seen$stage) %in% marks
-  seen$stage[marked] <- NA
-  clean <- unify_stages(seen["stage"], plan)
-  plan <- census_stages(clean$columns$stage, clean$plan)
-  seen$stage <- as.character(clean$columns$stage)
+  seen <- (if (wide) wide_sightings else long_sightings)(data, time, columns, season, plan)
+  seen$cell <- seq_along(seen$row)
+  staged <- sighting_stages(seen[!vapply(seen, is.null, NA)], plan)
+  seen <- staged$seen
+  plan <- staged$plan
   blank <- is.na(seen$stage)
   needed <- lapply(keys, `[`, seen$row)
   if (!wide) {
@@ -34,40 +31,100 @@ read_census <- function(data, id, time, stage, site, season, plan) {
   }
   absent <- lapply(needed, function(x) is.na(x) & !blank)
   Map(refuse_missing, absent, names(absent), list(plan), list(seen$row))
-  check_unseen(seen, blank)
+  check_unseen(seen, blank, plan)
   broken <- Reduce(`|`, absent, FALSE)
+  records <- list(
+    total = length(blank), blank = sum(blank), broken = sum(broken),
+    offspring = sum(seen$births, na.rm = TRUE), lost = sum(seen$births[broken, ], na.rm = TRUE)
+  )
   seen <- take_rows(seen, !broken & !blank)
   if (length(seen$row) == 0) {
     abort("entry", "No row of {.arg data} is complete and has a stage.")
   }
-  times <- census_times(seen$time, seen$season)
+  seen$who <- if (is.null(id)) seen$row else row_keys(keys[id])[seen$row]
+  days <- if (!wide && is.null(season)) joined_field_days(seen$time, seen$who)
+  times <- census_times(days$time %||% seen$time, seen$season)
   seen$time <- seen$season <- NULL
   seen$census <- times$census
-  seen$who <- if (is.null(id)) seen$row else row_keys(keys[id])[seen$row]
   seen$site <- row_keys(keys[sites], nrow(data))[seen$row]
   seen$dead <- seen$stage %in% plan$death
-  used <- c(id, sites, stage, plan$offspring, plan$share, if (!wide) c(time, season))
-  others <- as.list(data)[setdiff(names(data), used)]
-  others <- Filter(is_plain_column, others)
-  if (is.null(site)) {
-    warn_of_lost_groups(others, seen, times)
-  }
-  if (!wide) {
-    warn_of_other_deaths(others, seen$row[!seen$dead])
-  }
+  seen <- take_rows(seen, order(seen$who, seen$census))
+  used <- c(id, sites, unlist(columns), plan$offspring, plan$share, plan$by)
+  used <- c(used, if (!wide) c(time, season))
+  report_unused(data, used)
+  check_sightings(seen, unused_columns(data, used), lead, if (is.null(site)) times, plan)
   word <- function(columns, row) {
     paste(columns, vapply(keys[columns], function(key) quoted(key[row]), ""), collapse = ", ")
   }
+  places <- length(unique(seen$site))
   list(
-    seen = seen, times = times, plan = plan, guessed_sites = is.null(site),
-    name = function(row) if (is.null(id)) paste("row", row) else word(id, row),
+    seen = seen, times = times, plan = plan, guessed_sites = is.null(site), records = records,
+    name = function(row) if (is.null(id)) paste("row", row_number(row, plan)) else word(id, row),
     site_name = function(row) word(sites, row),
     notes = c(
+      days$note,
+      if (places > 1) sprintf("Pooled the %s in %s.", plural(places, "site"), enumerate(quoted(sites))),
       count_note(sum(broken), "Left out %s with missing values.", "record"),
-      count_note(sum(marked), "Took %s such as a dash as not seen.", "mark"),
-      if (!wide) count_note(sum(blank & !marked), "Took %s with no stage as not seen.", "row")
+      count_note(staged$marks, "Took %s such as a dash as not seen.", "mark"),
+      if (!wide) count_note(sum(blank) - staged$marks, "Took %s with no stage as not seen.", "row")
     )
   )
+}
+
+# The sightings with a `stage` from their label, size and survival; the `plan` that goes with them;
+# and how many `marks` stood for not seen.
+sighting_stages <- function(seen, plan) {
+  if (!is.null(plan$classes)) {
+    seen$stage <- size_stages(seen$size, seen$stage, seen$row, plan)
+    seen$size <- NULL
+  }
+  marks <- setdiff(unseen_marks, c(plan$death, plan$dormant))
+  distinct <- unique(seen$stage)
+  marked <- seen$stage %in% distinct[trimws(distinct) %in% marks]
+  seen$stage[marked] <- NA
+  clean <- unify_stages(seen["stage"], plan)
+  plan <- census_stages(clean$columns$stage, clean$plan)
+  seen$stage <- as.character(clean$columns$stage)
+  if (!is.null(seen$alive)) {
+    dead <- !is.na(seen$stage) & seen$stage %in% plan$death
+    refuse_living_dead(dead & seen$alive %in% TRUE, seen$row, plan)
+    seen$staged <- !is.na(seen$stage) & !dead
+    plan$death <- union(plan$death, "dead")
+    seen$stage[seen$alive %in% FALSE] <- "dead"
+    hidden <- seen$alive %in% TRUE & is.na(seen$stage)
+    if (is.null(plan$dormant)) {
+      plan$unstaged <- seen$row[hidden]
+    } else {
+      seen$stage[hidden] <- plan$dormant
+      seen$births[hidden & is.na(seen$births) & !is.na(seen$source)] <- 0
+    }
+  }
+  list(seen = seen, plan = plan, marks = sum(marked & is.na(seen$stage)))
+}
+
+# The checks by structure. `times` is NULL if the sites were given.
+check_sightings <- function(seen, others, lead, times, plan) {
+  warn_of_slips(seen["stage"], plan)
+  if (!is.null(seen$alive)) {
+    check_survived(seen, plan)
+  }
+  wide <- length(lead) > 1
+  others <- if (wide) {
+    wide_others(others, lead, seen)
+  } else {
+    stats::setNames(rep(list(lapply(others, `[`, seen$row)), 2), c("fixed", "changing"))
+  }
+  if (!is.null(times)) {
+    warn_of_lost_groups(others$fixed, seen, times)
+  }
+  warn_of_other_deaths(others$changing, seen, plan)
+  if (wide) {
+    others$fixed <- Filter(Negate(is.numeric), others$fixed)
+  }
+  # A column that follows from when an individual was first or last seen is part of its history.
+  last <- length(seen$who) + 1 - match(seen$who, rev(seen$who))
+  ends <- list(seen$census[match(seen$who, seen$who)], 2 * seen$census[last] + seen$dead[last])
+  warn_of_groups(others$fixed, seen$who, c(seen[c("stage", "site")], ends))
 }
 
 # The plan with the labels of death and dormancy, and the order of the living stages.
@@ -88,112 +145,29 @@ site_columns <- function(data, id, site) {
   if (!is.null(site)) {
     return(if (!isFALSE(site)) check_choices(site, names(data)) else character())
   }
-  usual <- "^(site|plot|quadrat|transect|population)([ ._]?id)?$"
-  named <- names(data)[grepl(usual, label_key(names(data)))]
-  named <- setdiff(named, if (length(id) == 1) id)
+  named <- setdiff(names(data)[is_site_name(names(data))], if (length(id) == 1) id)
   if (length(named) > 0) named else as.character(id[-length(id)])
 }
 
-# Any of the other `columns` may mark sites, if no individual changes its value. The sign is a group
-# of five or more living that has no record at the next census, although their own site has.
-warn_of_lost_groups <- function(columns, seen, times) {
-  first <- match(seen$who, seen$who)
-  visit <- function(group) seen$census + (length(times$step) + 1) * group
-  followed <- function(group) (visit(group) + 1) %in% visit(group)
-  due <- !seen$dead & times$step[seen$census] & followed(seen$site)
-  for (name in names(columns)) {
-    values <- columns[[name]][seen$row]
-    group <- match(values, values)
-    lost <- if (identical(group, group[first])) which(due & !is.na(values) & !followed(group))
-    sizes <- tabulate(match(visit(group)[lost], visit(group)[lost]))
-    if (max(sizes) >= 5) {
-      i <- lost[which.max(sizes)]
-      warn("sites", c(
-        "All {max(sizes)} individuals with {name} {quoted(values[i])} are gone at
-         {times$label[seen$census[i] + 1]}. Those not seen again were counted as dead.",
-        i = "If they were not looked for, give that column as {.arg site}. If they were, use
-             {.code site = FALSE}."
-      ))
-    }
-  }
-}
-
-# The dead may keep their last stage, and be marked in another column. A column of fates speaks of
-# the next census instead.
-warn_of_other_deaths <- function(columns, living) {
-  later <- grepl("fate|next|surv|destino|outcome", label_key(names(columns)))
-  for (name in names(columns)[!later]) {
-    values <- columns[[name]][living]
-    distinct <- unique(values)
-    key <- label_key(as.character(distinct))
-    dead <- switch(label_key(name),
-      alive = , live = , living = key %in% c("0", "false", "no", "n"),
-      dead = key %in% c("1", "true", "yes", "y"),
-      is_death_label(key)
-    )
-    rows <- living[values %in% distinct[dead]]
-    if (length(rows) > 0) {
-      warn("implausible", c(
-        "The column {quoted(name)} marks {plural(length(rows), 'row')} as dead, first row {rows[1]},
-         but only {.arg stage} was read: they were counted as alive at that census.",
-        i = "If they were dead by then, make their stage {.val dead}."
-      ))
-    }
-  }
-}
-
-check_unseen <- function(seen, blank) {
-  parent <- which(blank & rowSums(seen$births, na.rm = TRUE) > 0)[1]
-  if (!is.na(parent)) {
+check_unseen <- function(seen, blank, plan) {
+  parents <- seen$row[blank & rowSums(seen$births, na.rm = TRUE) > 0]
+  if (length(parents) > 0) {
     abort("entry", c(
-      "Row {seen$row[parent]} has offspring or a share of them at a census where it has no stage.",
+      "Row {row_number(parents[1], plan)} has offspring or a share of them at a census where it has
+       no stage.",
+      i = if (length(parents) > 1) "So it is in {plural(length(parents), 'record')} in all.",
       i = "A blank stage means that the individual was not seen. Fill in its stage."
     ))
   }
 }
 
-long_sightings <- function(data, time, stage, season, plan) {
+long_sightings <- function(data, time, columns, season, plan) {
+  read <- function(arg, how) if (!is.null(columns[[arg]])) how(data, columns[[arg]], arg)
+  births <- birth_columns(data, plan)
   list(
-    row = seq_len(nrow(data)), stage = data_column(data, stage, "stage"),
-    time = time_values(data_column(data, time, "time")),
+    row = seq_len(nrow(data)), stage = read("stage", data_column), size = read("size", data_column),
+    alive = read("survived", flag_column), time = time_values(data_column(data, time, "time")),
     season = if (!is.null(season)) label_column(data, season, "season"),
-    births = birth_columns(data, plan), source = rep(NA_integer_, nrow(data))
+    births = births, source = col(births)
   )
-}
-
-wide_sightings <- function(data, time, stage, season, plan) {
-  count <- length(stage)
-  columns <- lapply(stage, data_column, data = data, arg = "stage")
-  # Columns that were made factors one by one have no order in common.
-  alike <- all(vapply(columns, function(x) identical(levels(x), levels(columns[[1]])), NA))
-  each <- function(x, arg) {
-    if (!is.atomic(x) || length(x) != count || anyNA(x)) {
-      bad_argument(x, arg, "a vector with a value for each column in `stage`")
-    }
-    rep(x, each = nrow(data))
-  }
-  numbered <- if (is.null(season)) label_numbers(stage)
-  list(
-    row = rep(seq_len(nrow(data)), count),
-    stage = unlist(if (alike) columns else lapply(columns, as.character), use.names = FALSE),
-    time = each(time_values(time %||% numbered %||% if (is.null(season)) seq_len(count)), "time"),
-    season = if (!is.null(season)) each(unify_labels(list(season))[[1]], "season"),
-    births = wide_births(data, count, plan), source = rep(seq_len(count), each = nrow(data))
-  )
-}
-
-wide_births <- function(data, count, plan) {
-  sources <- c(plan$offspring, plan$share)
-  if (length(sources) == 0) {
-    return(matrix(0, nrow(data) * count, 0))
-  }
-  arg <- if (plan$shared) "share" else "offspring"
-  if (!length(sources) %in% (count - 0:1)) {
-    bad_argument(sources, arg, "a column for each census, or for each but the last")
-  }
-  if (!plan$shared && length(plan$newborn) != 1) {
-    bad_argument(plan$newborn, "newborn", "one stage")
-  }
-  values <- unlist(lapply(sources, amount_column, data = data, arg = arg))
-  cbind(values[seq_len(nrow(data) * count)])
 }

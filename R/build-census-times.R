@@ -4,7 +4,10 @@
 label_numbers <- function(labels) {
   pattern <- "^([^0-9]*)([0-9]+([.][0-9]+)?)([^0-9]*)$"
   if (all(grepl(pattern, labels)) && length(unique(sub(pattern, "\\1 \\4", labels))) == 1) {
-    as.numeric(sub(pattern, "\\2", labels))
+    digits <- sub(pattern, "\\2", labels)
+    numbers <- as.numeric(digits)
+    # Years of two digits may pass the end of a century.
+    if (all(c("99", "00") %in% digits)) numbers + ifelse(numbers < 50, 2000, 1900) else numbers
   }
 }
 
@@ -23,19 +26,36 @@ worded_times <- function(x) {
   labels <- setdiff(as.character(x), NA)
   values <- suppressWarnings(as.numeric(labels))
   if (anyNA(values)) {
-    dated <- all(grepl("^[0-9]{4}-[0-9]{2}-[0-9]{2}$", labels))
-    values <- if (dated) as.Date(labels, "%Y-%m-%d") else label_numbers(labels)
+    values <- label_numbers(labels)
   }
-  if (!is.null(values) && !anyNA(values)) {
-    return(values[match(as.character(x), labels)])
+  readings <- if (is.null(values)) date_readings(labels) else list(values)
+  if (is.factor(x) && is.null(values) && !all(grepl("^[0-9]{4}-[0-9]{2}-[0-9]{2}$", labels))) {
+    # Levels in time order number the censuses, unless some are days of the same one.
+    spaced <- function(dates) {
+      gaps <- as.numeric(diff(dates[order(match(labels, levels(x)))]))
+      all(gaps > max(gaps, 0) / 20)
+    }
+    if (length(readings) == 0 || any(vapply(readings, spaced, NA))) {
+      return(x)
+    }
   }
-  if (!is.factor(x)) {
+  if (length(readings) > 1) {
+    i <- which(readings[[1]] != readings[[2]])[1]
+    ways <- paste0(names(readings), " (", vapply(readings, function(own) format(own[i]), ""), ")")
     abort("entry", c(
-      "{.arg time} has {enumerate(quoted(labels), 4)}, whose order is not clear.",
-      i = "Use numbers, dates, or a factor with its levels in time order."
+      "{.arg time} has dates such as {quoted(labels[i])}, which could be
+       {paste(ways, collapse = ' or ')}.",
+      i = "Convert the column with {.fn as.Date} and its {.arg format}, or name the months."
     ))
   }
-  x
+  if (length(readings) == 0) {
+    abort("entry", c(
+      "{.arg time} has {enumerate(quoted(labels), 4)}, whose order is not clear.",
+      i = "Use numbers; dates such as 2021-06-15, 15/06/2021 or 15 June 2021; or a factor with its
+           levels in time order."
+    ))
+  }
+  readings[[1]][match(as.character(x), labels)]
 }
 
 # The `census` of each sighting; and for each census in time order its `label`, `year` and `season`,

@@ -76,26 +76,38 @@
 census_model <- function(data, id = NULL, time = NULL, stage = "stage", offspring = "offspring",
                          newborn, death = NULL, share = NULL, breeding = NULL, recruits = NULL,
                          site = NULL, season = NULL, pool = TRUE, dormant = NULL,
-                         vanished = "dead", known = NULL, omit_missing = FALSE, step = NULL) {
+                         vanished = "dead", known = NULL, omit_missing = FALSE, step = NULL,
+                         size = NULL, breaks = NULL, survived = NULL, by = NULL,
+                         revived = "error") {
   if (missing(data) || !is.data.frame(data) || nrow(data) == 0) {
     bad_argument(if (!missing(data)) data, "data", "a data frame with at least one row")
   }
   if (missing(offspring)) {
     offspring <- default_offspring(data, share, breeding)
   }
+  if (is.null(size) != is.null(breaks)) {
+    abort("argument", "Give the column {.arg size} and the bounds of its classes, {.arg breaks},
+      together.")
+  }
+  columns <- list(stage = if (is.null(size) || !missing(stage)) stage, size = size, survived = survived)
+  if (length(columns$size %||% columns$stage) == 0) {
+    bad_argument(stage, "stage", "the name of a column")
+  }
   plan <- record_plan(
     death, if (!missing(newborn)) newborn, offspring, share, breeding, recruits, known, pool,
-    omit_missing
+    omit_missing, breaks
   )
   plan$vanished <- check_choice(vanished, c("dead", "unknown"))
   plan$dormant <- if (!is.null(dormant)) clean_text(check_string(dormant))
-  keeping_cautions({
-    census <- read_census(data, id, time, stage, site, season, plan)
+  plan$revived <- check_choice(revived, c("error", "alive"))
+  models_by(data, by, plan, function(data, plan) {
+    census <- read_census(data, id, time, columns, site, season, plan)
     fates <- census_fates(census)
     found <- with_births(fates$rows, fates$arrivals, census$plan)
-    warn_of_dead_ends(found$rows, census$plan)
     x <- model_from_records(found$rows, census$plan)
-    with_step(with_account(x, c(fates$notes, census$notes, found$notes)), step)
+    notes <- c(plan$notes, fates$notes, census$notes, found$notes)
+    x <- with_account(x, rbind(fates$ledger, found$ledger), notes, fates$summary)
+    with_step(x, step)
   })
 }
 

@@ -32,8 +32,8 @@ missing_births_note <- function(count, plan) {
   }, "row")
 }
 
-# The `rows`, with a column of `births` for each newborn stage, and `notes`. The `arrivals` are
-# rows of recruits, whose fate is the stage in which they appeared.
+# The `rows`, with a column of `births` for each newborn stage, and `notes`; for shared births, a
+# `ledger` too. The `arrivals` are rows of recruits, whose fate is the stage in which they appeared.
 with_births <- function(rows, arrivals, plan) {
   if (plan$shared) {
     return(shared_births(rows, arrivals, plan))
@@ -82,7 +82,15 @@ shared_births <- function(rows, arrivals, plan) {
   } else {
     paste("by", enumerate(quoted(plan$share), 3))
   }
-  list(rows = rows, notes = c(
+  seen <- is.null(plan$recruits)
+  ledger <- ledger_of("offspring", sum(if (seen) arrivals$count else plan$recruits), c(
+    counted = sum(rows$births), `with no possible parent` = orphans,
+    `first seen in other stages` = if (seen) sum(arrivals$count[is.na(sort)]) else 0
+  ))
+  list(rows = rows, ledger = ledger, notes = c(
+    if (!seen) {
+      count_note(sum(arrivals$count), "Used `recruits` in place of the %s in the records.", "recruit")
+    },
     sprintf("Shared %s %s.", plural(sum(totals[whole > 0, ]), "recruit"), by),
     if (is.null(plan$recruits)) {
       count_note(

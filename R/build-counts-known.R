@@ -64,3 +64,38 @@ placed_rates <- function(known, seasons, years) {
   }
   known
 }
+
+# The placed rates, with those of the dormant stage, pooled over the years, for each year in which
+# nobody was seen to be dormant. Nobody can be at the first census.
+with_pooled_dormancy <- function(known, rows, season, years, plan) {
+  year <- position_in(rows$year, years)
+  dormant <- rows$stage == plan$dormant & rows$fated
+  filled <- NULL
+  for (now in unique(season[dormant])) {
+    own <- take_rows(rows, dormant & season == now)
+    given <- known$year[known$from == plan$dormant & known$season == now]
+    lacking <- setdiff(seq_along(years), c(year[dormant & season == now], given))
+    fates <- union(plan$dormant, own$fate[!is.na(own$fate)])
+    births <- colSums(own$births) / max(1, sum(own$born))
+    bred <- which(births > 0)
+    sorts <- unique(plan$newborn[bred])
+    rates <- list(
+      to = c(fates, sorts), component = rep(c("survival", "fertility"), lengths(list(fates, sorts))),
+      value = c(
+        tabulate(match(own$fate, fates), length(fates)) / length(own$fate),
+        sum_by(births[bred], match(plan$newborn[bred], sorts), length(sorts))
+      )
+    )
+    for (then in lacking) {
+      more <- c(rates, list(from = plan$dormant, season = now, year = then))
+      known[names(more)] <- Map(c, known[names(more)], lapply(more, rep_len, length(rates$to)))
+    }
+    filled <- union(filled, lacking)
+  }
+  if (length(filled) > 0) {
+    note_caution("dormant", "No individual is known to be in stage {quoted(plan$dormant)} in
+      {enumerate(years[sort(filled)])}, so its rates then are those of the other years, pooled, and
+      are taken as known.")
+  }
+  known
+}

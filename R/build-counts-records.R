@@ -9,6 +9,9 @@ model_from_records <- function(rows, plan) {
   season <- position_in(rows$season, seasons)
   rows$born <- !is.na(rowSums(rows$births))
   rows$births[!rows$born, ] <- 0
+  if (!is.null(years) && !is.null(plan$dormant)) {
+    known <- with_pooled_dormancy(known, rows, season, years, plan)
+  }
   stages <- observed_stages(rows, season, known, plan)
   x <- empty_model(stages, seasons, years)
   year <- if (is.null(years)) 1 else position_in(rows$year, years)
@@ -23,6 +26,7 @@ model_from_records <- function(rows, plan) {
     at$half * (known$component == "survival")
   tally <- lapply(tally_rows(rows, at, 1, 1), c)
   check_observed(x, tally, known$column)
+  warn_of_odd_fates(rows, plan)
   design <- with_fixed_entries(record_design(rows, tally, plan), fixed, known$value)
   design$entries <- 2 * at$half
   x <- with_entries(x, design_means(design))
@@ -60,7 +64,8 @@ observed_stages <- function(rows, season, known, plan) {
   order <- union(c(setdiff(known$from, plan$order), plan$order), c(stage, plan$newborn))
   unused <- setdiff(order, c(stage, plan$newborn))
   if (length(unused) > 0) {
-    inform("counted", "Left out {enumerate(quoted(unused))}, which no individual enters or leaves.")
+    note_caution("counted", "Left out {enumerate(quoted(unused))}, which no individual enters or
+      leaves.")
   }
   each <- unname(split(stage, as_factor(when, as.character(seq_len(count)))))
   each[[1]] <- c(each[[1]], setdiff(plan$newborn, stage))
@@ -136,6 +141,7 @@ check_observed <- function(x, tally, known) {
     "Stage {quoted(nodes$stage[node])} has no observations{when}, so its fate is unknown.",
     i = "Check its spelling and {.arg death}, merge it with another stage, or give its rates as
          {.arg known}.",
+    i = if (grepl("^[0-9]*[.][0-9]+$", nodes$stage[node])) "For measured sizes, give {.arg breaks}.",
     i = if (is_random(x)) "Or pool the years, with {.code pool = TRUE}."
   ))
 }

@@ -36,7 +36,8 @@ refuse_missing <- function(absent, name, plan, rows = seq_along(absent)) {
   first <- which(absent)[1]
   if (!is.na(first) && !plan$omit) {
     abort("entry", c(
-      "The column {quoted(rep_len(name, length(absent))[first])} is missing in row {rows[first]}.",
+      "The column {quoted(rep_len(name, length(absent))[first])} is missing in row
+       {row_number(rows[first], plan)}.",
       i = "Use {.code omit_missing = TRUE} to leave out what is missing."
     ))
   }
@@ -47,8 +48,8 @@ count_note <- function(count, template, ...) {
   if (count > 0) sprintf(template, plural(count, ...))
 }
 
-# The `rows` and `plan` for model_from_records(), and `notes` on what was set aside.
-fate_rows <- function(data, plan, stage, fate, count, season, year) {
+# The `rows` and `plan` for model_from_records(), the `ledger`, and `notes` on what was set aside.
+fate_rows <- function(data, plan, stage, fate, count, season, year, survived) {
   if (!is.data.frame(data) || nrow(data) == 0) {
     bad_argument(data, "data", "a data frame with at least one row, or a table of counts")
   }
@@ -63,9 +64,11 @@ fate_rows <- function(data, plan, stage, fate, count, season, year) {
       read(data, name, default)
     }
   }
-  clean <- unify_stages(
-    list(stage = data_column(data, stage, "stage"), fate = data_column(data, fate, "fate")), plan
-  )
+  ends <- list(stage = data_column(data, stage, "stage"), fate = data_column(data, fate, "fate"))
+  if (!is.null(plan$classes)) {
+    ends <- lapply(ends, size_stages, NULL, seq_len(nrow(data)), plan)
+  }
+  clean <- unify_stages(ends, plan)
   plan <- clean$plan
   plan$order <- stage_order(clean$columns$stage, plan)
   rows <- c(lapply(clean$columns, as.character), list(
@@ -73,8 +76,16 @@ fate_rows <- function(data, plan, stage, fate, count, season, year) {
     season = optional(season, "season", label_column) %||% rep(1, nrow(data)),
     year = optional(year, "year", label_column)
   ))
-  rows$fated <- !is.na(rows$fate) | anyNA(plan$death)
-  rows$fate[rows$fate %in% plan$death] <- NA
+  warn_of_slips(rows[c("stage", "fate")], plan, replace(rows$count, is.na(rows$count), 0))
+  alive <- if (!is.null(survived)) flag_column(data, survived, "survived") else rep(NA, nrow(data))
+  if (length(plan$death) == 0 && !is.null(survived)) {
+    plan$death <- Filter(is_death_label, unique(rows$fate))
+  }
+  dead <- rows$fate %in% plan$death & !(is.na(rows$fate) & alive %in% TRUE)
+  refuse_living_dead(dead & alive %in% TRUE, seq_along(dead), plan)
+  dead <- dead | alive %in% FALSE
+  rows$fated <- !is.na(rows$fate) | dead
+  rows$fate[dead] <- NA
   rows$births <- birth_columns(data, plan)
   check_fate_rows(rows, plan)
   recruit <- is.na(rows$stage) & !is.na(rows$fate) & rowSums(rows$births, na.rm = TRUE) == 0
@@ -85,37 +96,69 @@ fate_rows <- function(data, plan, stage, fate, count, season, year) {
   Map(refuse_missing, absent, list(stage, count, season, year), list(plan))
   whole <- !Reduce(`|`, absent[lengths(absent) > 0])
   kept <- whole & !recruit
-  refuse_missing(kept & !rows$fated, fate, plan)
+  unfated <- kept & !rows$fated
+  if (any(unfated) && !any(dead) && !plan$omit) {
+    abort("entry", c(
+      "The column {quoted(fate)} is missing in row {row_number(which(unfated)[1], plan)}, and no row
+       records a death.",
+      i = "If a missing fate means death, use {.code death = NA}."
+    ))
+  }
+  refuse_missing(unfated, fate, plan)
   unborn <- is.na(rows$births) & kept
   refuse_missing(unborn, c(plan$offspring, plan$share)[col(unborn)], plan, row(unborn))
   if (!any(kept)) {
     abort("entry", "No row of {.arg data} is complete and has a stage.")
   }
-  notes <- c(
-    count_note(sum(!whole), "Left out %s with missing values.", "row"),
-    count_note(sum(kept & !rows$fated), "Left out the missing fates of %s.", "row"),
+  used <- c(stage, fate, count, season, year, survived, plan$offspring, plan$share, plan$by)
+  report_unused(data, used)
+  others <- take_rows(unused_columns(data, c(used, "season", "year")), kept)
+  warn_of_lost_deaths(others, unfated[kept])
+  warn_of_groups(others, NULL, take_rows(rows[c("stage", "fate", "season")], kept))
+  found <- with_births(take_rows(rows, kept), take_rows(rows, recruit & whole), plan)
+  held <- function(chosen) sum(rows$count[chosen], na.rm = TRUE)
+  # Where a row stands for a group, its members are counted too.
+  rows_note <- function(chosen, template) {
+    members <- if (held(chosen) != sum(chosen)) sprintf(" (%s)", plural(held(chosen), "individual"))
+    count_note(sum(chosen), paste0(template, members, "."), "row")
+  }
+  born <- rows$births[kept, , drop = FALSE]
+  offspring <- c(
+    counted = known_births(born),
+    `in rows with missing values` = sum(rows$births[!kept, ], partial_births(born), na.rm = TRUE)
+  )
+  ledger <- rbind(
+    ledger_of("fates", held(TRUE), c(
+      counted = held(kept & rows$fated), missing = held(unfated), recruits = held(recruit & whole),
+      `in rows with missing values` = held(!whole)
+    )),
+    if (!plan$shared) ledger_of("offspring", sum(rows$births, na.rm = TRUE), offspring),
+    found$ledger
+  )
+  list(rows = found$rows, plan = plan, ledger = ledger, notes = c(
+    rows_note(!whole, "Left out %s with missing values"),
+    rows_note(unfated, "Left out the missing fates of %s"),
     missing_births_note(sum(rowSums(unborn) > 0), plan),
-    count_note(sum(rows$count[recruit & whole]), paste(
+    if (!plan$shared) left_out_notes(offspring[2], "offspring", "offspring"),
+    count_note(held(recruit & whole), paste(
       "Rows with no stage hold %s, left out of survival.",
       if (!plan$shared) "Fertility comes from `offspring` alone."
-    ), "recruit")
-  )
-  arrivals <- take_rows(rows, recruit & whole)
-  found <- with_births(take_rows(rows, kept), arrivals, plan)
-  list(rows = found$rows, plan = plan, notes = c(notes, found$notes))
+    ), "recruit"),
+    found$notes
+  ))
 }
 
 check_fate_rows <- function(rows, plan) {
   dead <- which(!is.na(rows$stage) & rows$stage %in% plan$death)[1]
   if (!is.na(dead)) {
-    abort("entry", "Row {dead} of {.arg data} starts dead. Leave such rows out, or leave the stage
-      blank if it is a recruit.")
+    abort("entry", "Row {row_number(dead, plan)} of {.arg data} starts dead. Leave such rows out, or
+      leave the stage blank if it is a recruit.")
   }
   count <- rows$count
   bad <- which(count != round(count) | (count == 0 & rowSums(rows$births) > 0))[1]
   if (!is.na(bad)) {
-    abort("entry", "Row {bad} of {.arg data} has a count of {count[bad]}. A count is a whole number,
-      and above 0 if there are offspring.")
+    abort("entry", "Row {row_number(bad, plan)} of {.arg data} has a count of {count[bad]}. A count
+      is a whole number, and above 0 if there are offspring.")
   }
 }
 

@@ -84,32 +84,45 @@ count_model <- function(data, death, newborn, stage = "stage", fate = "fate",
                         offspring = "offspring",
                         count = "count", season = "season", year = "year",
                         share = NULL, breeding = NULL, recruits = NULL, known = NULL,
-                        pool = FALSE, omit_missing = FALSE, step = NULL) {
+                        pool = FALSE, omit_missing = FALSE, step = NULL,
+                        survived = NULL, by = NULL, breaks = NULL) {
   tabled <- !missing(data) && is_fate_table(data, stage)
-  if (any(missing(data), missing(death) & !tabled)) {
+  if (any(missing(data), missing(death) & !tabled & is.null(survived))) {
     abort("argument", "Give {.arg data}, and the fate that means {.arg death}.")
+  }
+  if (!is.data.frame(data) || tabled) {
+    for (arg in names(Filter(length, list(survived = survived, by = by, breaks = breaks)))) {
+      abort("argument", "{.arg {arg}} needs a data frame with a row for each individual or group.")
+    }
   }
   if (missing(offspring) && any(tabled, !is.null(c(share, breeding)))) {
     offspring <- NULL
   }
   plan <- record_plan(
     if (!missing(death)) death, if (!missing(newborn)) newborn, offspring, share, breeding,
-    recruits, known, pool, omit_missing
+    recruits, known, pool, omit_missing, breaks
   )
-  keeping_cautions({
+  models_by(data, by, plan, function(data, plan) {
     found <- if (tabled) {
       table_rows(data, plan)
     } else {
-      fate_rows(data, plan, stage, fate, count, season, year)
+      fate_rows(data, plan, stage, fate, count, season, year, survived)
     }
     x <- model_from_records(found$rows, found$plan)
-    with_step(with_account(x, found$notes), step)
+    with_step(with_account(x, found$ledger, c(plan$notes, found$notes)), step)
   })
 }
 
 # The arguments that say how records become rates.
-record_plan <- function(death, newborn, offspring, share, breeding, recruits, known, pool, omit) {
+record_plan <- function(death, newborn, offspring, share, breeding, recruits, known, pool, omit,
+                        breaks) {
   shared <- !is.null(c(share, breeding))
+  classes <- size_classes(breaks)
+  notes <- NULL
+  if (!is.null(classes) && is.null(newborn) && any(shared, !is.null(offspring))) {
+    newborn <- classes$labels[1]
+    notes <- sprintf("Took offspring to enter the smallest class, %s.", quoted(newborn))
+  }
   check_birth_arguments(newborn, offspring, shared, recruits)
   labels <- list(death = death, newborn = newborn, breeding = breeding)
   for (arg in names(Filter(Negate(is.null), labels))) {
@@ -119,6 +132,7 @@ record_plan <- function(death, newborn, offspring, share, breeding, recruits, kn
   }
   c(lapply(labels, as.character), list(
     offspring = offspring, share = share, shared = shared, recruits = recruits,
+    classes = classes, notes = notes,
     known = known_rates(known), pool = check_flag(pool), omit = check_flag(omit, "omit_missing")
   ))
 }
@@ -147,14 +161,4 @@ unify_stages <- function(columns, plan) {
   plan[named] <- clean[named]
   plan$known[c("from", "to")] <- clean[c("from", "to")]
   list(columns = clean[names(columns)], plan = plan)
-}
-
-# The model with an account of what was counted, which is also shown.
-with_account <- function(x, notes) {
-  if (length(notes) > 0) {
-    account <- paste(trimws(notes), collapse = " ")
-    inform("counted", "{account}")
-    x$records$account <- account
-  }
-  x
 }

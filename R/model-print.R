@@ -47,3 +47,21 @@ print_details.fluxpop_periodic <- function(x) {
     print(x$projection[[1]], digits = 4)
   }
 }
+
+# Prints the table of stages by fates of a model that was counted from records.
+print_fates <- function(x) {
+  tables <- fate_tables(x)
+  if (sum(lengths(tables)) > 2000) {
+    return(say("The table of stages by fates is too large to show."))
+  }
+  for (i in seq_along(tables)) {
+    say(sprintf(
+      "Fates counted%s%s (from columns to rows):",
+      if (length(tables) > 1) paste(" in season", quoted(names(tables)[i])) else "",
+      if (year_count(x) > 1) ", over all years" else ""
+    ))
+    shown <- tables[[i]]
+    shown[] <- vapply(round(shown, 2), big_number, "")
+    print(shown, quote = FALSE, right = TRUE)
+  }
+}

@@ -17,6 +17,8 @@
 #   years     Where years were pooled: `size`, `parents` and `counts` again, as matrices with a
 #             named column for each year. Their rows sum to the tally.
 #   account   A string that says what was counted.
+#   ledger    A data frame of what became of each `unit` (records, fates, individuals, recruits and
+#             offspring): the `count` with each `outcome`, which is "counted" or a reason why not.
 
 # The fields of the design. `weight` is each kind's part of its stratum, in any units.
 sample_design <- function(size, stratum, weight, kind, entry, amount, poisson) {
@@ -63,6 +65,30 @@ extras_are_intact <- function(records, columns) {
     is.null(tally) ||
       all(sound(tally, 1), is.logical(known), !anyNA(known), length(known) == records$entries),
     is.null(years) || sound(years, length(colnames(years[["size"]]))),
+    is.null(records[["ledger"]]) || is.data.frame(records[["ledger"]]),
     is.null(records[["account"]]) || are_labels(records[["account"]], 1)
   )
+}
+
+# For each season, the counts of the fates (rows) of each stage (columns) over all years, with the
+# deaths, the totals and the offspring. NULL if the model has no tally.
+fate_tables <- function(x) {
+  tally <- records_of(x)[["tally"]]
+  if (is.null(tally)) {
+    return(NULL)
+  }
+  from <- model_stages(x)
+  to <- c(from[-1], from[1])
+  by_season <- function(values, sizes) {
+    split(rowSums(matrix(values, sum(sizes))), rep(seq_along(sizes), sizes))
+  }
+  parts <- matrix(tally$counts, ncol = 2)
+  entries <- lengths(from) * lengths(to)
+  tables <- Map(function(from, to, size, born, moved) {
+    moved <- matrix(moved, length(to), dimnames = list(to, from))
+    born <- colSums(matrix(born, length(to)))
+    rbind(moved, `(died)` = size - colSums(moved), `(total)` = size, `(offspring)` = born)
+  }, from, to, by_season(tally$size, lengths(from)), by_season(parts[, 1], entries),
+  by_season(parts[, 2], entries))
+  stats::setNames(tables, x$seasons)
 }
