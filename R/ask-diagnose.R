@@ -28,8 +28,8 @@
 #' way to `ergodic`: that the starting structure is forgotten, as Bacaër & Khaladi
 #' (2013) assume. Continuous and age models get the checks that apply to them.
 #'
-#' A model keeps the warnings that were given when it was built. Each is repeated here, and in
-#' [report_model()], in a row called `caution`.
+#' A model keeps the warnings that were given when it was built, and what was left out or assumed.
+#' Each is repeated here, in a row called `caution`, and in [report_model()].
 #'
 #' @inheritParams growth_rate
 #' @return A data frame with a row for each `check`: whether it `holds`, and a

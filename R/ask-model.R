@@ -10,7 +10,8 @@
 #' @param ... For `summary()`, passed on to the verbs: `tol`,
 #'   `steps`, `threads` or `max_steps`. A random model's structure is never
 #'   simulated beyond the default `tol`, since that takes far longer than growth.
-#' @return `print()` returns `x` invisibly.
+#' @return `print()` returns `x` invisibly. For a model that was counted from records, it shows the
+#' table of stages by fates.
 #'
 #' `summary()` returns a list of the `model` and the results `growth`, `r0` and
 #' `structure`. For a random model it adds `expected_growth` (mu) and `expected_r0`

@@ -25,6 +25,7 @@ census_fates <- function(census) {
   lives$fated <- !lives$vanished | plan$vanished == "dead"
   # The outcomes are those of census_ledger().
   lives$outcome <- ifelse(counted, 2 - lives$fated, 5 - !times$step[lives$census])
+  lives$outcome[lives$missed & !counted] <- 6
   lives$outcome[lives$census == length(times$step)] <- 3
   if (!any(counted)) {
     abort("entry", c(
@@ -74,7 +75,8 @@ mistaken_deaths <- function(seen, census) {
     first <- which(mistaken)[!duplicated(seen$who[mistaken])]
     shown <- utils::head(first, 50)
     when <- function(i) {
-      sprintf("%s (row %d)", census$times$label[seen$census[i]], row_number(seen$row[i], census$plan))
+      row <- row_number(seen$row[i], census$plan)
+      sprintf("%s (row %d)", census$times$label[seen$census[i]], row)
     }
     cases <- paste(
       vapply(seen$row[shown], census$name, ""), "is dead at", when(shown), "but alive at",

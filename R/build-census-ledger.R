@@ -5,11 +5,11 @@
 census_ledger <- function(census, seen, lives, mistaken) {
   outcomes <- c(
     "counted", "that vanished", "at the last census", "in uneven intervals",
-    "where a site has no next census"
+    "where a site has no next census", "not seen, in a step that was left out"
   )
   tally <- function(outcome) stats::setNames(tabulate(outcome, length(outcomes)), outcomes)
   fates <- tally(lives$outcome)
-  best <- order(lives$outcome)
+  best <- order(lives$outcome != 1)
   followed <- tally(lives$outcome[best][!duplicated(lives$who[best])])
   never <- c(`never recorded alive` = length(setdiff(seen$who, lives$who)))
   records <- census$records
@@ -40,7 +40,7 @@ census_ledger <- function(census, seen, lives, mistaken) {
     ),
     notes = c(
       left_out_notes(fates[4], "fate"),
-      left_out_notes(c(never, `with no fate in a counted step` = sum(followed[-c(1, 3)])), "individual"),
+      left_out_notes(c(never, `with no counted fate` = sum(followed[-c(1, 3)])), "individual"),
       if (own) left_out_notes(offspring[c(3, 5)], "offspring", "offspring"),
       count_note(
         length(unique(census$seen$who[mistaken])),

@@ -63,7 +63,7 @@ read_census <- function(data, id, time, columns, site, season, plan) {
     site_name = function(row) word(sites, row),
     notes = c(
       days$note,
-      if (places > 1) sprintf("Pooled the %s in %s.", plural(places, "site"), enumerate(quoted(sites))),
+      if (places > 1) sprintf("Pooled the %d sites in %s.", places, enumerate(quoted(sites))),
       count_note(sum(broken), "Left out %s with missing values.", "record"),
       count_note(staged$marks, "Took %s such as a dash as not seen.", "mark"),
       if (!wide) count_note(sum(blank) - staged$marks, "Took %s with no stage as not seen.", "row")

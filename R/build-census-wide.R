@@ -10,9 +10,15 @@ wide_sightings <- function(data, time, columns, season, plan) {
     }
     rep(x, each = nrow(data))
   }
-  years <- census_years(lead) %||% if (is.numeric(time) && !anyDuplicated(time)) time
+  years <- census_years(lead)
   if (is.null(time) && is.null(season)) {
     time <- label_numbers(lead) %||% if (length(years) > 0 && all(years > 1000)) years
+  }
+  # The censuses are known by the numbers in their names, or else by the times that were given.
+  paired <- c(unlist(columns), plan$offspring, plan$share)
+  if (is.numeric(time) && length(time) == count && !anyDuplicated(time) &&
+        all(is.na(dated_names(setdiff(paired, lead), years)$census))) {
+    years <- time
   }
   stacked <- function(arg, read) {
     names <- columns[[arg]]

@@ -10,7 +10,8 @@
 #' An individual with no row at a census, or with a blank, `-`, `.` or `?` for its stage, was not
 #' seen. If it is never seen again, it died in the step after it was last seen. One that appears
 #' after the first census is a recruit. The last census gives the fates of the one before, and has
-#' none of its own. Deaths are read from `stage` alone; a warning says if another column marks some.
+#' none of its own. Deaths are read from `stage` and `survived`; a warning says if another column
+#' seems to mark some.
 #'
 #' An individual that is missed and then seen again was alive throughout. Leaving it out would drop
 #' only survivors, and make survival too low. So it is taken to stay in its last stage, with unknown
@@ -19,14 +20,31 @@
 #' missed, most of all in the last step, and the dormant seem never to die. A warning says when
 #' over 2% of the survivors were missed; a mark-recapture model is then the better tool.
 #'
+#' Nobody is known to be dormant at the first census. With `pool = FALSE`, a year with no dormant
+#' individual takes that stage's rates from the other years, pooled. They are fixed in
+#' [uncertainty()], as `known` rates are.
+#'
 #' @section Sites and intervals:
 #' A site was censused whenever it has a row with a stage or a death. Fates and recruits count only
 #' between two successive censuses of a site, so sites may start, end or be skipped at different
 #' times. If everything at a site died, record the deaths, or it will seem to have ended.
 #'
 #' A step is the usual interval between censuses. One that is over a fifth longer or shorter, as
-#' when a census was skipped, is left out with a warning.
+#' when a census was skipped, is left out with a warning. Days of field work make one census if they
+#' are less than a quarter of a step apart and hold different individuals.
 #'
+#' Dates may be typed as `2021-06-15`, `15/06/2021`, `6/15/21`, `15 June 2021` or `Jun 2021`. Months
+#' are named in English or in your locale's language. Dates that can be read in two ways are refused.
+#'
+#' @section A column for each census:
+#' The columns of `offspring`, `share`, `size` and `survived` are matched to the censuses by the year
+#' in their names, in two digits or four. `seeds_2022` belongs to those that were seen in 2022, and
+#' to the step that starts then. A census with no such column has unknown offspring. Only columns
+#' with no year are taken in order, and a message shows how they were paired. For several `newborn`
+#' stages, give a set of columns for each, such as `bank_2021`, `bank_2022` and `seedlings_2021`,
+#' `seedlings_2022`; the sets go to the stages in the order in which they first appear.
+#'
+#' @inheritSection count_model What is checked
 #' @inheritSection count_model Offspring known only as a total
 #' @inheritSection count_model Rates known from elsewhere
 #' @inheritParams count_model
@@ -34,14 +52,14 @@
 #'   individual, and a column of stages for each census.
 #' @param id A character vector: the columns that together identify an individual, such as
 #'   `c("plot", "tag")`. With a column for each census, it may be left out.
-#' @param time A string: the column that says which census a row belongs to, as numbers, dates or a
-#'   factor in time order. With a column for each census, a vector of their times; by default the
-#'   numbers in their names, or else their order.
+#' @param time A string: the column that says which census a row belongs to, as numbers, dates, typed
+#'   dates or a factor in time order. With a column for each census, a vector of their times; by
+#'   default the numbers in their names, or else their order.
 #' @param stage A string: the column of stages. Or a character vector: the column of each census,
 #'   in time order. A factor's levels set the order of stages.
 #' @param offspring A character vector: the columns with the offspring that the individual goes on
 #'   to have, and that are alive at the next census. With a column for each census, give one for
-#'   each here too, and likewise for `share`; the last may be left out.
+#'   each here too, and likewise for `share`; the last is not needed.
 #' @param death A character or numeric vector: the stages that mean death. By default, words such
 #'   as `"dead"`.
 #' @param site A character vector: the columns that identify the sites or plots. By default, those
@@ -54,7 +72,19 @@
 #' @param vanished A string: whether an individual that is never seen again, and is not recorded
 #'   as dead, is `"dead"` or has an `"unknown"` fate. The latter suits only studies that find every
 #'   death.
-#' @return A constant, periodic or random model with fertility and survival.
+#' @param size A string: the column of measured sizes, which `breaks` cuts into stages. Or a
+#'   character vector: the column of each census. If `stage` is given too, it labels the dead and
+#'   those with no size, such as the dormant.
+#' @param breaks A numeric vector: the increasing bounds of the size classes, such as
+#'   `c(small = 0, large = 10, Inf)`. A class includes its lower bound and takes its name, or else is
+#'   called as in `"0 to 10"`. `newborn` is by default the smallest class.
+#' @param survived A string: the column that is 1 or `TRUE` if the individual is alive at that row's
+#'   census, and 0 or `FALSE` if it is dead, whatever its stage. Or a character vector: the column of
+#'   each census.
+#' @param revived A string: whether individuals that are recorded dead and later alive are an
+#'   `"error"`, which lists them, or were `"alive"` and missed in between.
+#' @return A constant, periodic or random model with fertility and survival. With `by`, a named list
+#'   of them, which [screen_models()] takes.
 #' @family models
 #' @examples
 #' plants <- data.frame(
@@ -72,6 +102,15 @@
 #'   y2023 = c("large", NA, "dead", "large", "small", "small")
 #' )
 #' census_model(wide, stage = names(wide), newborn = "small", breeding = "large")
+#'
+#' # Measured sizes, and a model for each of two species.
+#' plants$height <- c(2, 4, 15, 22, 11, 18, 25, 3, 5, 14, 20, 6, 2)
+#' both <- rbind(cbind(plants, species = "alba"), cbind(plants[-11, ], species = "rubra"))
+#' models <- census_model(
+#'   both[names(both) != "size"], "tag", "year",
+#'   size = "height", breaks = c(small = 0, large = 10, Inf), share = "fruits", by = "species"
+#' )
+#' screen_models(models)
 #' @export
 census_model <- function(data, id = NULL, time = NULL, stage = "stage", offspring = "offspring",
                          newborn, death = NULL, share = NULL, breeding = NULL, recruits = NULL,
@@ -89,7 +128,10 @@ census_model <- function(data, id = NULL, time = NULL, stage = "stage", offsprin
     abort("argument", "Give the column {.arg size} and the bounds of its classes, {.arg breaks},
       together.")
   }
-  columns <- list(stage = if (is.null(size) || !missing(stage)) stage, size = size, survived = survived)
+  if (!is.null(size) && missing(stage)) {
+    stage <- NULL
+  }
+  columns <- list(stage = stage, size = size, survived = survived)
   if (length(columns$size %||% columns$stage) == 0) {
     bad_argument(stage, "stage", "the name of a column")
   }

@@ -89,7 +89,7 @@ shared_births <- function(rows, arrivals, plan) {
   ))
   list(rows = rows, ledger = ledger, notes = c(
     if (!seen) {
-      count_note(sum(arrivals$count), "Used `recruits` in place of the %s in the records.", "recruit")
+      count_note(sum(arrivals$count), "Used `recruits` in place of the %s recorded.", "recruit")
     },
     sprintf("Shared %s %s.", plural(sum(totals[whole > 0, ]), "recruit"), by),
     if (is.null(plan$recruits)) {

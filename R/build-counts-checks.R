@@ -37,9 +37,11 @@ warn_of_odd_fates <- function(rows, plan) {
 # a commoner one. Labels of a series, such as "age 1" or "adultF", differ so on purpose.
 warn_of_slips <- function(columns, plan, count = rep(1, length(columns[[1]]))) {
   labels <- setdiff(unlist(lapply(columns, unique)), NA)
-  uses <- do.call(pmax, lapply(columns, function(x) sum_by(count, match(x, labels), length(labels))))
+  uses <- lapply(unname(columns), function(x) sum_by(count, match(x, labels), length(labels)))
+  uses <- do.call(pmax, uses)
   meant <- c(plan$newborn, plan$breeding, plan$dormant, plan$known$from, plan$classes$labels)
-  stem <- gsub("[0-9]+|\\b([[:alpha:]]|[IVX]+)\\b|(?<=[a-z_])[A-Z]+$|(?<=_).$", "", labels, perl = TRUE)
+  series <- "[0-9]+|\\b([[:alpha:]]|[IVX]+)\\b|(?<=[a-z_])[A-Z]+$|(?<=_).$|^[Xx]+"
+  stem <- gsub(series, "", labels, perl = TRUE)
   worded <- nchar(gsub("[^\\p{L}]", "", stem, perl = TRUE)) > 2
   common <- which(uses > 1 & worded & nchar(labels) > 3)
   once <- which(uses == 1 & worded & !labels %in% c(meant, plan$death))

@@ -80,7 +80,8 @@ with_pooled_dormancy <- function(known, rows, season, years, plan) {
     bred <- which(births > 0)
     sorts <- unique(plan$newborn[bred])
     rates <- list(
-      to = c(fates, sorts), component = rep(c("survival", "fertility"), lengths(list(fates, sorts))),
+      to = c(fates, sorts),
+      component = rep(c("survival", "fertility"), lengths(list(fates, sorts))),
       value = c(
         tabulate(match(own$fate, fates), length(fates)) / length(own$fate),
         sum_by(births[bred], match(plan$newborn[bred], sorts), length(sorts))

@@ -27,7 +27,7 @@ with_account <- function(x, ledger, notes, summary = NULL) {
   tally <- records_of(x)$tally
   counted <- function(unit) sum(ledger$count[ledger$unit == unit & ledger$outcome == "counted"])
   check_balance("fates", counted("fates"), sum(tally$size))
-  check_balance("offspring", counted("offspring"), sum(utils::head(tally$counts, x$records$entries / 2)))
+  check_balance("offspring", counted("offspring"), sum(matrix(tally$counts, ncol = 2)[, 1]))
   x$records$ledger <- ledger
   notes <- trimws(notes)
   if (length(c(summary, notes)) > 0) {

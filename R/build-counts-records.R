@@ -11,6 +11,7 @@ model_from_records <- function(rows, plan) {
   rows$births[!rows$born, ] <- 0
   if (!is.null(years) && !is.null(plan$dormant)) {
     known <- with_pooled_dormancy(known, rows, season, years, plan)
+    plan$order <- union(plan$order, intersect(plan$dormant, rows$stage))
   }
   stages <- observed_stages(rows, season, known, plan)
   x <- empty_model(stages, seasons, years)
@@ -141,7 +142,7 @@ check_observed <- function(x, tally, known) {
     "Stage {quoted(nodes$stage[node])} has no observations{when}, so its fate is unknown.",
     i = "Check its spelling and {.arg death}, merge it with another stage, or give its rates as
          {.arg known}.",
-    i = if (grepl("^[0-9]*[.][0-9]+$", nodes$stage[node])) "For measured sizes, give {.arg breaks}.",
+    i = if (grepl("^[0-9]*[.][0-9]+$", nodes$stage[node])) "For sizes, give {.arg breaks}.",
     i = if (is_random(x)) "Or pool the years, with {.code pool = TRUE}."
   ))
 }

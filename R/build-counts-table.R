@@ -57,7 +57,9 @@ table_rows <- function(data, plan) {
   found <- with_births(rows, take_rows(rows, 0), plan)
   found$ledger <- rbind(
     ledger_of("fates", sum(counts), c(counted = sum(rows$count))), found$ledger,
-    if (!plan$shared) ledger_of("offspring", sum(rows$births), c(counted = known_births(rows$births)))
+    if (!plan$shared) {
+      ledger_of("offspring", sum(rows$births), c(counted = known_births(found$rows$births)))
+    }
   )
   c(found, list(plan = plan))
 }

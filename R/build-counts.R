@@ -15,6 +15,20 @@
 #' towards no survival. Its season and year are those in which the step began. Recruits are the
 #' offspring only if `share` or `breeding` is given.
 #'
+#' @section What is checked:
+#' Every column that holds anything is used, or named as unused. Every individual and offspring is
+#' counted, or reported as left out with the reason. Printing the model shows its table of stages by
+#' fates. What was left out, assumed or doubted stays with it, and [diagnose()] repeats that.
+#'
+#' These signs of misread records give a warning, whatever the language of the labels:
+#'
+#' * No individual dies.
+#' * No individual leaves, dies in or breeds in some stage.
+#' * An unused column of two values marks the dead: one value comes only at an individual's last
+#'   record, or only where the fate is missing.
+#' * An unused column puts the individuals in a few groups, such as species.
+#' * A label is seen once, and is one letter from another.
+#'
 #' @section Offspring known only as a total:
 #' Often recruits can be counted but their parents are unknown. Each step's recruits in a
 #' `newborn` stage are then shared among those that began the step: in proportion to the column
@@ -58,7 +72,15 @@
 #'   or to stop at the first. A row that lacks only its offspring still gives its fate, and the
 #'   reverse. A missing `share` is taken as the mean of its stage.
 #' @param step A string: the time from one census to the next, such as `"month"` or `"5 years"`.
-#' @return A constant, periodic or random model with fertility and survival.
+#' @param survived A string: the column that is 1 or `TRUE` for those alive at the end of the step,
+#'   and 0 or `FALSE` for the dead, whatever their fate. `death` is then not needed.
+#' @param by A character vector: the columns, such as species or site, whose groups each get a model
+#'   of their own. `recruits` is then a list, named by group.
+#' @param breaks A numeric vector: the increasing bounds of size classes, if `stage` and `fate` hold
+#'   measured sizes, such as `c(small = 0, large = 10, Inf)`. A class includes its lower bound and
+#'   takes its name, or else is called as in `"0 to 10"`. `newborn` is by default the smallest class.
+#' @return A constant, periodic or random model with fertility and survival. With `by`, a named list
+#'   of them, which [screen_models()] takes.
 #' @family models
 #' @examples
 #' plants <- data.frame(

@@ -84,11 +84,14 @@ fate_tables <- function(x) {
   }
   parts <- matrix(tally$counts, ncol = 2)
   entries <- lengths(from) * lengths(to)
-  tables <- Map(function(from, to, size, born, moved) {
+  table <- function(from, to, size, born, moved) {
     moved <- matrix(moved, length(to), dimnames = list(to, from))
     born <- colSums(matrix(born, length(to)))
     rbind(moved, `(died)` = size - colSums(moved), `(total)` = size, `(offspring)` = born)
-  }, from, to, by_season(tally$size, lengths(from)), by_season(parts[, 1], entries),
-  by_season(parts[, 2], entries))
+  }
+  tables <- Map(
+    table, from, to, by_season(tally$size, lengths(from)), by_season(parts[, 1], entries),
+    by_season(parts[, 2], entries)
+  )
   stats::setNames(tables, x$seasons)
 }
