@@ -22,7 +22,12 @@ census_model(
   vanished = "dead",
   known = NULL,
   omit_missing = FALSE,
-  step = NULL
+  step = NULL,
+  size = NULL,
+  breaks = NULL,
+  survived = NULL,
+  by = NULL,
+  revived = "error"
 )
 }
 \arguments{
@@ -32,16 +37,16 @@ individual, and a column of stages for each census.}
 \item{id}{A character vector: the columns that together identify an individual, such as
 \code{c("plot", "tag")}. With a column for each census, it may be left out.}
 
-\item{time}{A string: the column that says which census a row belongs to, as numbers, dates or a
-factor in time order. With a column for each census, a vector of their times; by default the
-numbers in their names, or else their order.}
+\item{time}{A string: the column that says which census a row belongs to, as numbers, dates, typed
+dates or a factor in time order. With a column for each census, a vector of their times; by
+default the numbers in their names, or else their order.}
 
 \item{stage}{A string: the column of stages. Or a character vector: the column of each census,
 in time order. A factor's levels set the order of stages.}
 
 \item{offspring}{A character vector: the columns with the offspring that the individual goes on
 to have, and that are alive at the next census. With a column for each census, give one for
-each here too, and likewise for \code{share}; the last may be left out.}
+each here too, and likewise for \code{share}; the last is not needed.}
 
 \item{newborn}{A character or numeric vector: the stage that offspring enter, one for each
 column in \code{offspring}.}
@@ -82,9 +87,28 @@ or to stop at the first. A row that lacks only its offspring still gives its fat
 reverse. A missing \code{share} is taken as the mean of its stage.}
 
 \item{step}{A string: the time from one census to the next, such as \code{"month"} or \code{"5 years"}.}
+
+\item{size}{A string: the column of measured sizes, which \code{breaks} cuts into stages. Or a
+character vector: the column of each census. If \code{stage} is given too, it labels the dead and
+those with no size, such as the dormant.}
+
+\item{breaks}{A numeric vector: the increasing bounds of the size classes, such as
+\code{c(small = 0, large = 10, Inf)}. A class includes its lower bound and takes its name, or else is
+called as in \code{"0 to 10"}. \code{newborn} is by default the smallest class.}
+
+\item{survived}{A string: the column that is 1 or \code{TRUE} if the individual is alive at that row's
+census, and 0 or \code{FALSE} if it is dead, whatever its stage. Or a character vector: the column of
+each census.}
+
+\item{by}{A character vector: the columns, such as species or site, whose groups each get a model
+of their own. \code{recruits} is then a list, named by group.}
+
+\item{revived}{A string: whether individuals that are recorded dead and later alive are an
+\code{"error"}, which lists them, or were \code{"alive"} and missed in between.}
 }
 \value{
-A constant, periodic or random model with fertility and survival.
+A constant, periodic or random model with fertility and survival. With \code{by}, a named list
+of them, which \code{\link[=screen_models]{screen_models()}} takes.
 }
 \description{
 Works out each individual's fate from one census to the next, and estimates survival and
@@ -96,7 +120,8 @@ fertility as \code{\link[=count_model]{count_model()}} does. It says what it cou
 An individual with no row at a census, or with a blank, \code{-}, \code{.} or \verb{?} for its stage, was not
 seen. If it is never seen again, it died in the step after it was last seen. One that appears
 after the first census is a recruit. The last census gives the fates of the one before, and has
-none of its own. Deaths are read from \code{stage} alone; a warning says if another column marks some.
+none of its own. Deaths are read from \code{stage} and \code{survived}; a warning says if another column
+seems to mark some.
 
 An individual that is missed and then seen again was alive throughout. Leaving it out would drop
 only survivors, and make survival too low. So it is taken to stay in its last stage, with unknown
@@ -104,6 +129,10 @@ offspring, until it is seen again; or to be in the stage \code{dormant}, with no
 and dies unseen looks like an earlier death. So survival is still somewhat low when many are
 missed, most of all in the last step, and the dormant seem never to die. A warning says when
 over 2\% of the survivors were missed; a mark-recapture model is then the better tool.
+
+Nobody is known to be dormant at the first census. With \code{pool = FALSE}, a year with no dormant
+individual takes that stage's rates from the other years, pooled. They are fixed in
+\code{\link[=uncertainty]{uncertainty()}}, as \code{known} rates are.
 }
 
 \section{Sites and intervals}{
@@ -113,7 +142,38 @@ between two successive censuses of a site, so sites may start, end or be skipped
 times. If everything at a site died, record the deaths, or it will seem to have ended.
 
 A step is the usual interval between censuses. One that is over a fifth longer or shorter, as
-when a census was skipped, is left out with a warning.
+when a census was skipped, is left out with a warning. Days of field work make one census if they
+are less than a quarter of a step apart and hold different individuals.
+
+Dates may be typed as \code{2021-06-15}, \code{15/06/2021}, \code{6/15/21}, \verb{15 June 2021} or \verb{Jun 2021}. Months
+are named in English or in your locale's language. Dates that can be read in two ways are refused.
+}
+
+\section{A column for each census}{
+
+The columns of \code{offspring}, \code{share}, \code{size} and \code{survived} are matched to the censuses by the year
+in their names, in two digits or four. \code{seeds_2022} belongs to those that were seen in 2022, and
+to the step that starts then. A census with no such column has unknown offspring. Only columns
+with no year are taken in order, and a message shows how they were paired. For several \code{newborn}
+stages, give a set of columns for each, such as \code{bank_2021}, \code{bank_2022} and \code{seedlings_2021},
+\code{seedlings_2022}; the sets go to the stages in the order in which they first appear.
+}
+
+\section{What is checked}{
+
+Every column that holds anything is used, or named as unused. Every individual and offspring is
+counted, or reported as left out with the reason. Printing the model shows its table of stages by
+fates. What was left out, assumed or doubted stays with it, and \code{\link[=diagnose]{diagnose()}} repeats that.
+
+These signs of misread records give a warning, whatever the language of the labels:
+\itemize{
+\item No individual dies.
+\item No individual leaves, dies in or breeds in some stage.
+\item An unused column of two values marks the dead: one value comes only at an individual's last
+record, or only where the fate is missing.
+\item An unused column puts the individuals in a few groups, such as species.
+\item A label is seen once, and is one letter from another.
+}
 }
 
 \section{Offspring known only as a total}{
@@ -151,6 +211,15 @@ wide <- data.frame(
   y2023 = c("large", NA, "dead", "large", "small", "small")
 )
 census_model(wide, stage = names(wide), newborn = "small", breeding = "large")
+
+# Measured sizes, and a model for each of two species.
+plants$height <- c(2, 4, 15, 22, 11, 18, 25, 3, 5, 14, 20, 6, 2)
+both <- rbind(cbind(plants, species = "alba"), cbind(plants[-11, ], species = "rubra"))
+models <- census_model(
+  both[names(both) != "size"], "tag", "year",
+  size = "height", breaks = c(small = 0, large = 10, Inf), share = "fruits", by = "species"
+)
+screen_models(models)
 }
 \seealso{
 Other models: 

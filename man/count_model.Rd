@@ -20,7 +20,10 @@ count_model(
   known = NULL,
   pool = FALSE,
   omit_missing = FALSE,
-  step = NULL
+  step = NULL,
+  survived = NULL,
+  by = NULL,
+  breaks = NULL
 )
 }
 \arguments{
@@ -64,9 +67,20 @@ or to stop at the first. A row that lacks only its offspring still gives its fat
 reverse. A missing \code{share} is taken as the mean of its stage.}
 
 \item{step}{A string: the time from one census to the next, such as \code{"month"} or \code{"5 years"}.}
+
+\item{survived}{A string: the column that is 1 or \code{TRUE} for those alive at the end of the step,
+and 0 or \code{FALSE} for the dead, whatever their fate. \code{death} is then not needed.}
+
+\item{by}{A character vector: the columns, such as species or site, whose groups each get a model
+of their own. \code{recruits} is then a list, named by group.}
+
+\item{breaks}{A numeric vector: the increasing bounds of size classes, if \code{stage} and \code{fate} hold
+measured sizes, such as \code{c(small = 0, large = 10, Inf)}. A class includes its lower bound and
+takes its name, or else is called as in \code{"0 to 10"}. \code{newborn} is by default the smallest class.}
 }
 \value{
-A constant, periodic or random model with fertility and survival.
+A constant, periodic or random model with fertility and survival. With \code{by}, a named list
+of them, which \code{\link[=screen_models]{screen_models()}} takes.
 }
 \description{
 Estimates survival and fertility from a table of individuals that were followed from one
@@ -83,6 +97,23 @@ A row with a living fate but no stage is a recruit: it did not begin the step, s
 towards no survival. Its season and year are those in which the step began. Recruits are the
 offspring only if \code{share} or \code{breeding} is given.
 }
+\section{What is checked}{
+
+Every column that holds anything is used, or named as unused. Every individual and offspring is
+counted, or reported as left out with the reason. Printing the model shows its table of stages by
+fates. What was left out, assumed or doubted stays with it, and \code{\link[=diagnose]{diagnose()}} repeats that.
+
+These signs of misread records give a warning, whatever the language of the labels:
+\itemize{
+\item No individual dies.
+\item No individual leaves, dies in or breeds in some stage.
+\item An unused column of two values marks the dead: one value comes only at an individual's last
+record, or only where the fate is missing.
+\item An unused column puts the individuals in a few groups, such as species.
+\item A label is seen once, and is one letter from another.
+}
+}
+
 \section{Offspring known only as a total}{
 
 Often recruits can be counted but their parents are unknown. Each step's recruits in a

@@ -47,8 +47,8 @@ For a random model the checks apply to the mean matrices, with two changes.
 way to \code{ergodic}: that the starting structure is forgotten, as Bacaër & Khaladi
 (2013) assume. Continuous and age models get the checks that apply to them.
 
-A model keeps the warnings that were given when it was built. Each is repeated here, and in
-\code{\link[=report_model]{report_model()}}, in a row called \code{caution}.
+A model keeps the warnings that were given when it was built, and what was left out or assumed.
+Each is repeated here, in a row called \code{caution}, and in \code{\link[=report_model]{report_model()}}.
 }
 \examples{
 diagnose(example_model("dandelion"))

@@ -25,7 +25,8 @@ simulated beyond the default \code{tol}, since that takes far longer than growth
 \item{row.names, optional}{Ignored; arguments of the generic.}
 }
 \value{
-\code{print()} returns \code{x} invisibly.
+\code{print()} returns \code{x} invisibly. For a model that was counted from records, it shows the
+table of stages by fates.
 
 \code{summary()} returns a list of the \code{model} and the results \code{growth}, \code{r0} and
 \code{structure}. For a random model it adds \code{expected_growth} (mu) and \code{expected_r0}

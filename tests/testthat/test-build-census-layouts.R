@@ -66,8 +66,8 @@ test_that("groups get a model each, or a warning that they were pooled", {
   expect_close(
     screen_models(models)$lambda, c(spectral_radius(truth), spectral_radius(truth + mat("0 1; 0 0")))
   )
-  rows$offspring[40] <- NA
-  expect_refusal(counted(rows, by = "especie"), "entry", "\"b\": ", "row 40")
+  rows$offspring[38] <- NA
+  expect_refusal(counted(rows, by = "especie"), "entry", "\"b\": ", "row 38")
   pairs <- data.frame(kind = rep(c("x", "y"), 2:3), stage = "a", fate = c("a", NA, "a", "a", NA))
   expect_caution(hushed(count_model(pairs, NA, offspring = NULL)), "groups", "\"kind\"")
   models <- hushed(
