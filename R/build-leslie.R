@@ -21,6 +21,18 @@
 #' sum of each age class's mean survivorship times its fecundity (counting half of
 #' the first class's).
 #'
+#' @section Demographers' life tables:
+#' * **Yearly birth rates with five-year ages** need `fecundity_per = "unit"`. If ages rise by more
+#'   than 1 and `fecundity_per` is not given, fecundity is taken to cover the whole class. A warning
+#'   says so for `"flow"`, and whenever the other reading would bring R0 nearer to 1. Rates must be
+#'   daughters for each woman: convert births of both sexes, or for each thousand, first.
+#' * **Abridged ages**, such as 0, 1, 5, 10, divide the first class. Its parts are joined, so they
+#'   must have no births. For `"flow"`, the time lived in each part is counted separately.
+#' * **Years lived**, \eqn{{}_nL_x}{nLx}, go in `years_lived`. Survival is then the ratio of
+#'   successive values (Preston, Heuveline & Guillot 2001). With `last_survival`, the last value
+#'   covers all later ages.
+#' * [as_model()] also works survivorship out from a column `nqx` or `nMx`.
+#'
 #' @param fertility A numeric vector: offspring for each individual of each of the
 #'   k age classes. Its names label the classes. For seasons, a list of them.
 #' @param survival A numeric vector: the probability of passing from each class to
@@ -28,9 +40,9 @@
 #'   For seasons, a list of them. If only one argument is a list, the other holds in
 #'   every season.
 #' @param age A numeric vector of evenly spaced ages, starting at 0. Their spacing
-#'   is the model's step.
+#'   is the model's step. The first class alone may be divided.
 #' @param survivorship A numeric vector: the number or proportion of a cohort still
-#'   alive at each age.
+#'   alive at each age. With `years_lived`, the number born is enough.
 #' @param fecundity A numeric vector: newborn (usually daughters) for each individual
 #'   alive at each age. For `"flow"`, over the step that starts at that age.
 #' @param census A string: `"pre"`, `"post"` or `"flow"`. There is no default.
@@ -38,6 +50,10 @@
 #'   age, at the last fecundity. With 0, nobody outlives the table.
 #' @param step A string: the time from one age class to the next, such as `"5 years"`. Without
 #'   it, a life table's results are in the unit of its ages. See [periodic_model()].
+#' @param fecundity_per A string: `"class"` if `fecundity` covers a whole age class, or `"unit"` if
+#'   it is a rate for each unit of `age`, such as a year, and must be multiplied by the step.
+#' @param years_lived A numeric vector, for `"flow"`: the time that the cohort lives in each age
+#'   class, in the unit of `age`. `NULL` takes deaths to be spread evenly through each class.
 #' @return A constant or periodic model with fertility and survival. With more than 500 age classes
 #'   it is sparse: see [periodic_model()].
 #' @family models
@@ -47,6 +63,9 @@
 #'
 #' Leslie, P. H. (1945). On the use of matrices in certain population mathematics. *Biometrika* 33,
 #' 183-212.
+#'
+#' Preston, S. H., Heuveline, P. & Guillot, M. (2001). *Demography: Measuring and Modeling
+#' Population Processes*. Blackwell, Oxford.
 #' @examples
 #' leslie_model(c(pup = 0, yearling = 0.17, adult = 0.65), c(0.6, 0.6, 0.76))
 #'
@@ -54,6 +73,14 @@
 #' young <- c(0, 2, 3, 1)
 #' life_table_model(0:3, alive, young, census = "pre")
 #' r0(life_table_model(0:3, alive, young, census = "post"))
+#'
+#' # Abridged ages, and daughters a year
+#' women <- life_table_model(
+#'   c(0, 1, 5 * 1:9), c(1000, 950, 935, 930, 926, 920, 912, 903, 892, 880, 865),
+#'   c(0, 0, 0, 0, 0.02, 0.08, 0.09, 0.06, 0.03, 0.01, 0),
+#'   census = "flow", step = "5 years", fecundity_per = "unit"
+#' )
+#' growth_rate(women)
 #' @export
 leslie_model <- function(fertility, survival, step = NULL) {
   if (missing(fertility) || missing(survival)) {
@@ -107,7 +134,7 @@ leslie_parts <- function(fertility, survival, args) {
 #' @rdname leslie_model
 #' @export
 life_table_model <- function(age, survivorship, fecundity, census, last_survival = 0,
-                             step = NULL) {
+                             step = NULL, fecundity_per = NULL, years_lived = NULL) {
   if (missing(age) || missing(survivorship) || missing(fecundity)) {
     abort("argument", "Give {.arg age}, {.arg survivorship} and {.arg fecundity}.")
   }
@@ -120,7 +147,14 @@ life_table_model <- function(age, survivorship, fecundity, census, last_survival
   }
   check_choice(census, c("pre", "post", "flow"))
   check_proportion(last_survival)
-  table <- life_table(age, survivorship, fecundity, census, last_survival > 0)
+  if (!is.null(fecundity_per)) {
+    check_choice(fecundity_per, c("class", "unit"))
+  }
+  table <- life_table(age, survivorship, fecundity, census, last_survival, years_lived)
+  width <- class_width(as.double(age))
+  if (identical(unname(fecundity_per), "unit")) {
+    table$fecundity <- width * table$fecundity
+  }
   onward <- c(table$alive[-1] / table$alive[-nrow(table)], last_survival)
   if (census == "pre" && nrow(table) == 1) {
     abort("life_table", "Nobody lives to be counted before the next pulse of births.")
@@ -128,77 +162,50 @@ life_table_model <- function(age, survivorship, fecundity, census, last_survival
   rates <- switch(census,
     pre = list(fertility = onward[1] * table$fecundity[-1], survival = onward[-1]),
     post = list(fertility = onward * next_age(table$fecundity), survival = onward),
-    flow = flow_rates(onward, table$fecundity)
+    flow = flow_rates(onward, table$fecundity, table$share)
   )
   names(rates$fertility) <- paste0(
     "age ", utils::tail(table$age, length(rates$fertility)),
     c(rep("", length(rates$fertility) - 1), if (last_survival > 0) "+" else "")
   )
   x <- leslie_model(rates$fertility, rates$survival)
-  x$step <- table_step(step, if (length(age) > 1) as.double(age[[2]]) else 1)
-  x
+  x$step <- table_step(step, width)
+  keeping_cautions({
+    if (is.null(fecundity_per)) {
+      warn_of_fecundity_unit(rates, width, census)
+    }
+    x
+  })
+}
+
+# Demographers give yearly rates for classes of five years. Births in pulses are seldom given so,
+# and are doubted only if the other reading brings R0 nearer to 1.
+warn_of_fecundity_unit <- function(rates, width, census) {
+  last <- length(rates$survival)
+  visits <- cumprod(c(1, rates$survival[-last]))
+  visits[last] <- visits[last] / (1 - rates$survival[last])
+  r0 <- sum(visits * rates$fertility)
+  if (width > 1 && isTRUE(r0 > 0) && (census == "flow" || r0^2 * width < 1)) {
+    warn("fecundity_unit", c(
+      "Ages rise by {format(width)}, and fecundity was taken to cover a whole class, which gives an
+       R0 of {signif(r0, 4)}.",
+      i = "If it is a rate for each year, or other unit of age, R0 is {signif(width * r0, 4)}: give
+           {.code fecundity_per = \"unit\"}. If not, give {.code fecundity_per = \"class\"}."
+    ))
+  }
 }
 
 next_age <- function(x) {
   c(x[-1], x[length(x)])
 }
 
-# Each class holds the mean of the survivorships at its two ends.
-flow_rates <- function(onward, fecundity) {
-  survival <- onward * (1 + next_age(onward)) / (1 + onward)
+# `share` is the mean number alive in each class, over the number that enter it. Where it is NA, the
+# class holds the mean of the survivorships at its two ends.
+flow_rates <- function(onward, fecundity, share) {
+  share <- ifelse(is.na(share), (1 + onward) / 2, share)
+  survival <- onward * next_age(share) / share
   list(
-    fertility = (1 + onward[1]) / 2 * (fecundity + survival * next_age(fecundity)) / 2,
+    fertility = share[1] * (fecundity + survival * next_age(fecundity)) / 2,
     survival = survival
   )
-}
-
-# The checked table, up to the last age that anyone reaches.
-life_table <- function(age, survivorship, fecundity, census, open) {
-  columns <- list(
-    age = check_amounts(age), alive = check_amounts(survivorship),
-    fecundity = check_amounts(fecundity)
-  )
-  if (any(lengths(columns) != length(age))) {
-    abort("shape", "{.arg age}, {.arg survivorship} and {.arg fecundity} must be
-      equally long, not {enumerate(lengths(columns))}.")
-  }
-  table <- list2DF(lapply(columns, unname))
-  check_ages(table$age)
-  rise <- which(diff(table$alive) > 0)[1]
-  if (!is.na(rise)) {
-    abort("life_table", c(
-      "{.arg survivorship} rises from {table$alive[rise]} at age {age[[rise]]} to
-       {table$alive[rise + 1]} at age {age[[rise + 1]]}.",
-      i = "It is the part of a cohort still alive, so it can only fall. For survival
-           from one age to the next, use {.code cumprod(c(1, survival))}."
-    ))
-  }
-  if (table$alive[1] == 0) {
-    abort("life_table", "{.arg survivorship} is 0 at birth.")
-  }
-  if (census != "flow" && table$fecundity[1] > 0) {
-    abort("life_table", c(
-      "{.arg fecundity} is {table$fecundity[1]} at age 0, but the newborn cannot
-       breed in the pulse in which they are born.",
-      i = "If they breed at their first birthday, that is the next age. For births
-           all year round, use {.code census = \"flow\"}."
-    ))
-  }
-  if (open && (min(table$alive) == 0 || nrow(table) == 1)) {
-    abort("life_table", "{.arg last_survival} needs survivors at a last age above 0.")
-  }
-  table[table$alive > 0, ]
-}
-
-check_ages <- function(age) {
-  gaps <- diff(age)
-  if (age[1] != 0) {
-    abort("life_table", "{.arg age} must start at 0, so that the survival of the
-      newborn is known, not at {age[1]}.")
-  }
-  uneven <- which(gaps <= 0 | abs(gaps - gaps[1]) > 1e-6 * gaps[1])[1]
-  if (!is.na(uneven)) {
-    abort("life_table", "{.arg age} must rise in equal steps, but goes from
-      {age[uneven]} to {age[uneven + 1]}.")
-  }
 }

@@ -64,3 +64,15 @@ vital_line <- function(x) {
     paste("Rates:", enumerate(shown_rates(vital_of(x)), 12))
   }
 }
+
+# Whether two vital models agree in all that decides their numbers, however their formulas are
+# bracketed. What they keep of their origins may differ.
+have_same_rates <- function(x, y) {
+  essence <- function(x) {
+    fields <- c(unclass(x), list(at_mean_rates = projection_of(at_mean_rates(x))))
+    fields[c("records", "errors", "stage_table", "cautions", "subject", "step")] <- NULL
+    fields$vital <- fields$vital[c("stages", "from", "to", "component")]
+    fields[order(names(fields))]
+  }
+  identical(class(x), class(y)) && isTRUE(all.equal(essence(x), essence(y), tolerance = 1e-12))
+}

@@ -2,10 +2,16 @@
 
 # The model, or NULL if the grids hold no formulas. `given` has arguments of vital_model().
 formula_model <- function(grids, how, given, choices, step) {
+  if (is_written_model(grids[[1]])) {
+    refuse_extras(c(given, Filter(length, c(choices["which"], choices$chain))))
+    return(with_kind(with_step(written_model(grids, how), step), choices$kind))
+  }
+  listed <- rates_block(given[["rates"]])
   given$rates <- as_listed_rates(given[["rates"]])
   blocks <- if (may_hold_formulas(grids, given)) do.call(c, lapply(grids, formula_blocks))
   roles <- vapply(blocks, function(block) as.character(block$role), "")
   if (!holds_formulas(blocks, roles, given)) {
+    refuse_rates_alone(blocks, how)
     return(NULL)
   }
   refuse_extras(c(
@@ -23,12 +29,77 @@ formula_model <- function(grids, how, given, choices, step) {
   rates <- joined_cells(lapply(blocks[roles %in% "rates"], sheet_rates))
   known <- clean_text(c(rates$name, argument_names(args)))
   own <- lapply(rates, `[`, !clean_text(rates$name) %in% clean_text(names(args[["rates"]])))
+  if (!is.null(listed)) {
+    own <- joined_cells(Filter(length, list(own, sheet_rates(listed))))
+    args$rates <- NULL
+  }
   read <- function(cells) cell_formulas(cells, known, how$decimal, grids[[1]]$separator)
-  args$rates <- c(stats::setNames(read(own), own$name), args[["rates"]])
+  values <- if (length(own$name) > 0) {
+    with_spreads(stats::setNames(read(own), own$name), own, how$decimal, grids[[1]]$separator)
+  }
+  args$rates <- c(values, args[["rates"]])
   parts <- formula_parts(cells, read(cells), choices$clonal)
   args$stages <- args[["stages"]] %||% sheet_stages(blocks[roles %in% "matrix" & !chain])
   tell_of_skipped(c(grids[[1]]$skipped, vapply(blocks[is.na(roles)], block_range, "")))
-  with_kind(do.call(vital_model, c(parts, args), quote = TRUE), choices$kind)
+  model <- with_kind(do.call(vital_model, c(parts, args), quote = TRUE), choices$kind)
+  for (block in c(blocks[!roles %in% c(NA, "matrix")], if (!is.null(listed)) list(listed))) {
+    report_unused_cells(block, block_columns_used(block, model, args))
+  }
+  warn_of_idle_sd(model, attr(values, "sd"))
+  model
+}
+
+# The positions of the columns of a table that went into the `model`.
+block_columns_used <- function(block, model, args) {
+  header <- block$text[1, ]
+  if (block$role == "entries") {
+    words <- c(long_names[c("from", "to")], column_words["component"])
+    return(c(vapply(words, header_at, 0, header = header), formula_column(block)))
+  }
+  if (block$role == "rates") {
+    cells <- sheet_rates(block)
+    drawn <- any(names_distribution(cells$distribution))
+    # An sd that is not a number is not among those of the warning.
+    words <- spread_words[drawn | names(spread_words) == "distribution" |
+      (names(spread_words) == "sd" & !"text" %in% cell_types(cbind(cells$sd)))]
+    return(c(attr(cells, "columns"), vapply(words, header_at, 0, header = header)))
+  }
+  vital <- vital_of(model)
+  labels <- apply(block$text[-1, , drop = FALSE], 2, function(text) {
+    identical(model_labels(text), vital[[block$role]])
+  })
+  chances <- header_at(header, column_words$prob)
+  weighed <- !is.na(chances) && identical(args[["prob"]], args[[block$role]][[header[chances]]])
+  c(
+    which(labels | clean_text(header) %in% colnames(vital$table)), if (weighed) chances,
+    header_at(header, sub("s$", "", block$role))
+  )
+}
+
+report_unused_cells <- function(block, used) {
+  header <- block$text[1, ]
+  header[header %in% c("", NA)] <- vapply(block$cols[header %in% c("", NA)], column_letters, "")
+  data <- stats::setNames(as.data.frame(block$text[-1, , drop = FALSE]), make.unique(header))
+  report_unused(data, names(data)[stats::na.omit(used)])
+}
+
+# Names and values, with nothing to say how they make a life cycle.
+refuse_rates_alone <- function(blocks, how) {
+  alone <- length(blocks) > 0 && is.null(c(how$layout, how$ids)) && all(vapply(blocks, function(x) {
+    header <- x$text[1, ]
+    header_role(header) %in% "rates" && !names_entries(plain_label(header)) &&
+      !anyDuplicated(x$text[-1, header_at(header, column_words$rate)]) &&
+      !any(x$type == "bracket") && !x$role %in% "matrix"
+  }, NA))
+  if (alone) {
+    abort(c("table", "layout", "ambiguous"), c(
+      "This is a table of rates, with no formulas to say how they make a life cycle.",
+      i = "Give the formulas and these {.arg rates} to {.fn vital_model}, with {.fn varying} for a
+           rate that has a standard deviation between years.",
+      i = "Or add a table with columns {.field from}, {.field to}, {.field component} and
+           {.field formula}: see {.code ?as_model}."
+    ))
+  }
 }
 
 with_kind <- function(model, kind) {
@@ -140,22 +211,40 @@ listed_cells <- function(block) {
   c(cells, ends, list(part = part))
 }
 
-# Cells with the `name` of their rate: a list of names and values, or a row of each.
+# Cells with the `name` of their rate and its text for each of `spread_words`, from a list of names
+# and values, or a row of each. The attribute `columns` says which held those.
 sheet_rates <- function(block) {
   header <- block$text[1, ]
   cols <- c(header_at(header, column_words$rate), formula_column(block))
   rows <- seq_along(block$rows)
-  if (!is.na(cols[2])) {
+  spreads <- function(count) lapply(spread_words, function(words) character(count))
+  headed <- !is.na(cols[2])
+  if (headed) {
     rows <- rows[-1]
   } else if (length(rows) == 2 && all(block$type[1, ] == "text", block$type[2, 1] == "number")) {
-    return(c(placed_cells(block, rep(2, length(header)), seq_along(header)), list(name = header)))
+    cells <- placed_cells(block, rep(2, length(header)), seq_along(header))
+    cells <- c(cells, list(name = header), spreads(length(header)))
+    return(structure(cells, columns = seq_along(header)))
   }
   cols <- ifelse(is.na(cols), 1:2, cols)
   if (length(header) < 2 || any(block$type[rows, cols[1]] != "text")) {
     abort("layout", "The rates in {block_range(block)} need a column of names, headed {.field rate},
       and one headed {.field value}.")
   }
-  c(placed_cells(block, rows, cols[2]), list(name = block$text[rows, cols[1]]))
+  beside <- spreads(length(rows))
+  at <- stats::na.omit(vapply(spread_words, header_at, 0, header = if (headed) header else ""))
+  beside[names(at)] <- lapply(at, function(col) placed_cells(block, rows, col)$text)
+  cells <- c(placed_cells(block, rows, cols[2]), list(name = block$text[rows, cols[1]]), beside)
+  structure(cells, columns = cols)
+}
+
+# The argument `rates` as a block, if it is a table of plain columns beyond names and values.
+rates_block <- function(rates) {
+  if (is.data.frame(rates) && ncol(rates) > 2 && all(vapply(rates, is.atomic, NA)) &&
+        !is.na(header_at(names(rates), column_words$rate)) &&
+        !is.na(header_at(names(rates), column_words$value))) {
+    c(frame_grid(`rownames<-`(as.data.frame(rates), NULL)), role = "rates")
+  }
 }
 
 # The argument `rates` may be a table like that in a sheet.

@@ -71,6 +71,7 @@ read_matrices <- function(file, sheet = NULL, range = NULL, column = NULL, layou
   how <- reading_options(column, layout, ids, by, transpose, separator, decimal, encoding)
   file <- check_string(if (!missing(file)) file, "file")
   grids <- read_grids(file, sheet, if (!is.null(range)) check_string(range), how)
+  refuse_written_model(grids)
   parts <- grid_parts(grids, how, quoted(file))
   if (!is.null(parts$listed)) {
     inform("parts", c(

@@ -25,7 +25,8 @@ source_model <- function(x, name, options, choices, step) {
     }
     tell_of_skipped(grids[[1]]$skipped)
     given <- c(options[!reader], if (!is.null(step)) list(step = step))
-    return(table_model(table, grids[[1]], how, given))
+    model <- table_model(table, grids[[1]], how, given)
+    return(with_stage_spreads(model, table, grids[[1]], how, given))
   }
   refuse_extras(options[!reader])
   records <- grid_records(grids, how)
@@ -42,6 +43,7 @@ source_records <- function(x, options) {
   refuse_extras(options[!is_reader_option(options)])
   how <- reader_how(options)
   grids <- source_grids(x, how, options[["sheet"]], options[["range"]], NULL)
+  refuse_written_model(grids)
   grid_records(grids, how) %||% parts_records(source_parts(x, grids, how))
 }
 

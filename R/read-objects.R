@@ -47,6 +47,28 @@
 #'
 #' In that matrix a row is this year's environment, and a column next year's.
 #'
+#' A rate with a `distribution` is [varying()], with the columns `sd`, `autocorrelation`, `lower`
+#' and `upper` as its arguments. In a table by stage, put `sd` and `distribution` after the rate's
+#' own column, or head them as in `survival sd`. A rate with an `sd` and no distribution stays fixed,
+#' and a warning shows the call that lets it vary. Any column that is not used is named.
+#'
+#' A model that [write_matrices()] wrote with its formulas is read back whole.
+#'
+#' @section Life tables:
+#' Survival comes from the first of these that the table has, and births from `mx`, `bx`, `fx` or a
+#' column headed fecundity or fertility. Choose other columns by name, as in `fecundity = "fx"` or
+#' `years_lived = "Lx"`. See [life_table_model()] for abridged ages and yearly rates.
+#'
+#' | column | holds |
+#' | --- | --- |
+#' | `lx`, or `S(x)` if it starts above 100 | the survivors to each age |
+#' | `px`, `npx`, `qx`, `nqx` | the chance of surviving, or dying in, each class |
+#' | `nLx` | the years lived in each class, by a cohort whose size is a power of ten |
+#' | `nMx` | deaths for each year lived, which are even within a class unless there is a `nax` |
+#'
+#' A column `mx` is deaths, not births, if it agrees with the table's survival, or if it is the only
+#' source of survival and another column has the births.
+#'
 #' @param x A path, a data frame, a `CompadreMat`, `CompadreDB` or `lefkoMat`, the older list forms
 #'   of COMPADRE, a matrix, a list of matrices, a list of parts named `fertility` and `survival`
 #'   (or `F` and `U`), or a model.

@@ -13,7 +13,7 @@ refuse_other_tables <- function(grid, how) {
 
 # `given` holds the user's own arguments for the constructor.
 table_model <- function(table, grid, how, given) {
-  plan <- table_plan(table, grid, how)
+  plan <- table_plan(table, grid, how, given)
   data <- plan$data
   unknown <- setdiff(names(given), names(formals(plan$fun)))
   if (length(unknown) > 0) {
@@ -30,6 +30,9 @@ table_model <- function(table, grid, how, given) {
     show_plan(plan, grid, table)
   }
   lapply(Filter(is.call, plan$args), function(code) check_numbers(data, code))
+  if (!is.null(plan$used)) {
+    report_unused(data, c(plan$used, plan$spreads$column))
+  }
   # The user's text is in the call only as strings.
   eval(as.call(c(as.name(plan$fun), plan$args)), list(data = data), topenv())
 }
@@ -40,14 +43,14 @@ column_code <- function(name) {
   call("[[", quote(data), name)
 }
 
-table_plan <- function(table, grid, how) {
+table_plan <- function(table, grid, how, given = list()) {
   raw <- grid_frame(grid, table$header, how)
+  if (table$kind %in% c("life_table", "rates")) {
+    return(rates_table_plan(table, raw, grid$separator, how$decimal, given))
+  }
   names <- lapply(table$columns, function(cols) names(raw)[cols])
-  aged <- table$kind %in% c("life_table", "rates") && !is.null(names[["age"]])
-  data <- if (aged) tidy_life_table(raw, names, how$decimal, grid$separator) else raw
+  data <- raw
   plan <- switch(table$kind,
-    life_table = life_table_plan(names, data),
-    rates = rates_plan(names, data),
     fates = fates_plan(names, data),
     census = census_plan(names, data),
     wide_census = wide_census_plan(names, data)
@@ -166,7 +169,7 @@ show_plan <- function(plan, grid, table) {
   shown <- gsub(" ", "\u00a0", code, fixed = TRUE)
   notes <- c(
     if (is.null(reading)) "There, `data` is the table with its headers as column names.",
-    plan$open,
+    plan$open, unused_in_call(plan),
     if (!is.null(grid$sheet)) "For matrices elsewhere in the workbook, give `sheet` or `range`."
   )
   where <- if (is.null(grid$sheet)) "This" else paste("Sheet", quoted(grid$sheet))

@@ -86,3 +86,6 @@ corner_label <- "to \\ from"
 is_corner <- function(text) {
   text %in% corner_label
 }
+
+# The first cell of a file that holds a model's formulas.
+model_mark <- "fluxpop model"

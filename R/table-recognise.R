@@ -3,19 +3,22 @@
 
 # For each role of a column, the spellings of its header without spaces or stops, best first.
 header_patterns <- list(
-  age = c("^(age|idade|edad)(x|class|group|(in)?(y|yrs?|years?|months?|weeks?|days?))*$", "^x$"),
+  age = c("^(age|idade|edad)(x|class|group|(in)?(y|yrs?|years?|months?|weeks?|days?))*$", "^x(age)?$"),
   survivorship = c(
     "^lx$", "^survivorship|^survivall?x$",
     "^(nx|survivors|alive|(n|no|number|proportion)(alive|surviving))(nx|lx)?$"
   ),
   survival = c(
     "^(annual|yearly|mean|p|prob|probability)?(of)?(survival|surv$|sobreviv|supervivencia)",
-    "^(px|sx|pi|phi)$"
+    "^((n|x?[0-9]+)?px|sx|pi|phi)$"
   ),
-  mortality = "^(annual)?(mortality|deathrate|qx$)",
+  mortality = "^(annual)?(mortality|deathrate|(n|x?[0-9]+)?qx$)",
+  years_lived = "^(n|x?[0-9]+)lx$|^(person)?yearslived|^personyears",
+  hazard = "^(n|x?[0-9]+)mx$",
   fecundity = c(
     "^(mx|bx)$", "^(annual|yearly|mean)?(fecundi|fertili|fec$|fert$|maternity|birthrate)",
-    "^(fx|fi)$", "^(births|offspring|daughters|eggs|seeds|reproduction)(per.*)?$"
+    "^((n|x?[0-9]+)?fx|fi)$",
+    "^(births|offspring|daughters|eggs|seeds|reproduction)(per.*)?$"
   ),
   duration = "^(stage)?duration|^(years|time|steps)in(the)?stage$",
   stage = c(
@@ -76,7 +79,7 @@ table_under <- function(grid, header) {
   if (any(grepl(" .* ", text[type == "bracket"]), sum(repeated & numeric) > 1)) {
     return(NULL)
   }
-  amounts <- c("survivorship", "survival", "mortality", "fecundity", "offspring", "output", "count")
+  amounts <- c(cohort_roles, "fecundity", "offspring", "output", "count")
   columns[amounts] <- lapply(columns[amounts], intersect, which(numeric))
   columns <- Filter(length, columns)
   if (all(is.null(columns[["age"]]), names[1] %in% c("", NA), text[1, 1] %in% "0")) {
@@ -152,7 +155,9 @@ table_kind <- function(columns, names, text, censuses) {
   kinds <- c(
     wide_census = length(censuses) > 1 + fates, fates = fates, census = followed,
     life_table = all(!entries, has("survivorship"), any(has("age", "fecundity"))),
-    rates = !entries & any(has("survival", "mortality"), fertile)
+    rates = !entries & any(
+      has("survival", "mortality"), fertile, has("age") & has("years_lived", "hazard")
+    )
   )
   if (any(kinds)) names(which(kinds))[1]
 }

@@ -9,12 +9,12 @@ abort <- function(kind, message, ..., .envir = parent.frame()) {
   )
 }
 
-warn <- function(kind, message, .envir = parent.frame()) {
+warn <- function(kind, message, ..., .envir = parent.frame()) {
   if (kind[1] %in% process$muffled) {
     return(invisible())
   }
   cli::cli_warn(
-    message,
+    message, ...,
     class = c(paste0("fluxpop_warning_", kind), "fluxpop_warning"),
     .envir = .envir
   )

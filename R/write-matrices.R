@@ -1,7 +1,7 @@
 # write_matrices(): a text file that read_matrices() reads back exactly, written whole or not at
 # all.
 
-#' Write matrices to a file
+#' Write matrices, or a model's formulas, to a file
 #'
 #' Writes matrices one under another in a CSV file that any spreadsheet opens, and that
 #' [read_matrices()] reads back exactly, with their names, labels and every digit.
@@ -15,43 +15,85 @@
 #' platform. [read_matrices()] takes the double nearest to the text. R's own parser, as in
 #' [read.csv()], can be one bit away from that, so compare across the two with [all.equal()].
 #'
-#' Only matrices are written. To keep a random model's probabilities too, use [saveRDS()].
+#' That is format 1, which holds matrices alone. To keep the probabilities of a random model that has
+#' no formulas, use [saveRDS()].
+#'
+#' @section A model's formulas:
+#' With `formulas = TRUE`, a [vital_model()] is written so that [as_model()] reads the same model
+#' back. This is format 2, and its first row is `fluxpop model`, `format`, `2`. Tables follow, each
+#' under its title, and those that the model does not need are left out.
+#'
+#' | title | columns |
+#' | --- | --- |
+#' | `stages` | `position`, `stage` |
+#' | `formulas` | `from`, `to`, `component`, `formula` |
+#' | `rates` | `rate`, `value`; then `sd`, `distribution`, `autocorrelation`, `lower`, `upper` |
+#' | `seasons and environments` | `environment`, `season`, and each rate that differs among them |
+#' | `probabilities` | `environment`, `prob` |
+#' | `transitions` | a row for this cycle's environment, and a column for the next one's |
+#' | `correlations`, `correlations between cycles` | a row and a column for each varying rate |
+#' | `settings` | `setting`, `value`: the step, `negative`, and the limit of [density_model()] |
+#' | `crowding weights` | `season`, `stage`, `weight` |
+#' | `cautions` | `kind`, `caution` |
+#'
+#' The file may be edited in a spreadsheet. Text that could be taken there for a formula, a number
+#' or a date has an apostrophe before it. A Ricker or Beverton-Holt limit acts through its
+#' `strength`; its `original capacity` is only a record. Field records, the errors of the rates and
+#' the attributes of the stages are not written, and a warning says so.
 #'
 #' @param x A numeric matrix, a list of them, or a constant, periodic or random model.
 #' @param file A string: the path to write. If it ends in `.tsv`, tabs separate the cells.
 #' @param overwrite `TRUE` or `FALSE`: whether to replace a file that exists.
+#' @param formulas `TRUE` to write a model's formulas and rates, or `FALSE` for its matrices. `NULL`
+#'   writes matrices, unless the model has [varying()] rates and so has none.
 #' @return `file`, invisibly.
 #' @family data
 #' @examples
 #' file <- tempfile(fileext = ".csv")
 #' write_matrices(example_model("otter"), file)
 #' read_matrices(file, column = "survival")
+#'
+#' deer <- as_model(system.file("extdata", "deer.csv", package = "fluxpop"))
+#' write_matrices(update(deer, list(s_fawn = varying(0.5, 0.15, "beta"))), file, overwrite = TRUE)
+#' writeLines(readLines(file))
+#' as_model(file)
 #' @export
-write_matrices <- function(x, file, overwrite = FALSE) {
+write_matrices <- function(x, file, overwrite = FALSE, formulas = NULL) {
   file <- check_string(if (!missing(file)) file, "file")
   if (grepl("[.](xlsx?|ods)$", file, ignore.case = TRUE)) {
     abort("argument", "{.arg file} must be a text file, such as a .csv. Spreadsheets open those.")
   }
   check_destination(file, overwrite)
+  separator <- if (grepl("[.]tsv$", file, ignore.case = TRUE)) "\t" else ","
+  if (is_model(x)) {
+    x <- resolve_model(x)
+  }
+  formulas <- check_flag(formulas %||% (is_model(x) && !is.null(draws_of(x))), "formulas")
+  lines <- if (formulas) model_lines(x, separator) else matrices_lines(x, separator)
+  check_limit(sum(nchar(lines, "bytes") + 1) + 3, "bytes", "The file, too large to read back,")
+  write_safely(file, function(path) {
+    writeBin(c(as.raw(c(0xef, 0xbb, 0xbf)), charToRaw(paste0(lines, "\n", collapse = ""))), path)
+  })
+}
+
+matrices_lines <- function(x, separator) {
   parts <- if (is_model(x)) {
-    ask(resolve_model(x), "matrices", what = "`write_matrices()`")
+    ask(x, "matrices", what = "`write_matrices()`")
   } else {
     list(projection = writable_matrices(x))
   }
   if (is_model(x) && is_crowded(x)) {
-    warn("crowding", "The file has a rare population's matrices. {.fn saveRDS} keeps the crowding.")
+    warn("crowding", c(
+      "The file has a rare population's matrices.",
+      i = "{.fn saveRDS} keeps the crowding, as {.code formulas = TRUE} does for a vital model."
+    ))
   }
-  separator <- if (grepl("[.]tsv$", file, ignore.case = TRUE)) "\t" else ","
   blocks <- lapply(names(parts), function(part) {
     Map(function(a, name) {
       matrix_lines(a, c(matrix = name, component = if (length(parts) > 1) part), separator)
     }, parts[[part]], tidy_labels(names(parts[[part]]), length(parts[[part]])))
   })
-  lines <- enc2utf8(utils::head(unlist(blocks, use.names = FALSE), -1))
-  check_limit(sum(nchar(lines, "bytes") + 1) + 3, "bytes", "The file, too large to read back,")
-  write_safely(file, function(path) {
-    writeBin(c(as.raw(c(0xef, 0xbb, 0xbf)), charToRaw(paste0(lines, "\n", collapse = ""))), path)
-  })
+  enc2utf8(utils::head(unlist(blocks, use.names = FALSE), -1))
 }
 
 # Like as_matrices(), but a missing value may be written.

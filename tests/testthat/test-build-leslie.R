@@ -24,7 +24,8 @@ test_that("pre- and post-breeding censuses agree, and R0 is the sum", {
       expect_close(sum(alive * young / growth_rate(model)$lambda^(age / 5)), 500)
     }
     mean_alive <- (alive + c(alive[-1], 0)) / 1000
-    expect_close(r0(life_table_model(age, alive, young, "flow"))$r0, sum(mean_alive * young))
+    flow <- life_table_model(age, alive, young, "flow", fecundity_per = "class")
+    expect_close(r0(flow)$r0, sum(mean_alive * young))
   }
 })
 

@@ -13,7 +13,7 @@ test_that("totals are left out aloud", {
   skip_on_cran()
   rows <- c("age,lx,mx,lxmx", "0,1,0,0", "1,0.8,2,1.6", "2,0.4,3,1.2")
   for (total in c("Total,2.2,5,2.8", ",,R0,2.8", ",2.2,,2.8", "R0 =,,,2.8")) {
-    expect_message(found <- table_growth(c(rows, total)), "1 row of totals")
+    suppressMessages(expect_message(found <- table_growth(c(rows, total)), "1 row of totals"))
     expect_close(found, closed)
   }
   expect_refusal(table_growth(c(rows, ",0.1,1,0.1")), "entry", "\"age\"")

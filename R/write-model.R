@@ -1,0 +1,172 @@
+# The cells of a model's own file, format 2: its formulas and rates, as titled tables one under
+# another. R/read-written.R reads it, and ?write_matrices defines it.
+
+# A list of character matrices, each to be followed by an empty row.
+model_tables <- function(x) {
+  vital <- if (is_model(x)) vital_of(x)
+  if (is.null(vital)) {
+    abort("argument", "{.code formulas = TRUE} needs a model with formulas, as from
+      {.fn vital_model}. For any other, use {.fn saveRDS}.")
+  }
+  stages <- text_cells(vital$stages)
+  tables <- c(
+    list(
+      stages = cbind(position = seq_along(stages), stage = stages),
+      formulas = cbind(
+        from = stages[vital$from], to = stages[vital$to], component = vital$component,
+        formula = formula_cells(vital$formula)
+      ),
+      rates = rates_cells(vital$rates, draws_of(x)),
+      `seasons and environments` = case_cells(x)
+    ),
+    chain_tables(chain_of(x)), correlation_tables(x), list(settings = setting_cells(x)),
+    list(`crowding weights` = weight_cells(x), cautions = caution_cells(cautions_of(x)))
+  )
+  tables <- Filter(length, tables)
+  titled <- Map(function(title, cells) {
+    unname(rbind(c(title, character(ncol(cells) - 1)), colnames(cells), cells))
+  }, names(tables), tables)
+  c(list(rbind(c(model_mark, "format", model_file_format))), unname(titled))
+}
+
+# An apostrophe goes before any text that a spreadsheet could take for a formula, a number, a date
+# or a truth value.
+text_cells <- function(text) {
+  text <- substring(escape_label(paste0("x", text, recycle0 = TRUE)), 2)
+  months <- paste(month.abb, collapse = "|")
+  risky <- sprintf("(?i)^(\\P{L}|(true|false|na|nan|n/a)$|(%s)[a-z]*[-/ .]*[0-9])", months)
+  paste0(ifelse(grepl(risky, text, perl = TRUE), "'", ""), text)
+}
+
+formula_cells <- function(formulas) {
+  vapply(unname(formulas), function(one) {
+    if (is.numeric(one)) {
+      return(number_cells(one))
+    }
+    lines <- deparse(with_brackets(one), 500, backtick = TRUE, control = "digits17")
+    text_cells(paste(trimws(lines), collapse = " "))
+  }, "")
+}
+
+matrix_of_numbers <- function(x) {
+  matrix(number_cells(x), nrow(x), dimnames = list(NULL, text_cells(colnames(x))))
+}
+
+rates_cells <- function(rates, draws) {
+  if (length(rates) == 0) {
+    return(NULL)
+  }
+  cells <- cbind(rate = text_cells(names(rates)), value = formula_cells(rates))
+  if (is.null(draws)) {
+    return(cells)
+  }
+  spreads <- matrix("", length(rates), 5, dimnames = list(NULL, names(spread_words)))
+  for (name in names(draws)) {
+    rate <- draws[[name]]
+    spreads[match(name, names(rates)), ] <- c(
+      number_cells(rate$sd), rate$distribution, number_cells(rate$autocorrelation),
+      if (rate$distribution == "stretched_beta") number_cells(rate$bounds) else c("", "")
+    )
+  }
+  cbind(cells, spreads)
+}
+
+case_cells <- function(x) {
+  vital <- vital_of(x)
+  if (!identical(vital$seasons, "1") || !is.null(chain_of(x)) || ncol(vital$table) > 0) {
+    cbind(
+      environment = rep(text_cells(vital$environments), each = length(vital$seasons)),
+      season = text_cells(vital$seasons),
+      if (ncol(vital$table) > 0) matrix_of_numbers(vital$table)
+    )
+  }
+}
+
+square_cells <- function(x, corner) {
+  cells <- cbind(text_cells(rownames(x)), matrix_of_numbers(x))
+  colnames(cells)[1] <- corner
+  cells
+}
+
+chain_tables <- function(chain) {
+  if (isTRUE(chain$independent)) {
+    labels <- text_cells(names(chain$stationary))
+    list(probabilities = cbind(environment = labels, prob = number_cells(chain$transition[1, ])))
+  } else if (!is.null(chain)) {
+    list(transitions = square_cells(chain$transition, "this \\ next"))
+  }
+}
+
+# The correlations also keep the order in which rates are drawn, on which seeded results depend.
+correlation_tables <- function(x) {
+  within <- correlations_of(x)$within
+  between <- correlations_of(x)$between
+  reordered <- is.unsorted(match(names(draws_of(x)), names(vital_of(x)$rates)))
+  list(
+    correlations = if (reordered || any(within != diag(NROW(within)))) square_cells(within, "rate"),
+    `correlations between cycles` = if (!is.null(between)) square_cells(between, "this \\ last")
+  )
+}
+
+setting_cells <- function(x) {
+  step <- model_step(x)
+  limit <- crowding_of(x)
+  values <- c(
+    if (!is.null(step)) c(step = number_cells(step$count), `step unit` = text_cells(step$unit)),
+    if (cuts_negatives(x)) c(negative = "zero"),
+    if (identical(limit$form, "ceiling")) {
+      c(crowding = "ceiling", capacity = number_cells(limit$capacity))
+    } else if (!is.null(limit)) {
+      c(
+        crowding = limit$form, component = limit$component,
+        strength = number_cells(limit$strength), `original capacity` = number_cells(limit$capacity)
+      )
+    }
+  )
+  if (length(values) > 0) cbind(setting = names(values), value = values)
+}
+
+weight_cells <- function(x) {
+  weights <- crowding_of(x)$weights
+  vital <- vital_of(x)
+  if (any(weights != 1)) {
+    cbind(
+      season = rep(text_cells(vital$seasons), each = length(vital$stages)),
+      stage = text_cells(vital$stages), weight = number_cells(weights)
+    )
+  }
+}
+
+caution_cells <- function(cautions) {
+  if (length(cautions) > 0) cbind(kind = names(cautions), caution = text_cells(cautions))
+}
+
+# The lines of the file. They are read back first, so that no file holds another model than `x`.
+model_lines <- function(x, separator) {
+  lines <- unlist(lapply(model_tables(x), function(cells) {
+    plain <- grepl("^[-+.A-Za-z0-9_]*$", cells)
+    cells[!plain] <- paste0("\"", gsub("\"", "\"\"", cells[!plain], fixed = TRUE), "\"")
+    c(apply(cells, 1, paste, collapse = separator), "")
+  }))
+  lines <- enc2utf8(utils::head(lines, -1))
+  cells <- split_cells(paste0(lines, "\n", collapse = ""), separator)
+  refuse <- function(error = NULL) {
+    abort("unsupported", parent = error, "This model cannot be written so that it reads back the
+      same. Use {.fn saveRDS}.")
+  }
+  back <- withCallingHandlers(
+    suppressWarnings(written_model(list(new_grid(cells, NULL, separator = separator)), list())),
+    fluxpop_error = refuse
+  )
+  if (!have_same_rates(back, x)) {
+    refuse()
+  }
+  lost <- c(
+    if (!is.null(errors_of(x)) || !is.null(records_of(x))) "what is known of the rates' errors",
+    if (!is.null(stage_table(x))) "the attributes of the stages"
+  )
+  if (length(lost) > 0) {
+    warn("unwritten", "The file leaves out {enumerate(lost)}. {.fn saveRDS} keeps everything.")
+  }
+  lines
+}
