@@ -96,6 +96,30 @@ blank is zero. These may follow, on the same sheet or on their own:\tabular{lll}
 
 
 In that matrix a row is this year's environment, and a column next year's.
+
+A rate with a \code{distribution} is \code{\link[=varying]{varying()}}, with the columns \code{sd}, \code{autocorrelation}, \code{lower}
+and \code{upper} as its arguments. In a table by stage, put \code{sd} and \code{distribution} after the rate's
+own column, or head them as in \verb{survival sd}. A rate with an \code{sd} and no distribution stays fixed,
+and a warning shows the call that lets it vary. Any column that is not used is named.
+
+A model that \code{\link[=write_matrices]{write_matrices()}} wrote with its formulas is read back whole.
+}
+
+\section{Life tables}{
+
+Survival comes from the first of these that the table has, and births from \code{mx}, \code{bx}, \code{fx} or a
+column headed fecundity or fertility. Choose other columns by name, as in \code{fecundity = "fx"} or
+\code{years_lived = "Lx"}. See \code{\link[=life_table_model]{life_table_model()}} for abridged ages and yearly rates.\tabular{ll}{
+   column \tab holds \cr
+   \code{lx}, or \code{S(x)} if it starts above 100 \tab the survivors to each age \cr
+   \code{px}, \code{npx}, \code{qx}, \code{nqx} \tab the chance of surviving, or dying in, each class \cr
+   \code{nLx} \tab the years lived in each class, by a cohort whose size is a power of ten \cr
+   \code{nMx} \tab deaths for each year lived, which are even within a class unless there is a \code{nax} \cr
+}
+
+
+A column \code{mx} is deaths, not births, if it agrees with the table's survival, or if it is the only
+source of survival and another column has the births.
 }
 
 \examples{

@@ -13,7 +13,9 @@ life_table_model(
   fecundity,
   census,
   last_survival = 0,
-  step = NULL
+  step = NULL,
+  fecundity_per = NULL,
+  years_lived = NULL
 )
 }
 \arguments{
@@ -29,10 +31,10 @@ every season.}
 it, a life table's results are in the unit of its ages. See \code{\link[=periodic_model]{periodic_model()}}.}
 
 \item{age}{A numeric vector of evenly spaced ages, starting at 0. Their spacing
-is the model's step.}
+is the model's step. The first class alone may be divided.}
 
 \item{survivorship}{A numeric vector: the number or proportion of a cohort still
-alive at each age.}
+alive at each age. With \code{years_lived}, the number born is enough.}
 
 \item{fecundity}{A numeric vector: newborn (usually daughters) for each individual
 alive at each age. For \code{"flow"}, over the step that starts at that age.}
@@ -41,6 +43,12 @@ alive at each age. For \code{"flow"}, over the step that starts at that age.}
 
 \item{last_survival}{A number from 0 to 1: survival in each step after the last
 age, at the last fecundity. With 0, nobody outlives the table.}
+
+\item{fecundity_per}{A string: \code{"class"} if \code{fecundity} covers a whole age class, or \code{"unit"} if
+it is a rate for each unit of \code{age}, such as a year, and must be multiplied by the step.}
+
+\item{years_lived}{A numeric vector, for \code{"flow"}: the time that the cohort lives in each age
+class, in the unit of \code{age}. \code{NULL} takes deaths to be spread evenly through each class.}
 }
 \value{
 A constant or periodic model with fertility and survival. With more than 500 age classes
@@ -69,6 +77,22 @@ survivorship times fecundity. \code{"flow"} is an approximation, in which R0 is 
 sum of each age class's mean survivorship times its fecundity (counting half of
 the first class's).
 }
+\section{Demographers' life tables}{
+
+\itemize{
+\item \strong{Yearly birth rates with five-year ages} need \code{fecundity_per = "unit"}. If ages rise by more
+than 1 and \code{fecundity_per} is not given, fecundity is taken to cover the whole class. A warning
+says so for \code{"flow"}, and whenever the other reading would bring R0 nearer to 1. Rates must be
+daughters for each woman: convert births of both sexes, or for each thousand, first.
+\item \strong{Abridged ages}, such as 0, 1, 5, 10, divide the first class. Its parts are joined, so they
+must have no births. For \code{"flow"}, the time lived in each part is counted separately.
+\item \strong{Years lived}, \eqn{{}_nL_x}{nLx}, go in \code{years_lived}. Survival is then the ratio of
+successive values (Preston, Heuveline & Guillot 2001). With \code{last_survival}, the last value
+covers all later ages.
+\item \code{\link[=as_model]{as_model()}} also works survivorship out from a column \code{nqx} or \code{nMx}.
+}
+}
+
 \examples{
 leslie_model(c(pup = 0, yearling = 0.17, adult = 0.65), c(0.6, 0.6, 0.76))
 
@@ -76,6 +100,14 @@ alive <- c(500, 400, 200, 50)
 young <- c(0, 2, 3, 1)
 life_table_model(0:3, alive, young, census = "pre")
 r0(life_table_model(0:3, alive, young, census = "post"))
+
+# Abridged ages, and daughters a year
+women <- life_table_model(
+  c(0, 1, 5 * 1:9), c(1000, 950, 935, 930, 926, 920, 912, 903, 892, 880, 865),
+  c(0, 0, 0, 0, 0.02, 0.08, 0.09, 0.06, 0.03, 0.01, 0),
+  census = "flow", step = "5 years", fecundity_per = "unit"
+)
+growth_rate(women)
 }
 \references{
 Caswell, H. (2001). \emph{Matrix Population Models: Construction, Analysis, and Interpretation}, 2nd
@@ -83,6 +115,9 @@ edition. Sinauer, Sunderland, Massachusetts.
 
 Leslie, P. H. (1945). On the use of matrices in certain population mathematics. \emph{Biometrika} 33,
 183-212.
+
+Preston, S. H., Heuveline, P. & Guillot, M. (2001). \emph{Demography: Measuring and Modeling
+Population Processes}. Blackwell, Oxford.
 }
 \seealso{
 Other models: 

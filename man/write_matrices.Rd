@@ -2,9 +2,9 @@
 % Please edit documentation in R/write-matrices.R
 \name{write_matrices}
 \alias{write_matrices}
-\title{Write matrices to a file}
+\title{Write matrices, or a model's formulas, to a file}
 \usage{
-write_matrices(x, file, overwrite = FALSE)
+write_matrices(x, file, overwrite = FALSE, formulas = NULL)
 }
 \arguments{
 \item{x}{A numeric matrix, a list of them, or a constant, periodic or random model.}
@@ -12,6 +12,9 @@ write_matrices(x, file, overwrite = FALSE)
 \item{file}{A string: the path to write. If it ends in \code{.tsv}, tabs separate the cells.}
 
 \item{overwrite}{\code{TRUE} or \code{FALSE}: whether to replace a file that exists.}
+
+\item{formulas}{\code{TRUE} to write a model's formulas and rates, or \code{FALSE} for its matrices. \code{NULL}
+writes matrices, unless the model has \code{\link[=varying]{varying()}} rates and so has none.}
 }
 \value{
 \code{file}, invisibly.
@@ -30,12 +33,43 @@ Each number is the shortest decimal that reads back exactly, and is the same on 
 platform. \code{\link[=read_matrices]{read_matrices()}} takes the double nearest to the text. R's own parser, as in
 \code{\link[=read.csv]{read.csv()}}, can be one bit away from that, so compare across the two with \code{\link[=all.equal]{all.equal()}}.
 
-Only matrices are written. To keep a random model's probabilities too, use \code{\link[=saveRDS]{saveRDS()}}.
+That is format 1, which holds matrices alone. To keep the probabilities of a random model that has
+no formulas, use \code{\link[=saveRDS]{saveRDS()}}.
 }
+\section{A model's formulas}{
+
+With \code{formulas = TRUE}, a \code{\link[=vital_model]{vital_model()}} is written so that \code{\link[=as_model]{as_model()}} reads the same model
+back. This is format 2, and its first row is \verb{fluxpop model}, \code{format}, \code{2}. Tables follow, each
+under its title, and those that the model does not need are left out.\tabular{ll}{
+   title \tab columns \cr
+   \code{stages} \tab \code{position}, \code{stage} \cr
+   \code{formulas} \tab \code{from}, \code{to}, \code{component}, \code{formula} \cr
+   \code{rates} \tab \code{rate}, \code{value}; then \code{sd}, \code{distribution}, \code{autocorrelation}, \code{lower}, \code{upper} \cr
+   \verb{seasons and environments} \tab \code{environment}, \code{season}, and each rate that differs among them \cr
+   \code{probabilities} \tab \code{environment}, \code{prob} \cr
+   \code{transitions} \tab a row for this cycle's environment, and a column for the next one's \cr
+   \code{correlations}, \verb{correlations between cycles} \tab a row and a column for each varying rate \cr
+   \code{settings} \tab \code{setting}, \code{value}: the step, \code{negative}, and the limit of \code{\link[=density_model]{density_model()}} \cr
+   \verb{crowding weights} \tab \code{season}, \code{stage}, \code{weight} \cr
+   \code{cautions} \tab \code{kind}, \code{caution} \cr
+}
+
+
+The file may be edited in a spreadsheet. Text that could be taken there for a formula, a number
+or a date has an apostrophe before it. A Ricker or Beverton-Holt limit acts through its
+\code{strength}; its \verb{original capacity} is only a record. Field records, the errors of the rates and
+the attributes of the stages are not written, and a warning says so.
+}
+
 \examples{
 file <- tempfile(fileext = ".csv")
 write_matrices(example_model("otter"), file)
 read_matrices(file, column = "survival")
+
+deer <- as_model(system.file("extdata", "deer.csv", package = "fluxpop"))
+write_matrices(update(deer, list(s_fawn = varying(0.5, 0.15, "beta"))), file, overwrite = TRUE)
+writeLines(readLines(file))
+as_model(file)
 }
 \seealso{
 Other data: 
