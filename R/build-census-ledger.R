@@ -11,8 +11,11 @@ census_ledger <- function(census, seen, lives, mistaken) {
   fates <- tally(lives$outcome)
   best <- order(lives$outcome != 1)
   followed <- tally(lives$outcome[best][!duplicated(lives$who[best])])
-  never <- c(`never recorded alive` = length(setdiff(seen$who, lives$who)))
   records <- census$records
+  never <- c(
+    `never recorded alive` = length(setdiff(seen$who, lives$who)),
+    `with no complete record of a stage` = records$individuals - length(unique(census$seen$who))
+  )
   births <- function(rows, chosen) sum(rows$births[chosen, ], na.rm = TRUE)
   counted <- lives$births[lives$outcome <= 2, , drop = FALSE]
   offspring <- c(
@@ -29,7 +32,7 @@ census_ledger <- function(census, seen, lives, mistaken) {
         `dead, but alive later` = sum(mistaken), `with missing values` = records$broken
       )),
       ledger_of("fates", sum(!seen$dead) + sum(seen$gap[!seen$dead]), fates),
-      ledger_of("individuals", length(unique(census$seen$who)), c(followed, never)),
+      ledger_of("individuals", records$individuals, c(followed, never)),
       if (own) ledger_of("offspring", records$offspring, offspring)
     ),
     summary = c(

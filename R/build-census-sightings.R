@@ -6,7 +6,7 @@
 #           of each of those among the columns of offspring.
 #   times   From census_times().
 #   name    A function that words the individual in a row of the data; `site_name` likewise.
-#   records How many were read, how many were left out, and the offspring that they hold.
+#   records How many were read and left out, and the individuals and offspring that they hold.
 read_census <- function(data, id, time, columns, site, season, plan) {
   lead <- columns$size %||% columns$stage
   wide <- length(lead) > 1
@@ -41,7 +41,9 @@ read_census <- function(data, id, time, columns, site, season, plan) {
   if (length(seen$row) == 0) {
     abort("entry", "No row of {.arg data} is complete and has a stage.")
   }
-  seen$who <- if (is.null(id)) seen$row else row_keys(keys[id])[seen$row]
+  who <- if (is.null(id)) seq_len(nrow(data)) else row_keys(keys[id])
+  seen$who <- who[seen$row]
+  records$individuals <- length(unique(who[!Reduce(`|`, lapply(keys[id], is.na), FALSE)]))
   days <- if (!wide && is.null(season)) joined_field_days(seen$time, seen$who)
   times <- census_times(days$time %||% seen$time, seen$season)
   seen$time <- seen$season <- NULL
@@ -120,6 +122,10 @@ check_sightings <- function(seen, others, lead, times, plan) {
   warn_of_other_deaths(others$changing, seen, plan)
   if (wide) {
     others$fixed <- Filter(Negate(is.numeric), others$fixed)
+  }
+  others$fixed <- Filter(function(x) is_fixed_by(x, seen$who), others$fixed)
+  if (length(others$fixed) == 0) {
+    return()
   }
   # A column that follows from when an individual was first or last seen is part of its history.
   last <- length(seen$who) + 1 - match(seen$who, rev(seen$who))

@@ -34,15 +34,17 @@
 #' are less than a quarter of a step apart and hold different individuals.
 #'
 #' Dates may be typed as `2021-06-15`, `15/06/2021`, `6/15/21`, `15 June 2021` or `Jun 2021`. Months
-#' are named in English or in your locale's language. Dates that can be read in two ways are refused.
+#' are named in English or in your locale's language. Dates that can be read in two ways are
+#' refused.
 #'
 #' @section A column for each census:
-#' The columns of `offspring`, `share`, `size` and `survived` are matched to the censuses by the year
-#' in their names, in two digits or four. `seeds_2022` belongs to those that were seen in 2022, and
-#' to the step that starts then. A census with no such column has unknown offspring. Only columns
-#' with no year are taken in order, and a message shows how they were paired. For several `newborn`
-#' stages, give a set of columns for each, such as `bank_2021`, `bank_2022` and `seedlings_2021`,
-#' `seedlings_2022`; the sets go to the stages in the order in which they first appear.
+#' The columns of `offspring`, `share`, `size` and `survived` are matched to the censuses by the
+#' year in their names, in two digits or four. `seeds_2022` belongs to those that were seen in 2022,
+#' and to the step that starts then. A census with no such column has unknown offspring. Only
+#' columns with no year are taken in order, and a message shows how they were paired. For several
+#' `newborn` stages, give a set of columns for each, such as `bank_2021`, `bank_2022` and
+#' `seedlings_2021`, `seedlings_2022`; the sets go to the stages in the order in which they first
+#' appear.
 #'
 #' @inheritSection count_model What is checked
 #' @inheritSection count_model Offspring known only as a total
@@ -52,9 +54,9 @@
 #'   individual, and a column of stages for each census.
 #' @param id A character vector: the columns that together identify an individual, such as
 #'   `c("plot", "tag")`. With a column for each census, it may be left out.
-#' @param time A string: the column that says which census a row belongs to, as numbers, dates, typed
-#'   dates or a factor in time order. With a column for each census, a vector of their times; by
-#'   default the numbers in their names, or else their order.
+#' @param time A string: the column that says which census a row belongs to, as numbers, dates,
+#'   typed dates or a factor in time order. With a column for each census, a vector of their times;
+#'   by default the numbers in their names, or else their order.
 #' @param stage A string: the column of stages. Or a character vector: the column of each census,
 #'   in time order. A factor's levels set the order of stages.
 #' @param offspring A character vector: the columns with the offspring that the individual goes on
@@ -76,11 +78,11 @@
 #'   character vector: the column of each census. If `stage` is given too, it labels the dead and
 #'   those with no size, such as the dormant.
 #' @param breaks A numeric vector: the increasing bounds of the size classes, such as
-#'   `c(small = 0, large = 10, Inf)`. A class includes its lower bound and takes its name, or else is
-#'   called as in `"0 to 10"`. `newborn` is by default the smallest class.
+#'   `c(small = 0, large = 10, Inf)`. A class includes its lower bound and takes its name, or else
+#'   is called as in `"0 to 10"`. `newborn` is by default the smallest class.
 #' @param survived A string: the column that is 1 or `TRUE` if the individual is alive at that row's
-#'   census, and 0 or `FALSE` if it is dead, whatever its stage. Or a character vector: the column of
-#'   each census.
+#'   census, and 0 or `FALSE` if it is dead, whatever its stage. Or a character vector: the column
+#'   of each census.
 #' @param revived A string: whether individuals that are recorded dead and later alive are an
 #'   `"error"`, which lists them, or were `"alive"` and missed in between.
 #' @return A constant, periodic or random model with fertility and survival. With `by`, a named list

@@ -83,22 +83,23 @@ is_site_name <- function(names) {
   grepl("^(site|plot|quadrat|transect|population)([ ._]?id)?$", label_key(names))
 }
 
-# Warns of unused `columns` that put each individual in one of a few groups. `who` is NULL if each
-# has one row; numbers are then more likely measurements than codes. A column that only repeats one
-# of those in `known` makes no groups, and it is usual to pool sites.
+# Warns of unused `columns` that put each individual in one of a few groups. They are constant
+# within `who`, which is NULL if each has one row; numbers are then more likely measurements than
+# codes. A column that only repeats one of those in `known` makes no groups, and it is usual to pool
+# sites.
 warn_of_groups <- function(columns, who, known) {
   first <- if (is.null(who)) TRUE else !duplicated(who)
   for (name in names(columns)[!is_site_name(names(columns))]) {
     values <- columns[[name]]
     worded <- is.character(values) || is.factor(values)
-    if (if (is.null(who)) !worded else all(first) || !is_fixed_by(values, who)) {
+    if (is.null(who) && !worded) {
       next
     }
     own <- values[first]
     groups <- unique(own)
     named <- !is.na(clean_labels(groups))
     sizes <- tabulate(match(own, groups[named]))
-    few <- sum(named) <= min(length(own) / 2, if (!worded) 10)
+    few <- sum(named) <= min(sqrt(length(own)), if (!worded) 10)
     if (few && sum(sizes > 1) > 1 && sum(sizes) >= 0.9 * length(own) &&
           !any(vapply(known, is_fixed_by, NA, x = values))) {
       warn("groups", c(

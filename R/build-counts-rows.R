@@ -114,7 +114,8 @@ fate_rows <- function(data, plan, stage, fate, count, season, year, survived) {
   report_unused(data, used)
   others <- take_rows(unused_columns(data, c(used, "season", "year")), kept)
   warn_of_lost_deaths(others, unfated[kept])
-  warn_of_groups(others, NULL, take_rows(rows[c("stage", "fate", "season")], kept))
+  known <- Filter(length, rows[c("stage", "fate", "season", "year")])
+  warn_of_groups(others, NULL, take_rows(known, kept))
   found <- with_births(take_rows(rows, kept), take_rows(rows, recruit & whole), plan)
   held <- function(chosen) sum(rows$count[chosen], na.rm = TRUE)
   # Where a row stands for a group, its members are counted too.

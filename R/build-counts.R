@@ -78,7 +78,8 @@
 #'   of their own. `recruits` is then a list, named by group.
 #' @param breaks A numeric vector: the increasing bounds of size classes, if `stage` and `fate` hold
 #'   measured sizes, such as `c(small = 0, large = 10, Inf)`. A class includes its lower bound and
-#'   takes its name, or else is called as in `"0 to 10"`. `newborn` is by default the smallest class.
+#'   takes its name, or else is called as in `"0 to 10"`. `newborn` is by default the smallest
+#'   class.
 #' @return A constant, periodic or random model with fertility and survival. With `by`, a named list
 #'   of them, which [screen_models()] takes.
 #' @family models

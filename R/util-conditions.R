@@ -28,8 +28,8 @@ inform <- function(kind, message, .envir = parent.frame()) {
   )
 }
 
-# A message on what was left out or assumed. Within keeping_cautions(), the model keeps it, up to its
-# first bullet.
+# A message on what was left out or assumed. Within keeping_cautions(), the model keeps it, up to
+# its first bullet.
 note_caution <- function(kind, message, .envir = parent.frame()) {
   inform(c(kind, "caution"), message, .envir)
 }

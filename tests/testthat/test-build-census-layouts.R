@@ -40,7 +40,8 @@ test_that("a column of survival marks the dead, or is warned of", {
   expect_refusal(counted(cbind(study, vivo = 2), survived = "vivo"), "entry", "\"2\" in row 1")
   ahead <- cbind(study, vivo = 1 - c(dead[-1], FALSE))[!dead, ]
   expect_no_warning(counted(ahead))
-  expect_caution(counted(transform(ahead, offspring = vivo), survived = "vivo"), "implausible", "next")
+  ahead$offspring <- ahead$vivo
+  expect_caution(counted(ahead, survived = "vivo"), "implausible", "next")
   flags <- reshape(rows, direction = "wide", idvar = "tag", timevar = "year", sep = "_")
   born <- paste0("offspring_", 2001:2002)
   expect_caution(counted_wide(flags, offspring = born), "implausible", "vivo_2001")
@@ -49,10 +50,8 @@ test_that("a column of survival marks the dead, or is warned of", {
   pairs <- data.frame(stage = "a", fate = c("a", NA, NA), vivo = c(1, 0, 0), offspring = 1)
   expect_close(count_model(pairs, newborn = "a", survived = "vivo")$survival, 1 / 3)
   expect_refusal(hushed(count_model(pairs, "dead", "a")), "entry", "death = NA")
-  expect_caution(
-    expect_caution(hushed(count_model(pairs, "dead", "a", omit_missing = TRUE)), "implausible", "vivo"),
-    "implausible", "No individual died"
-  )
+  omitted <- function() hushed(count_model(pairs, "dead", "a", omit_missing = TRUE))
+  expect_caution(expect_caution(omitted(), "implausible", "vivo"), "implausible", "No individual")
 })
 
 test_that("groups get a model each, or a warning that they were pooled", {
@@ -63,9 +62,8 @@ test_that("groups get a model each, or a warning that they were pooled", {
   expect_named(cautions_of(model), c("unused", "groups"))
   models <- counted(rows, by = "especie")
   expect_named(models, c("{a}", "b"))
-  expect_close(
-    screen_models(models)$lambda, c(spectral_radius(truth), spectral_radius(truth + mat("0 1; 0 0")))
-  )
+  doubled <- truth + mat("0 1; 0 0")
+  expect_close(screen_models(models)$lambda, c(spectral_radius(truth), spectral_radius(doubled)))
   rows$offspring[38] <- NA
   expect_refusal(counted(rows, by = "especie"), "entry", "\"b\": ", "row 38")
   pairs <- data.frame(kind = rep(c("x", "y"), 2:3), stage = "a", fate = c("a", NA, "a", "a", NA))
@@ -97,8 +95,8 @@ test_that("wide columns are matched by their year", {
   rows <- transform(wide, b.02 = 3 * offspring_2002, b.01 = 3 * offspring_2001, b.09 = 0)
   model <- counted_wide(
     rows,
-    offspring = c("b.02", "offspring_2001", "offspring_2002", "b.01"), newborn = c("seed", "small"),
-    known = list(survival = c("seed -> small" = 0.1))
+    offspring = c("b.02", "offspring_2001", "offspring_2002", "b.01"),
+    newborn = c("seed", "small"), known = list(survival = c("seed -> small" = 0.1))
   )
   expect_close(model$fertility, mat("0 0 3; 0 0 1; 0 0 0"))
   expect_refusal(counted_wide(rows, offspring = c("b.01", "b.09")), "argument", "b.09", "no census")
@@ -117,7 +115,8 @@ test_that("the dead that live again are all listed, or taken as missed", {
   rows <- sightings(histories, "ldl", "sdl")
   expect_refusal(counted(rows), "entry", "2 individuals", "tag \"14\"", "tag \"15\"", "revived")
   missed <- quietly(counted(sightings(histories, "l.l", "s.l")), "missed")
-  expect_identical(quietly(counted(rows, revived = "alive"), "missed")$projection, missed$projection)
+  revived <- quietly(counted(rows, revived = "alive"), "missed")
+  expect_identical(revived$projection, missed$projection)
 })
 
 test_that("dates are read as they are typed, and the days of one visit are one census", {
@@ -138,9 +137,10 @@ test_that("dates are read as they are typed, and the days of one visit are one c
 test_that("popbio's records raise no false alarm", {
   skip_on_cran()
   skip_if_not_installed("popbio")
-  expect_no_warning(hushed(
-    count_model(peer_data("aq.trans", "popbio"), "dead", "recruit", offspring = "fruits", pool = TRUE)
-  ))
+  fates <- transform(peer_data("aq.trans", "popbio"), plant = paste(plot, plant))
+  expect_no_warning(
+    hushed(count_model(fates, "dead", "recruit", offspring = "fruits", pool = TRUE))
+  )
   plants <- peer_data("test.census", "popbio")
   expect_no_warning(
     hushed(census_model(plants, "plant", "year", newborn = "seedling", share = "fruits"))

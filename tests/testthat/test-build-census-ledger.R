@@ -26,11 +26,12 @@ test_that("every record, individual and offspring of a ragged study is accounted
     expect_equal(
       vapply(units, function(unit) sum(ledger_counts(model, unit)), 0, USE.NAMES = FALSE),
       c(
-        nrow(rows), nrow(unique(seen[c("plot", "tag")])), sum(first > 1),
+        nrow(rows), nrow(unique(rows[!is.na(rows$tag), 1:2])), sum(first > 1),
         sum(rows$offspring, na.rm = TRUE)
       )
     )
-    expect_equal(ledger_counts(model, "fates")[["counted"]], sum(fate_tables(model)[[1]]["(total)", ]))
+    totals <- fate_tables(model)[[1]]["(total)", ]
+    expect_equal(ledger_counts(model, "fates")[["counted"]], sum(totals))
   }
   expect_refusal(ledger_of("fates", 3, c(counted = 2)), "balance", "3 fates")
 })

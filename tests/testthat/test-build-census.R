@@ -41,7 +41,7 @@ test_that("a column for each census reads as a row for each does", {
   expect_identical(colnames(records_of(model)$years$size), c("2020", "2021", "2022"))
   coded <- data.frame(a = c(1, 1, 2, 0), b = c(2, 0, 2, 1), c = c(2, 0, 0, 1))
   read <- function(...) hushed(census_model(coded, stage = names(coded), newborn = 1, ...))
-  expect_caution(read(breeding = 2, recruits = c(1, 0)), "names", "\"0\"")
+  expect_caution(meant(read(breeding = 2, recruits = c(1, 0))), "names", "\"0\"")
   expect_refusal(read(breeding = 2, death = 0), "entry", "row 4", "dead at 1")
 })
 
@@ -94,7 +94,7 @@ test_that("a group that vanishes at once may be a site by another name", {
   rows <- sightings(rep(c("sll", "lls", "sl."), c(3, 3, 5)))
   rows$meadow <- ifelse(rows$tag > 6, "east", "west")
   expect_caution(rates(rows), "sites", "All 5", "meadow \"east\"", "2003")
-  expect_close(rates(rows, site = "meadow")$survival, rbind(c(0, 1 / 3), c(1, 2 / 3)))
+  expect_close(meant(rates(rows, site = "meadow"))$survival, rbind(c(0, 1 / 3), c(1, 2 / 3)))
   expect_no_warning(rates(rows, site = FALSE))
 })
 
@@ -229,6 +229,9 @@ test_that("a dash is no stage, and deaths in another column are not passed over"
   expect_silent(fit(cbind(plants, alive = stage != "dead", fate = "dead")))
   plants$stage[8] <- "S"
   for (marks in list(list(status = stage), list(alive = 1 * (stage != "dead")))) {
-    expect_warning(fit(cbind(plants, marks)), "row 8", class = "fluxpop_warning_implausible")
+    expect_caution(
+      expect_caution(fit(cbind(plants, marks)), "implausible", "row 8"),
+      "implausible", "No individual died"
+    )
   }
 })
