@@ -149,7 +149,7 @@ check_horizons <- function(steps, x) {
     bad_argument(steps, "steps", paste(if (whole) "whole numbers" else "times", "from 0 to Inf"))
   }
   cycles <- if (whole) steps else steps / (model_period(x) %||% Inf)
-  check_limit(max(0, cycles[is.finite(steps)]), "times", "The projection")
+  check_limit(max(0, cycles[is.finite(steps)]), "times", "The projection", "cycles")
   unique(as.double(steps))
 }
 

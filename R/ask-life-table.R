@@ -61,7 +61,7 @@ age_schedule <- function(x, initial = NULL, start = NULL, max_age = NULL, previo
   if (!is.null(max_age) && in_continuous_time(x)) {
     check_positive(max_age)
   } else if (!is.null(max_age)) {
-    check_limit(check_count(max_age, 0), "times", "The life table")
+    check_limit(check_count(max_age, 0), "times", "The life table", "steps")
   }
   ask(x, "age_schedule", life_run(x, initial, start, previous, replicates, max_age = max_age))
 }

@@ -119,6 +119,7 @@ project_population <- function(x, initial, steps, start = NULL, log = FALSE,
     probs = check_probs(probs), effort = check_effort(threads = threads),
     individuals = check_individuals(individuals, offspring), offspring = offspring
   )
+  check_limit(run$steps %||% 0, "times", "The projection", "steps")
   if (run$summary == "stages" && !is.null(weights)) {
     abort("argument", "{.arg weights} need a {.arg summary}: {.val totals} or {.val quantiles}.")
   }

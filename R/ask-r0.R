@@ -111,7 +111,7 @@ r0 <- function(x, definition = "generation", method = "auto", tol = NULL,
     effort$generations <- check_count(generations)
     effort$replicates <- check_count(replicates, 2)
     check_limit(generations, "generations", "The run")
-    check_limit(replicates, "rows", "`replicates`")
+    check_limit(replicates, "rows", "The run", "replicates")
   }
   if (is.null(type)) {
     return(with_outlook(defined_r0(x, definition, method, effort), x))

@@ -37,7 +37,7 @@ lifetime_reproduction <- function(x, initial = NULL, start = NULL, offspring = "
   if (is.logical(distribution)) {
     check_flag(distribution)
   } else {
-    check_limit(check_count(distribution, 0), "ages", "The distribution")
+    check_limit(check_count(distribution, 0), "offspring", "The distribution")
   }
   ask(x, "lifetime_reproduction", life_run(
     x, initial, start, previous, replicates,

@@ -155,7 +155,7 @@ listed_items <- function(x) {
 }
 
 lefko_matrix <- function(matrices, i) {
-  if (wants_sparse(matrices[i])) matrices[[i]] else as.matrix(matrices[[i]])
+  if (wants_sparse(matrices[i])) matrices[[i]] else as_base_matrix(matrices[[i]])
 }
 
 screen_chunk <- function(items, clonal, effort) {

@@ -93,7 +93,9 @@ sampled_viability <- function(scenarios, run, effort, seed) {
   rlang::local_options(fluxpop.progress = FALSE)
   draws <- scenarios[[1]]$draws
   cases <- length(run$thresholds) * length(scenarios)
-  check_limit(draws$count * length(curve_times(run$steps)) * cases, "rows", "The run")
+  check_limit(
+    draws$count * length(curve_times(run$steps)) * cases, "rows", "The draws' curves", "points"
+  )
   check_limit(run$replicates * length(run$thresholds), "rows", "Each draw's results")
   check_limit(run$replicates * max(run$steps, 1) * draws$count, "steps", "The run")
   seeds <- run_chunk(.Machine$integer.max, seed, sample.int, draws$count)

@@ -139,7 +139,11 @@ viability <- function(x, initial, threshold, steps, replicates = NULL, weights =
   run$seed <- draw_seed()
   seeds <- run_chunk(.Machine$integer.max, run$seed[1] %/% 2, sample.int, 3)
   scenarios <- as_scenarios(x, run, seeds[1])
-  check_limit(steps * length(threshold) * length(scenarios), "times", "The projection")
+  check_limit(steps, "times", "The projection", "steps")
+  check_limit(
+    steps * length(threshold) * length(scenarios), "times", "The curves of risk",
+    "points, over all thresholds and scenarios"
+  )
   check_limit(run$replicates * max(steps, 1) * (draws %||% 1)^sampling, "steps", "The run")
   found <- keeping_seed(remarking_once(if (sampling) {
     sampled_viability(with_drawn_rates(scenarios, errors, draws, seeds[2]), run, effort, seeds[3])

@@ -42,7 +42,9 @@ project_of_age <- function(x, run) {
   interval <- run$interval %||% 1
   grids <- utils::tail(x$grids, 3)
   check_limit((needed_steps(run) + 1) * length(classes), "rows", "The projection")
-  check_limit(ceiling(run$steps * interval / grids[[3]]$step), "times", "The projection")
+  check_limit(
+    ceiling(run$steps * interval / grids[[3]]$step), "times", "The projection", "steps of its grid"
+  )
   initial <- stage_amounts(run$initial, classes, "initial")
   time <- rep(interval * (0:run$steps), each = length(classes))
   levels <- lapply(grids, function(grid) {

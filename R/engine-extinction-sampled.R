@@ -40,7 +40,9 @@ extinction_of_varying <- function(x, run) {
 # the work of one step in matrix entries, and `error` is the numerical error of one run's chance. A
 # run without a horizon ends by the `furthest` step, since its environments are kept in memory.
 sampled_extinction <- function(x, run, sample, stride, cost, error = 0, furthest = 1e6) {
-  check_limit(2 * run$replicates * max(lengths(model_stages(x))), "rows", "The runs")
+  check_limit(
+    2 * run$replicates * max(lengths(model_stages(x))), "rows", "The runs", "numbers to keep"
+  )
   seed <- draw_seed()
   declines <- NULL
   function(start, steps, founders) {

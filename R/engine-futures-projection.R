@@ -74,7 +74,10 @@ most_held <- 2000
 
 future_quantiles <- function(x, run) {
   count <- length(run$probs)
-  one <- total_columns(x, run, max(count, min(run$replicates, most_held)))
+  one <- total_columns(x, run, count)
+  if (run$replicates <= most_held) {
+    check_limit((run$steps + 1) * run$replicates, "rows", "The quantiles", "totals to sort")
+  }
   found <- if (run$replicates <= most_held) held_spread(x, run) else sketched_spread(x, run)
   each <- function(values) rep(values, each = count)
   relative_se <- if (run$exact) 0 else exp(found$sd - found$mean) / sqrt(run$replicates)
@@ -132,7 +135,7 @@ sketched_spread <- function(x, run) {
 
 # A histogram is as large as 1,024 numbers, and counts to 4e9.
 check_sketches <- function(cells, batches, count) {
-  check_limit(1024 * cells * batches, "entries", "The histograms behind the quantiles")
+  check_limit(as.double(cells) * batches, "histograms", "The quantiles")
   if (count > 4e9) {
     abort("limit", "Quantiles can be taken of at most 4e9 values, not {big_number(count)}.")
   }

@@ -63,7 +63,7 @@ future_run <- function(x, run) {
   run <- matrix_run(x, run)
   run$replicates <- if (run$exact) 1 else run$replicates
   run$weights <- run[["weights"]] %||% node_weights(x, NULL)
-  check_limit(run$steps, "times", "The projection")
+  check_limit(run$steps, "times", "The projection", "steps")
   check_limit(run$replicates * max(run$steps, 1), "steps", "The run")
   run$events <- schedule_events(x, run)
   if (run$individuals) {

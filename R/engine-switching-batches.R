@@ -94,7 +94,7 @@ switching_plan <- function(x, kind, effort, lead) {
   leaving <- -diag(matrix(environment_means(x)$means[cell_rows(x, "switching")], year_count(x)))
   if (!is.null(x$period)) {
     # Seasonal histories are kept for whole periods.
-    check_limit(ceiling(sum(leaving) * x$period), "times", "One period's list of switches")
+    check_limit(ceiling(sum(leaving) * x$period), "times", "One period", "switches")
   }
   list(
     level = grid$level, kind = kind, start = shares$start[, 1],

@@ -176,7 +176,7 @@ serve_screen <- function(input, output, held, screen) {
 serve_report <- function(input, output, session, held, screen) {
   folder <- tempfile("explorer")
   dir.create(folder)
-  session$onSessionEnded(function() unlink(folder, recursive = TRUE))
+  session$onSessionEnded(function() unlink(folder, recursive = TRUE, expand = FALSE))
   name <- function() paste0("report.", c(intersect(input$format, c("docx", "pdf")), "html")[1])
   shiny::observeEvent(input$write, {
     changed <- screen()$changed
@@ -192,7 +192,7 @@ serve_report <- function(input, output, session, held, screen) {
     }
   })
   output$report <- shiny::downloadHandler(name, function(file) {
-    file.copy(file.path(folder, name()), file)
+    copy_safely(file.path(folder, name()), file)
   })
   shiny::outputOptions(output, "report", suspendWhenHidden = FALSE)
 }

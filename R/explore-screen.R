@@ -73,8 +73,9 @@ check_explorable <- function(x) {
 # for as_model().
 uploaded_model <- function(path, name, options = list(), first_row = FALSE) {
   found <- try_answer({
-    if (isTRUE(file.size(path) > explorer_limits$bytes)) {
-      abort("limit", "The explorer reads files of up to {explorer_limits$bytes / 1e6} MB.")
+    most <- explorer_limits$bytes
+    if (file.exists(path) && (file.size(path) > most || length(file_bytes(path)) > most)) {
+      abort("limit", "The explorer reads files of up to {most / 1e6} MB, once unpacked.")
     }
     model <- rlang::exec(as_model, path, !!!options)
     source <- rlang::call2("as_model", name, !!!options)

@@ -58,7 +58,7 @@
 #' | --- | --- |
 #' | a result | 50 million rows |
 #' | a simulation | 1e12 steps, over all its replicates |
-#' | a projection or life table | 10 million steps |
+#' | a projection or life table | 10 million steps; in [viability()], over all thresholds and scenarios |
 #' | generations followed for R0 | 1 million |
 #' | a distribution of offspring | 100,000 offspring |
 #' | a random model's sensitivities, and what rests on them | 30 million entries |
@@ -66,10 +66,13 @@
 #' | the same for a model whose rates vary | 976,000 stages, entries and rates, over seasons |
 #' | a continuous model | 200 environments, and 1,000 stages over all of them |
 #' | an age model's grid | 8 million cells |
+#' | a renewal model | 100,000 ages |
 #' | a vital model | 1,000 varying rates |
 #' | a formula | 5,000 characters and 1,000 terms, 100 operations deep |
-#' | a file | 50 MB and 20 million cells |
-#' | quantiles | 4e9 values, and 244,000 histograms: one for each figure in each batch |
+#' | a file | 50 MB, also once gzip is unpacked, and 20 million cells over the sheets read |
+#' | a workbook, unpacked | 500 MB |
+#' | quantiles of up to 2,000 replicates | 50 million totals, over all steps |
+#' | other quantiles | 4e9 values, and 244,000 histograms: one for each figure in each batch |
 #'
 #' Structure, entropy, genealogies, trade-offs, [ltre()] and some generation times rest on
 #' sensitivities. A model or table that a question builds has a model's limits too. Such are the
@@ -110,7 +113,7 @@
 #' | `life_table` | a life table contradicts itself or its census |
 #' | `chain` | probabilities do not sum to 1, or the chain is reducible |
 #' | `period` | a function does not repeat with the stated period |
-#' | `file` | a file cannot be opened or decoded, or would be overwritten |
+#' | `file` | a file cannot be opened, decoded or written, or would be overwritten |
 #' | `layout` | a file's cells do not form matrices |
 #' | `table` | a table holds records or rates; the field `code` is the call that takes them |
 #' | `formula` | a formula cannot be read, or uses an unknown name or function |
@@ -146,6 +149,7 @@
 #' | `replicates` | some replicates of a bootstrap failed |
 #' | `unseen`, `no_width`, `years` | a sample, or a study's years, cannot support an interval |
 #' | `approximate` | growth until a fatal run is only approximate |
+#' | `uncalculated` | some of a workbook's formulas may never have been calculated |
 #' | `summary` | a file's matrices include what looks like their mean or errors |
 #' | `crowding`, `offspring` | crowding, or the law of offspring, cannot act as asked |
 #' | `unused` | no formula uses a rate, or a change reaches nothing |

@@ -94,8 +94,10 @@ parse_formula <- function(text, where) {
   # Spreadsheets and word processors change the signs.
   plain <- sub("^=", "", gsub("[\u2010-\u2014\u2212]", "-", clean_text(text), perl = TRUE))
   plain <- gsub("[\u00b7\u00d7]", "*", plain, perl = TRUE)
+  # R's parser, and its names, have only the letters of the session's encoding.
+  native <- iconv(enc2utf8(plain), "UTF-8", "")
   parsed <- tryCatch(
-    suppressWarnings(parse(text = plain, keep.source = FALSE, encoding = "UTF-8")),
+    suppressWarnings(parse(text = if (is.na(native)) plain else native, keep.source = FALSE)),
     error = function(error) conditionMessage(error)
   )
   if (is.character(parsed) && grepl("overflow", parsed, useBytes = TRUE)) {
@@ -105,7 +107,8 @@ parse_formula <- function(text, where) {
     abort("formula", c(
       "{where} is {quoted(substr(clean_text(text), 1, 60))}, which is not a formula.",
       i = "Write products with {.code *} and decimals with a point, as in
-           {.code 0.5 * survival * (1 - growth)}."
+           {.code 0.5 * survival * (1 - growth)}.",
+      i = if (is.na(native)) "It has a letter that R lacks in this locale. Use a UTF-8 locale."
     ))
   }
   parsed[[1]]

@@ -99,6 +99,11 @@ abort_not_numeric <- function(x, where) {
   ))
 }
 
+# Matrix's permutation and index matrices hold ones, which as.matrix() would make TRUE.
+as_base_matrix <- function(x) {
+  if (isS4(x) && inherits(x, "indMatrix")) 1 * as.matrix(x) else as.matrix(x)
+}
+
 as_double_matrix <- function(x, where) {
   numeric <- function(values) {
     is.numeric(values) || (is.logical(values) && all(is.na(values)))
@@ -109,7 +114,7 @@ as_double_matrix <- function(x, where) {
     }
     x <- as.matrix(x, rownames.force = is.character(attr(x, "row.names")))
   } else if (isS4(x) || !is.matrix(x)) {
-    x <- as.matrix(if (is_one_matrix(x)) x else unname(x))
+    x <- as_base_matrix(if (is_one_matrix(x)) x else unname(x))
   }
   if (!numeric(x)) {
     abort_not_numeric(x, where)

@@ -70,7 +70,7 @@ entry_rows <- function(x, arg) {
     return(formula_table_rows(stats::setNames(as.list(x), label_key(names(x))), arg))
   }
   if (is_one_matrix(x)) {
-    return(matrix_rows(as.matrix(x), arg))
+    return(matrix_rows(as_base_matrix(x), arg))
   }
   if (length(x) == 0) {
     return(list(from = character(), to = character(), formula = list()))

@@ -28,10 +28,15 @@
 #' Titles, notes and empty rows are skipped. One message lists the rows, columns and sheets of
 #' numbers that were left out. Blank cells and dashes in a labelled matrix are zero, and a message
 #' says so. `NA` stays missing, with a warning. Nothing in a file is
-#' evaluated. Files above 50 MB, or 20 million cells, are refused. Time grows in proportion to
-#' a file's size, but faster than that in a workbook's number of sheets.
+#' evaluated: a workbook's formulas give the values that were saved with them. If the program that
+#' wrote them calculated none, the workbook is refused until a spreadsheet has done so.
 #'
-#' @param file A string: the path of a file. Excel files need the readxl package.
+#' Files above 50 MB, or 20 million cells, are refused before their cells are read. A gzipped file
+#' counts at its unpacked size, and cells are a table's rows times its columns. Time grows in
+#' proportion to a file's size, but faster than that in a workbook's number of sheets.
+#'
+#' @param file A string: the path of a file. A text file may be gzipped. Excel files need
+#'   the readxl package.
 #' @param sheet A character or numeric vector: the sheets to read. `NULL` means all that
 #'   hold numbers.
 #' @param range A string such as `"B3:E6"`: the only cells to read, in any kind of file.
@@ -64,6 +69,12 @@
 #' writeLines(head(readLines(file)))
 #' growth_rate(periodic_model(read_matrices(file)))
 #' read_matrices(file, column = "fertility")[[1]]
+#'
+#' if (requireNamespace("openxlsx", quietly = TRUE) && requireNamespace("readxl", quietly = TRUE)) {
+#'   workbook <- tempfile(fileext = ".xlsx")
+#'   openxlsx::write.xlsx(list(otter = as.matrix(example_model("otter"))), workbook, rowNames = TRUE)
+#'   read_matrices(workbook)
+#' }
 #' @export
 read_matrices <- function(file, sheet = NULL, range = NULL, column = NULL, layout = NULL,
                           ids = NULL, by = NULL, transpose = NULL, separator = NULL,

@@ -18,6 +18,7 @@ source_model <- function(x, name, options, choices, step) {
   if (!is.null(vital)) {
     return(vital)
   }
+  grids <- without_note_sheets(grids, how)
   table <- if (length(grids) == 1) recognise_table(grids[[1]], how)
   if (!is.null(table)) {
     if (length(c(choices$kind, choices$which)) > 0) {

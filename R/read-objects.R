@@ -13,6 +13,7 @@
 #'   `NA` there, so in labelled matrices with no 0 at all, `NA` is zero, with a message; beside a 0
 #'   it is refused. A first row of numbers that became the header is restored, or else refused.
 #'   A list column of data frames is unnested.
+#' * In a workbook, sheets of notes beside the one sheet of records are left out, and named.
 #' * A **life table**, or a record of **fates** or **censuses**, is known by its headers and goes to
 #'   [life_table_model()], [count_model()] or [census_model()]. If something would have to be
 #'   guessed, the error shows the call to make, and holds it as `code`. A table of **rates by

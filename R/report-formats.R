@@ -57,48 +57,83 @@ need_latex <- function(packages = latex_packages) {
   }
 }
 
-# Knits the template in an empty `folder`, and returns the path of the result.
+# The bytes of a report, which is made in a new `folder`.
 knit_report <- function(folder, format, params) {
+  in_temporary_folder({
+    dir.create(folder)
+    made <- render_report(folder, format, params)
+    switch(format,
+      html = with_page_title(whole_file(made, "</html>"), params$title),
+      docx = whole_file(made, "PK\005\006"),
+      pdf = whole_file(typeset(made), "%%EOF")
+    )
+  })
+}
+
+# The value of `code`, where a failure of another package or program becomes a classed error.
+in_temporary_folder <- function(code) {
+  tryCatch(code, error = function(error) {
+    timed_out <- conditionMessage(error) == gettext("reached elapsed time limit", domain = "R")
+    if (inherits(error, "fluxpop_error") || any(timed_out)) stop(error) else abort_unfinished(error)
+  })
+}
+
+abort_unfinished <- function(cause = NULL) {
+  abort("file", c(
+    "The report could not be made in the temporary folder {quoted(tempdir())}.",
+    i = "Check that its disk has room."
+  ), parent = cause)
+}
+
+# The bytes of a file that another program wrote, which has this `ending` unless it was cut short.
+whole_file <- function(path, ending) {
+  bytes <- if (file.exists(path)) readBin(path, "raw", file.size(path)) else raw()
+  if (length(grepRaw(ending, utils::tail(bytes, 64), fixed = TRUE)) == 0) {
+    abort_unfinished()
+  }
+  bytes
+}
+
+# Knits the template, and returns the path of the result.
+render_report <- function(folder, format, params) {
   source <- file.path(folder, "report.Rmd")
   template <- system.file("rmarkdown/templates/report/skeleton/skeleton.Rmd", package = "fluxpop")
-  file.copy(template, source, copy.mode = FALSE)
+  copy_safely(template, source)
   output <- switch(format,
     docx = rmarkdown::word_document(pandoc_args = "--shift-heading-level-by=-1"[
       rmarkdown::pandoc_available("2.8")
     ]),
     pdf = latex_format(folder)
   )
-  made <- keeping_seed(rmarkdown::render(
+  keeping_seed(rmarkdown::render(
     source, output,
     params = params, envir = new.env(parent = topenv()), quiet = TRUE, clean = FALSE
   ))
-  switch(format,
-    html = with_page_title(made, params$title),
-    docx = made,
-    pdf = typeset(made)
-  )
 }
 
 with_page_title <- function(page, title) {
-  lines <- readLines(page, encoding = "UTF-8")
-  lines[match("<title>Population report</title>", trimws(lines), 0)] <-
-    paste0("<title>", plain_text(title, "html"), "</title>")
-  writeLines(lines, page, useBytes = TRUE)
-  page
+  old <- "<title>Population report</title>"
+  at <- grepRaw(old, page, fixed = TRUE)
+  if (length(at) == 0) {
+    return(page)
+  }
+  new <- paste0("<title>", enc2utf8(plain_text(title, "html")), "</title>")
+  c(utils::head(page, at - 1), charToRaw(new), utils::tail(page, 1 - at - nchar(old)))
 }
 
 # The first of these fonts that the computer has. Each has Greek and Cyrillic. Quotes and dashes
 # are set as they were typed.
 latex_format <- function(folder) {
   header <- file.path(folder, "header.tex")
-  writeLines(c(
+  write_safely(header, charToRaw(paste(
     "\\defaultfontfeatures[\\rmfamily]{}",
     "\\IfFontExistsTF{DejaVu Serif}{\\setmainfont{DejaVu Serif}[Scale=0.9]}",
     "{\\IfFontExistsTF{Times New Roman}{\\setmainfont{Times New Roman}}{}}",
-    "\\tracinglostchars=1 \\AtBeginDocument{\\raggedright}"
-  ), header)
+    "\\tracinglostchars=1 \\AtBeginDocument{\\raggedright}\n",
+    sep = "\n"
+  )))
   rmarkdown::latex_document(
-    latex_engine = "xelatex", includes = rmarkdown::includes(in_header = header),
+    latex_engine = "xelatex", includes = rmarkdown::includes(in_header = basename(header)),
     pandoc_args = c("--variable", "geometry:margin=1in", "--to", "latex-smart")
   )
 }

@@ -135,26 +135,39 @@ markdown_table <- function(cells, numeric) {
 report_figure <- function(plot, description, height = 4.2) {
   guarded({
     web <- report_target() == "html"
-    file <- if (web) tempfile(fileext = ".png") else figure_file()
+    folder <- normalizePath(knitr::opts_knit$get("output.dir") %||% tempdir(), "/")
+    file <- if (web) tempfile(fileext = ".png") else figure_file(folder)
     plot <- plot_in_subject_words(plot)
-    ggplot2::ggsave(file, plot, width = 7.5, height = height, dpi = if (web) 130 else 200)
+    save_figure(plot, file, height, dpi = if (web) 130 else 200)
     description <- plain_text(in_subject_words(description))
     if (web) {
       image <- knitr::image_uri(file)
-      unlink(file)
+      file.remove(file)
       sprintf("<img src=\"%s\" alt=\"%s\">", image, description)
     } else {
+      # LaTeX cannot take every character that the path of the document's folder may have.
+      inside <- !is.null(knitr::opts_knit$get("output.dir")) && startsWith(file, paste0(folder, "/"))
+      link <- if (inside) substring(file, nchar(folder) + 2) else file
       # The comment keeps the figure in its place: alone in a paragraph, it would float.
-      sprintf("\n![%s](<%s>){width=%d%%}<!-- -->\n", description, file, min(99, 850 %/% height))
+      sprintf("\n![%s](<%s>){width=%d%%}<!-- -->\n", description, link, min(99, 850 %/% height))
     }
   })
 }
 
-# A new file among the figures of the document that is being knitted.
-figure_file <- function() {
-  old <- setwd(knitr::opts_knit$get("output.dir") %||% tempdir())
+# A new file among the figures of the document that is being knitted in a `folder`.
+figure_file <- function(folder) {
+  old <- setwd(folder)
   on.exit(setwd(old))
   file <- paste0(knitr::opts_chunk$get("fig.path"), basename(tempfile("fluxpop-")), ".png")
   dir.create(dirname(file), showWarnings = FALSE, recursive = TRUE)
   file.path(normalizePath(dirname(file), "/"), basename(file))
+}
+
+# A graphics device would take a percent sign in the folder's path for the number of the page, and
+# does not always tell of a write that fails.
+save_figure <- function(plot, file, height, dpi) {
+  old <- setwd(dirname(file))
+  on.exit(setwd(old))
+  ggplot2::ggsave(basename(file), plot, width = 7.5, height = height, dpi = dpi)
+  whole_file(basename(file), "IEND")
 }

@@ -78,10 +78,8 @@ report_model <- function(x, file, title = "Population report", cycle = NULL, see
     inform("subject", "{question}")
   }
   folder <- tempfile("report")
-  dir.create(folder)
-  on.exit(unlink(folder, recursive = TRUE))
-  made <- knit_report(folder, format, params)
-  write_safely(file, function(path) writeBin(readBin(made, "raw", file.size(made)), path))
+  on.exit(unlink(folder, recursive = TRUE, expand = FALSE))
+  write_safely(file, knit_report(folder, format, params))
 }
 
 #' @rdname report_model
@@ -121,7 +119,9 @@ guarded <- function(code) {
     )
   }
   markup <- withCallingHandlers(
-    tryCatch(code, fluxpop_error = function(error) paragraph(words(error), "absent")),
+    tryCatch(code, fluxpop_error = function(error) {
+      if (inherits(error, "fluxpop_error_file")) stop(error) else paragraph(words(error), "absent")
+    }),
     fluxpop_warning = function(warning) {
       cautions <<- union(cautions, words(warning))
       invokeRestart("muffleWarning")

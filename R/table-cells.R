@@ -14,29 +14,55 @@ read_grids <- function(file, sheet, range, how) {
     abort("argument", "{quoted(file)} is a text file, so it has no sheets.")
   }
   encoding <- how$encoding %||% guess_encoding(bytes)
-  text <- decode(bytes, encoding)
-  declared <- regmatches(text, regexec("^sep=([,;\t|])[,;\t]*\n", text, useBytes = TRUE))[[1]][2]
-  separator <- how$separator %||% if (is.na(declared)) guess_separator(text) else declared
+  if (encoding != "UTF-8" || !is.null(how$encoding)) {
+    bytes <- utf8_bytes(bytes, encoding)
+  }
+  # The cells are counted before any is made. For that, a large file's start gives its separator.
+  start <- opening_lines(bytes)
+  text <- text_lines(start, encoding)
+  separator <- how$separator %||% find_separator(text)
+  check_cells(.Call(C_text_shape, bytes, separator), "The file")
+  if (length(start) < length(bytes)) {
+    text <- text_lines(bytes, encoding)
+    separator <- how$separator %||% find_separator(text)
+  }
   origin <- list(file = file, encoding = encoding, area = area)
   list(new_grid(split_cells(text, separator), area, separator = separator, origin = origin))
 }
 
-# The file as one UTF-8 string whose lines end in "\n".
-decode <- function(bytes, encoding) {
-  utf8 <- tryCatch(
+# A byte that the encoding lacks becomes a control character, which text_lines() refuses.
+utf8_bytes <- function(bytes, encoding) {
+  tryCatch(
     iconv(list(bytes), encoding, "UTF-8", sub = "\032", toRaw = TRUE)[[1]],
     error = function(e) NULL
-  )
-  if (is.null(utf8) || any(utf8 == 0) || any(utils::head(utf8, -3) == 26)) {
-    abort("file", c(
-      "The file is not text in the encoding {quoted(encoding)}.",
-      i = "Give its {.arg encoding}, or save it as CSV or Excel."
-    ))
+  ) %||% abort_not_text(encoding)
+}
+
+is_utf8 <- function(bytes) {
+  length(grepRaw(as.raw(0), bytes, fixed = TRUE)) == 0 && validUTF8(rawToChar(bytes))
+}
+
+# The whole lines among the first bytes, or else the whole characters.
+opening_lines <- function(bytes, most = 2^17) {
+  if (length(bytes) <= most) {
+    return(bytes)
   }
-  if (identical(utf8[1:3], as.raw(c(0xef, 0xbb, 0xbf)))) {
-    utf8 <- utf8[-(1:3)]
-  }
-  gsub("\r+\n|\r", "\n", rawToChar(c(utf8[utf8 != 26], as.raw(10))), perl = TRUE, useBytes = TRUE)
+  start <- bytes[seq_len(most)]
+  ends <- which(start == 10 | start == 13)
+  start[seq_len(max(0, if (length(ends) > 1) ends else which(start < 128)))]
+}
+
+# The bytes as one string whose lines end in "\n".
+text_lines <- function(bytes, encoding) {
+  text <- .Call(C_text_lines, bytes)
+  if (is.na(text)) abort_not_text(encoding) else text
+}
+
+abort_not_text <- function(encoding) {
+  abort("file", c(
+    "The file is not text in the encoding {quoted(encoding)}.",
+    i = "Give its {.arg encoding}, or save it as CSV or Excel."
+  ))
 }
 
 guess_encoding <- function(bytes) {
@@ -48,10 +74,16 @@ guess_encoding <- function(bytes) {
   if (length(zeros) > min(length(bytes), 1000) / 4) {
     return(if (mean(zeros %% 2) < 0.5) "UTF-16LE" else "UTF-16BE")
   }
-  if (validUTF8(rawToChar(bytes[bytes != 0]))) "UTF-8" else "CP1252"
+  if (is_utf8(bytes)) "UTF-8" else "CP1252"
 }
 
 separators <- c("\t", ";", ",", "|", " ")
+
+# Excel lets the first line declare the separator.
+find_separator <- function(text) {
+  declared <- regmatches(text, regexec("^sep=([,;\t|])[,;\t]*\n", text, useBytes = TRUE))[[1]][2]
+  if (is.na(declared)) guess_separator(text) else declared
+}
 
 # The separator that yields the most numbers, and leaves fewest run together.
 guess_separator <- function(text) {
@@ -109,7 +141,7 @@ split_cells <- function(text, separator) {
   counts <- parse(utils::count.fields)
   counts <- counts[!is.na(counts)]
   width <- max(counts, 1)
-  check_limit(as.double(length(counts)) * width, "file cells", "The file")
+  check_cells(c(length(counts), width), "The file")
   columns <- parse(
     scan,
     what = rep(list(""), width), fill = TRUE, multi.line = FALSE,

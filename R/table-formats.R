@@ -1,28 +1,75 @@
 # What kind of file a path holds, by its bytes and never by its name.
 
+# A file's bytes. Those of a gzipped text are unpacked.
 file_bytes <- function(file) {
   unreadable <- function(...) abort("file", "There is no readable file {quoted(file)}.")
-  if (!file.exists(file) || dir.exists(file)) {
+  if (!file.exists(file) || dir.exists(file) || .Call(C_is_special_file, path.expand(file))) {
     unreadable()
   }
-  check_limit(file.size(file), "bytes", "The file")
+  if (file.size(file) > limits$bytes) {
+    abort("limit", "The file has {big_number(file.size(file))} bytes; the limit is
+      {big_number(limits$bytes)}.")
+  }
   path <- normalizePath(file)
   bytes <- tryCatch(
     suppressWarnings(readBin(path, "raw", file.size(path))),
     error = function(e) NULL
-  )
-  bytes %||% unreadable()
+  ) %||% unreadable()
+  gzipped <- identical(signed_format(bytes), "gzip")
+  if (gzipped && packed_format(file) == "text") gunzip(bytes, file) else bytes
+}
+
+# R reads an archive that was cut short without complaint. So a second one is joined to a copy of
+# it, and that one's text comes out last only if the first is whole.
+gunzip <- function(bytes, file) {
+  ending <- charToRaw("The end of the archive.")
+  path <- tempfile()
+  on.exit(unlink(path, expand = FALSE))
+  write_safely(path, bytes)
+  connection <- gzfile(path, "ab")
+  writeBin(ending, connection)
+  close(connection)
+  connection <- gzfile(path, "rb")
+  on.exit(close(connection), add = TRUE, after = FALSE)
+  chunks <- list()
+  size <- 0
+  damaged <- function(...) {
+    abort("file", c("{quoted(file)} is damaged, or was cut short.", i = "Copy or download it again."))
+  }
+  repeat {
+    chunk <- tryCatch(readBin(connection, "raw", 2^20), warning = identity, error = identity)
+    if (!is.raw(chunk)) {
+      damaged()
+    }
+    if (length(chunk) == 0) {
+      break
+    }
+    size <- size + length(chunk)
+    if (size > limits$bytes + length(ending)) {
+      abort("limit", "The file unpacks to more than the limit of {big_number(limits$bytes)} bytes.")
+    }
+    chunks[[length(chunks) + 1]] <- chunk
+  }
+  text <- unlist(chunks)
+  if (!identical(utils::tail(text, length(ending)), ending)) {
+    damaged()
+  }
+  `length<-`(text, size - length(ending))
+}
+
+signed_format <- function(bytes) {
+  start <- paste(utils::head(bytes, 16), collapse = "")
+  c(names(signatures)[startsWith(start, signatures)], "text")[1]
 }
 
 # "text", "xlsx" or "xls". Any other file is refused, with what to do about it.
 file_format <- function(bytes, file) {
-  start <- paste(utils::head(bytes, 16), collapse = "")
-  format <- c(names(signatures)[startsWith(start, signatures)], "text")[1]
+  format <- signed_format(bytes)
   format <- switch(format,
     zip = zip_format(file),
     gzip = ,
     bzip2 = ,
-    xz = packed_format(file),
+    xz = sub("text", "packed", packed_format(file)),
     text = markup_format(bytes),
     sub("_.*", "", format)
   )
@@ -52,7 +99,7 @@ other_formats <- list(
   picture = c("a picture", "Type its table into a spreadsheet, and save that as .xlsx or CSV."),
   matlab = c("a MATLAB file", "Export its matrices as CSV."),
   zip = c("a zip archive", "Unpack it with `unzip()`, and give the path of a file inside."),
-  packed = c("a compressed file", "Unpack it first.")
+  packed = c("a compressed file", "Unpack it first. Only a text file may stay gzipped.")
 )
 
 # A damaged archive is left for the reader of workbooks to report.
@@ -68,9 +115,10 @@ zip_format <- function(file) {
 packed_format <- function(file) {
   connection <- gzfile(normalizePath(file), "rb")
   on.exit(close(connection))
-  bytes <- tryCatch(suppressWarnings(readBin(connection, "raw", 8)), error = function(e) raw())
-  saved <- names(signatures)[startsWith(paste(bytes, collapse = ""), signatures)]
-  c(intersect(sub("_.*", "", saved), c("rdata", "rds")), "packed")[1]
+  bytes <- tryCatch(suppressWarnings(readBin(connection, "raw", 262)), error = function(e) raw())
+  tar <- identical(bytes[258:262], charToRaw("ustar"))
+  inside <- if (!tar) sub("_.*", "", signed_format(bytes))
+  c(intersect(inside, c("rdata", "rds", "text")), "packed")[1]
 }
 
 markup_format <- function(bytes) {

@@ -52,7 +52,7 @@ are_placeholders <- function(names, prefixes) {
 # first row, since they may be numbers that were taken for a header. NA has no text, because it
 # may have been a blank, a missing value or an error.
 frame_grid <- function(x, area = NULL, name = quote(x)) {
-  check_limit(as.double(nrow(x)) * ncol(x), "file cells", "The data frame")
+  check_cells(dim(x), "The data frame")
   flat <- vapply(x, function(column) is.atomic(column) && length(column) == nrow(x), NA)
   if (!all(flat, dim(x) > 0)) {
     abort("argument", "The data frame needs rows, and columns of numbers or text.")

@@ -56,6 +56,27 @@ only_numbers_rows <- function(text) {
 
 tell_of_skipped <- function(skipped) {
   if (length(skipped) > 0) {
-    inform("skipped", "Left out {enumerate(skipped)}.")
+    note_caution("skipped", "Left out {enumerate(skipped)}.")
   }
+}
+
+# Just the sheet of records or of a life table, if the others are empty or hold notes: that is, no
+# table, and no row with two numbers. Otherwise all the grids.
+without_note_sheets <- function(grids, how) {
+  if (length(grids) == 1) {
+    return(grids)
+  }
+  tables <- !vapply(grids, function(grid) is.null(recognise_table(grid, how)), NA)
+  numbers <- vapply(grids, function(grid) {
+    any(rowSums(grid$type == "number") > 1, grid$type == "bracket")
+  }, NA)
+  if (sum(tables) != 1 || any(numbers & !tables)) {
+    return(grids)
+  }
+  notes <- Filter(function(grid) any(grid$type != "empty"), grids[!tables])
+  kept <- grids[tables]
+  kept[[1]]$skipped <- c(
+    grids[[1]]$skipped, sprintf("the sheet %s", quoted(vapply(notes, `[[`, "", "sheet")))
+  )
+  kept
 }

@@ -43,7 +43,9 @@
 #'
 #' @param x A numeric matrix, a list of them, or a constant, periodic or random model.
 #' @param file A string: the path to write. If it ends in `.tsv`, tabs separate the cells.
-#' @param overwrite `TRUE` or `FALSE`: whether to replace a file that exists.
+#' @param overwrite `TRUE` or `FALSE`: whether to replace a file that exists. It keeps its
+#'   permissions, a symbolic link is followed, and a read-only file is refused. A write that fails,
+#'   as on a full disk, is an error and leaves the old file as it was.
 #' @param formulas `TRUE` to write a model's formulas and rates, or `FALSE` for its matrices. `NULL`
 #'   writes matrices, unless the model has [varying()] rates and so has none.
 #' @return `file`, invisibly.
@@ -71,9 +73,8 @@ write_matrices <- function(x, file, overwrite = FALSE, formulas = NULL) {
   formulas <- check_flag(formulas %||% (is_model(x) && !is.null(draws_of(x))), "formulas")
   lines <- if (formulas) model_lines(x, separator) else matrices_lines(x, separator)
   check_limit(sum(nchar(lines, "bytes") + 1) + 3, "bytes", "The file, too large to read back,")
-  write_safely(file, function(path) {
-    writeBin(c(as.raw(c(0xef, 0xbb, 0xbf)), charToRaw(paste0(lines, "\n", collapse = ""))), path)
-  })
+  text <- paste0(lines, "\n", collapse = "")
+  write_safely(file, c(as.raw(c(0xef, 0xbb, 0xbf)), charToRaw(text)))
 }
 
 matrices_lines <- function(x, separator) {
@@ -117,37 +118,4 @@ matrix_lines <- function(a, ids, separator) {
     )
   )
   c(apply(cells, 1, paste, collapse = separator), "")
-}
-
-check_destination <- function(file, overwrite) {
-  if (!check_flag(overwrite) && file.exists(file)) {
-    abort(
-      "file",
-      c("{quoted(file)} exists already.", i = "Use {.code overwrite = TRUE} to replace it.")
-    )
-  }
-  if (dir.exists(file)) {
-    abort("file", "Cannot write {quoted(file)}: it is a folder.")
-  }
-  unlink(new_draft(file))
-}
-
-# An empty file beside `file`. Only trying can tell whether a folder may be written to.
-new_draft <- function(file) {
-  draft <- tempfile("fluxpop", dirname(file))
-  if (!file.create(draft, showWarnings = FALSE)) {
-    abort("file", "Cannot write {quoted(file)}: its folder is missing or locked.")
-  }
-  draft
-}
-
-# `write` fills a new file, which takes the place of `file` only when it is whole.
-write_safely <- function(file, write) {
-  draft <- new_draft(file)
-  on.exit(unlink(draft))
-  write(draft)
-  if (!suppressWarnings(file.rename(draft, file))) {
-    abort("file", "Cannot replace {quoted(file)}. Is it open in another program?")
-  }
-  invisible(file)
 }

@@ -61,6 +61,7 @@ random years if there are both. Otherwise they need \code{kind} or \code{which}.
 \code{NA} there, so in labelled matrices with no 0 at all, \code{NA} is zero, with a message; beside a 0
 it is refused. A first row of numbers that became the header is restored, or else refused.
 A list column of data frames is unnested.
+\item In a workbook, sheets of notes beside the one sheet of records are left out, and named.
 \item A \strong{life table}, or a record of \strong{fates} or \strong{censuses}, is known by its headers and goes to
 \code{\link[=life_table_model]{life_table_model()}}, \code{\link[=count_model]{count_model()}} or \code{\link[=census_model]{census_model()}}. If something would have to be
 guessed, the error shows the call to make, and holds it as \code{code}. A table of \strong{rates by

@@ -133,7 +133,7 @@ A model may have up to 5,000 stages, 100,000 seasons, 2,000 environments and
    what \tab at most \cr
    a result \tab 50 million rows \cr
    a simulation \tab 1e12 steps, over all its replicates \cr
-   a projection or life table \tab 10 million steps \cr
+   a projection or life table \tab 10 million steps; in \code{\link[=viability]{viability()}}, over all thresholds and scenarios \cr
    generations followed for R0 \tab 1 million \cr
    a distribution of offspring \tab 100,000 offspring \cr
    a random model's sensitivities, and what rests on them \tab 30 million entries \cr
@@ -141,10 +141,13 @@ A model may have up to 5,000 stages, 100,000 seasons, 2,000 environments and
    the same for a model whose rates vary \tab 976,000 stages, entries and rates, over seasons \cr
    a continuous model \tab 200 environments, and 1,000 stages over all of them \cr
    an age model's grid \tab 8 million cells \cr
+   a renewal model \tab 100,000 ages \cr
    a vital model \tab 1,000 varying rates \cr
    a formula \tab 5,000 characters and 1,000 terms, 100 operations deep \cr
-   a file \tab 50 MB and 20 million cells \cr
-   quantiles \tab 4e9 values, and 244,000 histograms: one for each figure in each batch \cr
+   a file \tab 50 MB, also once gzip is unpacked, and 20 million cells over the sheets read \cr
+   a workbook, unpacked \tab 500 MB \cr
+   quantiles of up to 2,000 replicates \tab 50 million totals, over all steps \cr
+   other quantiles \tab 4e9 values, and 244,000 histograms: one for each figure in each batch \cr
 }
 
 
@@ -191,7 +194,7 @@ Errors have class \code{fluxpop_error} and a subclass \verb{fluxpop_error_<kind>
    \code{life_table} \tab a life table contradicts itself or its census \cr
    \code{chain} \tab probabilities do not sum to 1, or the chain is reducible \cr
    \code{period} \tab a function does not repeat with the stated period \cr
-   \code{file} \tab a file cannot be opened or decoded, or would be overwritten \cr
+   \code{file} \tab a file cannot be opened, decoded or written, or would be overwritten \cr
    \code{layout} \tab a file's cells do not form matrices \cr
    \code{table} \tab a table holds records or rates; the field \code{code} is the call that takes them \cr
    \code{formula} \tab a formula cannot be read, or uses an unknown name or function \cr
@@ -227,6 +230,7 @@ Warnings have class \code{fluxpop_warning} and a subclass
    \code{replicates} \tab some replicates of a bootstrap failed \cr
    \code{unseen}, \code{no_width}, \code{years} \tab a sample, or a study's years, cannot support an interval \cr
    \code{approximate} \tab growth until a fatal run is only approximate \cr
+   \code{uncalculated} \tab some of a workbook's formulas may never have been calculated \cr
    \code{summary} \tab a file's matrices include what looks like their mean or errors \cr
    \code{crowding}, \code{offspring} \tab crowding, or the law of offspring, cannot act as asked \cr
    \code{unused} \tab no formula uses a rate, or a change reaches nothing \cr

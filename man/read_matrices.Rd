@@ -19,7 +19,8 @@ read_matrices(
 )
 }
 \arguments{
-\item{file}{A string: the path of a file. Excel files need the readxl package.}
+\item{file}{A string: the path of a file. A text file may be gzipped. Excel files need
+the readxl package.}
 
 \item{sheet}{A character or numeric vector: the sheets to read. \code{NULL} means all that
 hold numbers.}
@@ -91,8 +92,12 @@ entries look like percentages, or transposed.
 Titles, notes and empty rows are skipped. One message lists the rows, columns and sheets of
 numbers that were left out. Blank cells and dashes in a labelled matrix are zero, and a message
 says so. \code{NA} stays missing, with a warning. Nothing in a file is
-evaluated. Files above 50 MB, or 20 million cells, are refused. Time grows in proportion to
-a file's size, but faster than that in a workbook's number of sheets.
+evaluated: a workbook's formulas give the values that were saved with them. If the program that
+wrote them calculated none, the workbook is refused until a spreadsheet has done so.
+
+Files above 50 MB, or 20 million cells, are refused before their cells are read. A gzipped file
+counts at its unpacked size, and cells are a table's rows times its columns. Time grows in
+proportion to a file's size, but faster than that in a workbook's number of sheets.
 }
 
 \examples{
@@ -100,6 +105,12 @@ file <- system.file("extdata", "dandelion.csv", package = "fluxpop")
 writeLines(head(readLines(file)))
 growth_rate(periodic_model(read_matrices(file)))
 read_matrices(file, column = "fertility")[[1]]
+
+if (requireNamespace("openxlsx", quietly = TRUE) && requireNamespace("readxl", quietly = TRUE)) {
+  workbook <- tempfile(fileext = ".xlsx")
+  openxlsx::write.xlsx(list(otter = as.matrix(example_model("otter"))), workbook, rowNames = TRUE)
+  read_matrices(workbook)
+}
 }
 \seealso{
 Other data: 

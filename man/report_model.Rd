@@ -33,7 +33,9 @@ speaks of steps and cycles.}
 \item{seed}{A whole number: the seed for simulations. \code{NULL} draws one. Your own stream of
 random numbers is otherwise left alone.}
 
-\item{overwrite}{\code{TRUE} or \code{FALSE}: whether to replace a file that exists.}
+\item{overwrite}{\code{TRUE} or \code{FALSE}: whether to replace a file that exists. It keeps its
+permissions, a symbolic link is followed, and a read-only file is refused. A write that fails,
+as on a full disk, is an error and leaves the old file as it was.}
 
 \item{subject}{A string: \code{"population"} or \code{"infection"}. \code{NULL} goes by the model.}
 

@@ -11,7 +11,9 @@ write_matrices(x, file, overwrite = FALSE, formulas = NULL)
 
 \item{file}{A string: the path to write. If it ends in \code{.tsv}, tabs separate the cells.}
 
-\item{overwrite}{\code{TRUE} or \code{FALSE}: whether to replace a file that exists.}
+\item{overwrite}{\code{TRUE} or \code{FALSE}: whether to replace a file that exists. It keeps its
+permissions, a symbolic link is followed, and a read-only file is refused. A write that fails,
+as on a full disk, is an error and leaves the old file as it was.}
 
 \item{formulas}{\code{TRUE} to write a model's formulas and rates, or \code{FALSE} for its matrices. \code{NULL}
 writes matrices, unless the model has \code{\link[=varying]{varying()}} rates and so has none.}

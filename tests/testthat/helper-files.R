@@ -100,3 +100,11 @@ reading_outcome <- function(reading, matrices) {
   )
   if (identical(bare(found), bare(matrices))) "same" else if (told) "told" else "wrong"
 }
+
+# What `code` prints in another R, which a Unix shell starts with `before` ahead of its command.
+in_new_session <- function(code, before) {
+  script <- withr::local_tempfile(lines = c("library(fluxpop)", deparse(code)))
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"), R_TESTS = "")
+  command <- paste(before, shQuote(file.path(R.home("bin"), "Rscript")), shQuote(script))
+  system(command, intern = TRUE, ignore.stderr = TRUE)
+}

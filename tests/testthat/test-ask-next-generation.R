@@ -72,5 +72,5 @@ test_that("an answer too large to hold is refused with its size", {
   expect_refusal(cyclic_matrix(long), "limit", "400,000,000 entries")
   expect_refusal(second_derivatives(long), "limit", "400,000,000 rows")
   expect_refusal(renewal_kernel(long, 1e6), "limit", "20,000,000,000 rows")
-  expect_refusal(project_population(long, 1, 1e12), "limit", "rows")
+  expect_refusal(project_population(long, 1, 1e12), "limit", "steps")
 })

@@ -169,3 +169,21 @@ test_that("rates may be defined in any order, and slopes are listed only where t
   expect_identical(found$wanted, found$moved)
   expect_equal(found$slope, 2 * c(inputs))
 })
+
+test_that("a rate's name may have accents in a Western locale", {
+  locales <- c("en_US.ISO-8859-1", "en_US.ISO8859-1", "en_US.CP1252", "English_United States.1252")
+  old <- Sys.getlocale("LC_CTYPE")
+  withr::defer(Sys.setlocale("LC_CTYPE", old))
+  usable <- function(locale) nzchar(suppressWarnings(Sys.setlocale("LC_CTYPE", locale)))
+  locales <- Filter(usable, locales)
+  skip_if(length(locales) == 0, "There is no Western locale.")
+  name <- "f\u00e9condit\u00e9"
+  for (locale in locales) {
+    Sys.setlocale("LC_CTYPE", locale)
+    rates <- stats::setNames(list(2), name)
+    x <- vital_model(list("a -> a" = paste("0.5 *", name)), list("a -> a" = 0.25), rates)
+    expect_equal(growth_rate(x)$lambda, 1.25)
+    expect_equal(growth_rate(update(x, rate = name, times = 2))$lambda, 2.25)
+    expect_equal(sensitivities(x, by = "rate")$sensitivity[1], 0.5)
+  }
+})

@@ -188,3 +188,15 @@ test_that("a refusal lists just the questions that keep a model sparse", {
     expect_setequal(sparse_questions(x), setdiff(names(sparse_answers(x)), inner_questions))
   }
 })
+
+test_that("permutation and index matrices are taken at any size", {
+  skip_if_not_installed("Matrix")
+  for (size in c(6, 520)) {
+    for (class in c("pMatrix", "indMatrix")) {
+      a <- methods::as(c(2:size, 1L), class)
+      expect_equal(growth_rate(a)$lambda, 1)
+      expect_equal(growth_rate(constant_model(fertility = a, survival = a / 2))$lambda, 1.5)
+      expect_equal(screen_models(list(a))$lambda, 1)
+    }
+  }
+})
