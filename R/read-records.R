@@ -88,7 +88,9 @@ column_records <- function(columns) {
     stages <- strsplit(gsub("^\\[|\\]$", "", stages), "||", fixed = TRUE)
   }
   stats::setNames(lapply(seq_along(parts[[1]]), function(i) {
-    record <- lapply(parts, function(all) if (isS4(all[[i]])) as_base_matrix(all[[i]]) else all[[i]])
+    record <- lapply(parts, function(all) {
+      if (isS4(all[[i]])) as_base_matrix(all[[i]]) else all[[i]]
+    })
     if (is.null(parts$matA)) {
       alike <- all(vapply(record, is.numeric, NA)) && length(unique(lapply(record, dim))) == 1
       record$matA <- if (alike) Reduce(`+`, record) else NA_real_

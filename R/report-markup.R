@@ -146,7 +146,8 @@ report_figure <- function(plot, description, height = 4.2) {
       sprintf("<img src=\"%s\" alt=\"%s\">", image, description)
     } else {
       # LaTeX cannot take every character that the path of the document's folder may have.
-      inside <- !is.null(knitr::opts_knit$get("output.dir")) && startsWith(file, paste0(folder, "/"))
+      inside <- !is.null(knitr::opts_knit$get("output.dir")) &&
+        startsWith(file, paste0(folder, "/"))
       link <- if (inside) substring(file, nchar(folder) + 2) else file
       # The comment keeps the figure in its place: alone in a paragraph, it would float.
       sprintf("\n![%s](<%s>){width=%d%%}<!-- -->\n", description, link, min(99, 850 %/% height))

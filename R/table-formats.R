@@ -34,7 +34,7 @@ gunzip <- function(bytes, file) {
   chunks <- list()
   size <- 0
   damaged <- function(...) {
-    abort("file", c("{quoted(file)} is damaged, or was cut short.", i = "Copy or download it again."))
+    abort("file", c("{quoted(file)} is damaged, or was cut short.", i = "Fetch a new copy."))
   }
   repeat {
     chunk <- tryCatch(readBin(connection, "raw", 2^20), warning = identity, error = identity)

@@ -2,7 +2,8 @@
 
 limits <- list(
   stages = 5000, seasons = 1e5, environments = 2000, entries = 2.5e8,
-  ages = 1e5, offspring = 1e5, times = 1e7, generations = 1e6, steps = 1e12, rows = 5e7, cells = 8e6,
+  ages = 1e5, offspring = 1e5, times = 1e7, generations = 1e6, steps = 1e12, rows = 5e7,
+  cells = 8e6,
   bytes = 5e7, `file cells` = 2e7, `rate stages` = 1000, `switched environments` = 200,
   `varying rates` = 1000, `sparse stages` = 1e5, `sparse columns` = 2e7, `nonzero entries` = 5e7,
   `simulated derivatives` = 3e7, `unpacked bytes` = 5e8, histograms = 244000
@@ -24,7 +25,7 @@ check_cells <- function(shape, subject, earlier = 0) {
     abort("limit", c(
       "{subject} has {plural(shape[1], 'row')} and {plural(shape[2], 'column')}, or
        {big_number(prod(shape))} cells; the limit is {big_number(limits$`file cells`)}.",
-      i = if (earlier > 0) "The sheets before it have {big_number(earlier)} more. Give {.arg sheet}."
+      i = if (earlier > 0) "Earlier sheets have {big_number(earlier)} more. Give {.arg sheet}."
     ))
   }
 }

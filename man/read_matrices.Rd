@@ -108,7 +108,8 @@ read_matrices(file, column = "fertility")[[1]]
 
 if (requireNamespace("openxlsx", quietly = TRUE) && requireNamespace("readxl", quietly = TRUE)) {
   workbook <- tempfile(fileext = ".xlsx")
-  openxlsx::write.xlsx(list(otter = as.matrix(example_model("otter"))), workbook, rowNames = TRUE)
+  otter <- as.matrix(example_model("otter"))
+  openxlsx::write.xlsx(list(otter = otter), workbook, rowNames = TRUE)
   read_matrices(workbook)
 }
 }

@@ -21,7 +21,8 @@ test_that("each limit is enforced where it is stated, and counts the right thing
 test_that("a file's cells are its rows times its columns", {
   wide <- paste(rep(1, 5000), collapse = ",")
   expect_refusal(read_text(c(wide, rep("1,1", 4000))), "limit", "4,001 rows", "20,005,000 cells")
-  expect_refusal(read_text(c(rep("1;1", 1e5), strrep(";", 200)), end = "\r"), "limit", "201 columns")
+  ragged <- c(rep("1;1", 1e5), strrep(";", 200))
+  expect_refusal(read_text(ragged, end = "\r"), "limit", "201 columns")
   expect_no_error(check_cells(c(4000, 5000), "The file"))
   expect_identical(bare(read_text(c("1,2", "3,4", character(2e5)))), mats("1 2; 3 4"))
 })
@@ -34,7 +35,8 @@ test_that("cells are counted as they are split", {
     # Between spaces, R's count.fields() takes a quotation of two lines for two cells.
     own <- if (separator == " ") cells[-5] else cells
     lines <- replicate(4, paste(sample(own, sample(5, 1), TRUE), collapse = separator))
-    bytes <- charToRaw(paste0(c("# a, b; c", lines, "1"), sample(c("\n", "\r\n"), 1), collapse = ""))
+    end <- sample(c("\n", "\r\n"), 1)
+    bytes <- charToRaw(paste0(c("# a, b; c", lines, "1"), end, collapse = ""))
     expect_equal(
       .Call(C_text_shape, bytes, separator), dim(split_cells(text_lines(bytes), separator))
     )

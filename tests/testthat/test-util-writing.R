@@ -23,7 +23,8 @@ test_that("links are followed, even to a file that is not there yet", {
   for (size in 2:3) {
     write_matrices(diag(size), path("far.csv"), overwrite = TRUE)
     expect_identical(bare(read_matrices(path("data/real.csv"))), list(diag(size)))
-    expect_identical(Sys.readlink(path("near.csv", "far.csv")), c("data/real.csv", path("near.csv")))
+    links <- Sys.readlink(path("near.csv", "far.csv"))
+    expect_identical(links, c("data/real.csv", path("near.csv")))
   }
   expect_length(list.files(folder, recursive = TRUE), 3)
   Sys.chmod(path("data/real.csv"), "444")
