@@ -88,9 +88,9 @@ final_marks <- function(values, living) {
     signs <- c(
       all((last | (stays & c(marked[-1], FALSE)))[marked]), mean(first[marked]) <= 0.1,
       if (zero) any(!is.na(values) & !marked & !last) else mean(last)^sum(marked & last) < 0.01,
-      zero || any(marked & last & living$census < max(living$census))
+      any(zero, marked & last & living$census < max(living$census))
     )
-    if (all(signs) && !is_fixed_by(marked, living$stage) && !is_fixed_by(marked, living$census)) {
+    if (all(signs) && !any(vapply(living[c("stage", "census")], is_fixed_by, NA, x = marked))) {
       return(marked)
     }
   }

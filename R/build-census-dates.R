@@ -6,7 +6,7 @@ date_readings <- function(labels) {
   text <- gsub("(?<=[0-9])(st|nd|rd|th)\\b|\\b(of|de)\\b", "", text, perl = TRUE)
   parts <- regmatches(text, gregexpr("[0-9]+|\\p{L}+", text, perl = TRUE))
   count <- unique(lengths(parts))
-  if (length(parts) == 0 || !all(count == 3) && !all(count == 2)) {
+  if (length(count) != 1 || !count %in% 2:3) {
     return(list())
   }
   parts <- matrix(unlist(parts), ncol = count, byrow = TRUE)
@@ -19,12 +19,12 @@ date_readings <- function(labels) {
     dates_from(parts[, at[1]], parts[, at[2]], if (count == 3) parts[, at[3]] else "15")
   })
   # A year of two digits comes last, unless the date is all numbers and hyphens.
-  if (count == 3 && any(nchar(parts[, 1]) < 4) && !all(grepl("^[0-9-]+$", text))) {
+  if (all(count == 3, any(nchar(parts[, 1]) < 4), !all(grepl("^[0-9-]+$", text)))) {
     readings[["year/month/day"]] <- NA
   }
   readings <- Filter(Negate(anyNA), readings)
   # A study may mix formats, so long as each date can be read in one way only.
-  if (length(readings) == 0 && length(labels) > 1 && length(labels) <= 1000) {
+  if (all(length(readings) == 0, length(labels) > 1, length(labels) <= 1000)) {
     each <- lapply(labels, date_readings)
     if (all(lengths(each) == 1)) readings <- list(mixed = do.call(c, lapply(each, `[[`, 1)))
   }

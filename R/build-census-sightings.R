@@ -10,7 +10,7 @@
 read_census <- function(data, id, time, columns, site, season, plan) {
   lead <- columns$size %||% columns$stage
   wide <- length(lead) > 1
-  if (!wide && any(is.null(id), is.null(time))) {
+  if (all(!wide, is.null(id) | is.null(time))) {
     abort("argument", "Give the columns {.arg id} and {.arg time}; or, as {.arg stage}, the column
       of each census.")
   }
@@ -44,7 +44,7 @@ read_census <- function(data, id, time, columns, site, season, plan) {
   who <- if (is.null(id)) seq_len(nrow(data)) else row_keys(keys[id])
   seen$who <- who[seen$row]
   records$individuals <- length(unique(who[!Reduce(`|`, lapply(keys[id], is.na), FALSE)]))
-  days <- if (!wide && is.null(season)) joined_field_days(seen$time, seen$who)
+  days <- if (all(!wide, is.null(season))) joined_field_days(seen$time, seen$who)
   times <- census_times(days$time %||% seen$time, seen$season)
   seen$time <- seen$season <- NULL
   seen$census <- times$census

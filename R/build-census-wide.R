@@ -5,21 +5,15 @@ wide_sightings <- function(data, time, columns, season, plan) {
   lead <- columns$size %||% columns$stage
   count <- length(lead)
   each <- function(x, arg) {
-    if (!is.atomic(x) || length(x) != count || anyNA(x)) {
+    if (!is.atomic(x) || any(length(x) != count, anyNA(x))) {
       bad_argument(x, arg, "a vector with a value for each column in `stage`")
     }
     rep(x, each = nrow(data))
   }
-  years <- census_years(lead)
-  if (is.null(time) && is.null(season)) {
-    time <- label_numbers(lead) %||% if (length(years) > 0 && all(years > 1000)) years
+  if (all(is.null(time), is.null(season))) {
+    time <- named_times(lead)
   }
-  # The censuses are known by the numbers in their names, or else by the times that were given.
-  paired <- c(unlist(columns), plan$offspring, plan$share)
-  if (is.numeric(time) && length(time) == count && !anyDuplicated(time) &&
-        all(is.na(dated_names(setdiff(paired, lead), years)$census))) {
-    years <- time
-  }
+  years <- pairing_years(lead, c(unlist(columns), plan$offspring, plan$share), time)
   stacked <- function(arg, read) {
     names <- columns[[arg]]
     if (!is.null(names)) {
@@ -31,11 +25,25 @@ wide_sightings <- function(data, time, columns, season, plan) {
     list(
       row = rep(seq_len(nrow(data)), count), stage = stacked("stage", data_column),
       size = stacked("size", data_column), alive = stacked("survived", flag_column),
-      time = each(time_values(time %||% if (is.null(season)) seq_len(count)), "time"),
+      time = each(time_values(time), "time"),
       season = if (!is.null(season)) each(unify_labels(list(season))[[1]], "season")
     ),
     wide_births(data, lead, years, plan)
   )
+}
+
+# The times of the censuses, from the names of their columns, or else their order.
+named_times <- function(lead) {
+  years <- census_years(lead)
+  label_numbers(lead) %||% if (length(years) > 0 && all(years > 1000)) years else seq_along(lead)
+}
+
+# The numbers by which other `columns` name the censuses: those in `lead`, or else the `time`.
+pairing_years <- function(lead, columns, time) {
+  years <- census_years(lead)
+  unnamed <- all(is.na(dated_names(setdiff(columns, lead), years)$census))
+  timed <- all(is.numeric(time), length(time) == length(lead), !anyDuplicated(time))
+  if (unnamed && timed) time else years
 }
 
 # One column from those of the censuses `at`, which is NA at any other of so many censuses.

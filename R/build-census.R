@@ -130,7 +130,7 @@ census_model <- function(data, id = NULL, time = NULL, stage = "stage", offsprin
     abort("argument", "Give the column {.arg size} and the bounds of its classes, {.arg breaks},
       together.")
   }
-  if (!is.null(size) && missing(stage)) {
+  if (all(!is.null(size), missing(stage))) {
     stage <- NULL
   }
   columns <- list(stage = stage, size = size, survived = survived)

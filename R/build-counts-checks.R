@@ -91,24 +91,25 @@ warn_of_groups <- function(columns, who, known) {
   first <- if (is.null(who)) TRUE else !duplicated(who)
   for (name in names(columns)[!is_site_name(names(columns))]) {
     values <- columns[[name]]
-    worded <- is.character(values) || is.factor(values)
-    if (is.null(who) && !worded) {
-      next
-    }
-    own <- values[first]
-    groups <- unique(own)
-    named <- !is.na(clean_labels(groups))
-    sizes <- tabulate(match(own, groups[named]))
-    few <- sum(named) <= min(sqrt(length(own)), if (!worded) 10)
-    if (few && sum(sizes > 1) > 1 && sum(sizes) >= 0.9 * length(own) &&
-          !any(vapply(known, is_fixed_by, NA, x = values))) {
+    groups <- few_groups(values[first], coded = !is.null(who))
+    if (length(groups) > 0 && !any(vapply(known, is_fixed_by, NA, x = values))) {
       warn("groups", c(
-        "The column {quoted(name)} puts the individuals in {sum(named)} groups,
-         {enumerate(quoted(groups[named]), 4)}, which were pooled.",
+        "The column {quoted(name)} puts the individuals in {length(groups)} groups,
+         {enumerate(quoted(groups), 4)}, which were pooled.",
         i = "For a model of each, give it as {.arg by}. To pool them, leave the column out."
       ))
     }
   }
+}
+
+# The groups, if there are few and they hold nearly all the `values`. Numbers must be `coded`.
+few_groups <- function(values, coded) {
+  worded <- is.character(values) || is.factor(values)
+  groups <- if (worded || coded) unique(values)
+  groups <- groups[!is.na(clean_labels(groups))]
+  sizes <- tabulate(match(values, groups))
+  few <- length(groups) <= min(sqrt(length(values)), if (!worded) 10)
+  if (all(few, sum(sizes > 1) > 1, sum(sizes) >= 0.9 * length(values))) groups
 }
 
 # Warns of an unused column of two values, one of which marks just the rows that lack a fate.

@@ -77,15 +77,7 @@ fate_rows <- function(data, plan, stage, fate, count, season, year, survived) {
     year = optional(year, "year", label_column)
   ))
   warn_of_slips(rows[c("stage", "fate")], plan, replace(rows$count, is.na(rows$count), 0))
-  alive <- if (!is.null(survived)) flag_column(data, survived, "survived") else rep(NA, nrow(data))
-  if (length(plan$death) == 0 && !is.null(survived)) {
-    plan$death <- Filter(is_death_label, unique(rows$fate))
-  }
-  dead <- rows$fate %in% plan$death & !(is.na(rows$fate) & alive %in% TRUE)
-  refuse_living_dead(dead & alive %in% TRUE, seq_along(dead), plan)
-  dead <- dead | alive %in% FALSE
-  rows$fated <- !is.na(rows$fate) | dead
-  rows$fate[dead] <- NA
+  rows <- with_deaths(rows, if (!is.null(survived)) flag_column(data, survived, "survived"), plan)
   rows$births <- birth_columns(data, plan)
   check_fate_rows(rows, plan)
   recruit <- is.na(rows$stage) & !is.na(rows$fate) & rowSums(rows$births, na.rm = TRUE) == 0
@@ -97,14 +89,7 @@ fate_rows <- function(data, plan, stage, fate, count, season, year, survived) {
   whole <- !Reduce(`|`, absent[lengths(absent) > 0])
   kept <- whole & !recruit
   unfated <- kept & !rows$fated
-  if (any(unfated) && !any(dead) && !plan$omit) {
-    abort("entry", c(
-      "The column {quoted(fate)} is missing in row {row_number(which(unfated)[1], plan)}, and no row
-       records a death.",
-      i = "If a missing fate means death, use {.code death = NA}."
-    ))
-  }
-  refuse_missing(unfated, fate, plan)
+  refuse_unfated(unfated, rows, fate, plan)
   unborn <- is.na(rows$births) & kept
   refuse_missing(unborn, c(plan$offspring, plan$share)[col(unborn)], plan, row(unborn))
   if (!any(kept)) {
@@ -117,6 +102,46 @@ fate_rows <- function(data, plan, stage, fate, count, season, year, survived) {
   known <- Filter(length, rows[c("stage", "fate", "season", "year")])
   warn_of_groups(others, NULL, take_rows(known, kept))
   found <- with_births(take_rows(rows, kept), take_rows(rows, recruit & whole), plan)
+  account <- fate_account(rows, kept, recruit & whole, sum(rowSums(unborn) > 0), plan)
+  list(
+    rows = found$rows, plan = plan, ledger = rbind(account$ledger, found$ledger),
+    notes = c(account$notes, found$notes)
+  )
+}
+
+# The rows with a fate of NA for death, and whether each is `fated`. `alive` is NULL, or says who
+# survived.
+with_deaths <- function(rows, alive, plan) {
+  if (is.null(alive)) {
+    alive <- NA
+  } else if (length(plan$death) == 0) {
+    plan$death <- Filter(is_death_label, unique(rows$fate))
+  }
+  dead <- rows$fate %in% plan$death & !(is.na(rows$fate) & alive %in% TRUE)
+  refuse_living_dead(dead & alive %in% TRUE, seq_along(dead), plan)
+  dead <- dead | alive %in% FALSE
+  rows$fated <- !is.na(rows$fate) | dead
+  rows$fate[dead] <- NA
+  rows
+}
+
+# Leaving out the missing fates is no remedy if they are the only deaths.
+refuse_unfated <- function(unfated, rows, fate, plan) {
+  if (any(unfated) && !any(rows$fated & is.na(rows$fate)) && !plan$omit) {
+    abort("entry", c(
+      "The column {quoted(fate)} is missing in row {row_number(which(unfated)[1], plan)}, and no row
+       records a death.",
+      i = "If a missing fate means death, use {.code death = NA}."
+    ))
+  }
+  refuse_missing(unfated, fate, plan)
+}
+
+# The `ledger` and `notes` on rows that are `kept`, are a `recruit`, or lack a value. So many are
+# `unborn`, and lack only their offspring.
+fate_account <- function(rows, kept, recruit, unborn, plan) {
+  whole <- kept | recruit
+  unfated <- kept & !rows$fated
   held <- function(chosen) sum(rows$count[chosen], na.rm = TRUE)
   # Where a row stands for a group, its members are counted too.
   rows_note <- function(chosen, template) {
@@ -130,22 +155,20 @@ fate_rows <- function(data, plan, stage, fate, count, season, year, survived) {
   )
   ledger <- rbind(
     ledger_of("fates", held(TRUE), c(
-      counted = held(kept & rows$fated), missing = held(unfated), recruits = held(recruit & whole),
+      counted = held(kept & rows$fated), missing = held(unfated), recruits = held(recruit),
       `in rows with missing values` = held(!whole)
     )),
-    if (!plan$shared) ledger_of("offspring", sum(rows$births, na.rm = TRUE), offspring),
-    found$ledger
+    if (!plan$shared) ledger_of("offspring", sum(rows$births, na.rm = TRUE), offspring)
   )
-  list(rows = found$rows, plan = plan, ledger = ledger, notes = c(
+  list(ledger = ledger, notes = c(
     rows_note(!whole, "Left out %s with missing values"),
     rows_note(unfated, "Left out the missing fates of %s"),
-    missing_births_note(sum(rowSums(unborn) > 0), plan),
+    missing_births_note(unborn, plan),
     if (!plan$shared) left_out_notes(offspring[2], "offspring", "offspring"),
-    count_note(held(recruit & whole), paste(
+    count_note(held(recruit), paste(
       "Rows with no stage hold %s, left out of survival.",
       if (!plan$shared) "Fertility comes from `offspring` alone."
-    ), "recruit"),
-    found$notes
+    ), "recruit")
   ))
 }
 
