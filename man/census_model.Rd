@@ -37,9 +37,9 @@ individual, and a column of stages for each census.}
 \item{id}{A character vector: the columns that together identify an individual, such as
 \code{c("plot", "tag")}. With a column for each census, it may be left out.}
 
-\item{time}{A string: the column that says which census a row belongs to, as numbers, dates, typed
-dates or a factor in time order. With a column for each census, a vector of their times; by
-default the numbers in their names, or else their order.}
+\item{time}{A string: the column that says which census a row belongs to, as numbers, dates,
+typed dates or a factor in time order. With a column for each census, a vector of their times;
+by default the numbers in their names, or else their order.}
 
 \item{stage}{A string: the column of stages. Or a character vector: the column of each census,
 in time order. A factor's levels set the order of stages.}
@@ -93,12 +93,12 @@ character vector: the column of each census. If \code{stage} is given too, it la
 those with no size, such as the dormant.}
 
 \item{breaks}{A numeric vector: the increasing bounds of the size classes, such as
-\code{c(small = 0, large = 10, Inf)}. A class includes its lower bound and takes its name, or else is
-called as in \code{"0 to 10"}. \code{newborn} is by default the smallest class.}
+\code{c(small = 0, large = 10, Inf)}. A class includes its lower bound and takes its name, or else
+is called as in \code{"0 to 10"}. \code{newborn} is by default the smallest class.}
 
 \item{survived}{A string: the column that is 1 or \code{TRUE} if the individual is alive at that row's
-census, and 0 or \code{FALSE} if it is dead, whatever its stage. Or a character vector: the column of
-each census.}
+census, and 0 or \code{FALSE} if it is dead, whatever its stage. Or a character vector: the column
+of each census.}
 
 \item{by}{A character vector: the columns, such as species or site, whose groups each get a model
 of their own. \code{recruits} is then a list, named by group.}
@@ -146,17 +146,19 @@ when a census was skipped, is left out with a warning. Days of field work make o
 are less than a quarter of a step apart and hold different individuals.
 
 Dates may be typed as \code{2021-06-15}, \code{15/06/2021}, \code{6/15/21}, \verb{15 June 2021} or \verb{Jun 2021}. Months
-are named in English or in your locale's language. Dates that can be read in two ways are refused.
+are named in English or in your locale's language. Dates that can be read in two ways are
+refused.
 }
 
 \section{A column for each census}{
 
-The columns of \code{offspring}, \code{share}, \code{size} and \code{survived} are matched to the censuses by the year
-in their names, in two digits or four. \code{seeds_2022} belongs to those that were seen in 2022, and
-to the step that starts then. A census with no such column has unknown offspring. Only columns
-with no year are taken in order, and a message shows how they were paired. For several \code{newborn}
-stages, give a set of columns for each, such as \code{bank_2021}, \code{bank_2022} and \code{seedlings_2021},
-\code{seedlings_2022}; the sets go to the stages in the order in which they first appear.
+The columns of \code{offspring}, \code{share}, \code{size} and \code{survived} are matched to the censuses by the
+year in their names, in two digits or four. \code{seeds_2022} belongs to those that were seen in 2022,
+and to the step that starts then. A census with no such column has unknown offspring. Only
+columns with no year are taken in order, and a message shows how they were paired. For several
+\code{newborn} stages, give a set of columns for each, such as \code{bank_2021}, \code{bank_2022} and
+\code{seedlings_2021}, \code{seedlings_2022}; the sets go to the stages in the order in which they first
+appear.
 }
 
 \section{What is checked}{

@@ -76,7 +76,8 @@ of their own. \code{recruits} is then a list, named by group.}
 
 \item{breaks}{A numeric vector: the increasing bounds of size classes, if \code{stage} and \code{fate} hold
 measured sizes, such as \code{c(small = 0, large = 10, Inf)}. A class includes its lower bound and
-takes its name, or else is called as in \code{"0 to 10"}. \code{newborn} is by default the smallest class.}
+takes its name, or else is called as in \code{"0 to 10"}. \code{newborn} is by default the smallest
+class.}
 }
 \value{
 A constant, periodic or random model with fertility and survival. With \code{by}, a named list
