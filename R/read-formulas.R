@@ -59,9 +59,7 @@ block_columns_used <- function(block, model, args) {
   if (block$role == "rates") {
     cells <- sheet_rates(block)
     drawn <- any(names_distribution(cells$distribution))
-    # An sd that is not a number is not among those of the warning.
-    words <- spread_words[drawn | names(spread_words) == "distribution" |
-      (names(spread_words) == "sd" & !"text" %in% cell_types(cbind(cells$sd)))]
+    words <- if (drawn) spread_words else spread_words[c("sd", "distribution")]
     return(c(attr(cells, "columns"), vapply(words, header_at, 0, header = header)))
   }
   vital <- vital_of(model)

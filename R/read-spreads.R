@@ -26,9 +26,10 @@ names_distribution <- function(text) {
 # The named list of `rates`, in which those with a distribution vary. `cells` has the `place` of each,
 # and its text for each of `spread_words`. Any sd left over is in the attribute `sd`.
 with_spreads <- function(rates, cells, decimal, separator) {
+  force(rates)
   drawn <- names_distribution(cells$distribution)
   numbers <- lapply(rlang::set_names(setdiff(names(spread_words), "distribution")), function(what) {
-    text <- cells[[what]] %||% character(length(rates))
+    text <- cells[[what]] %||% character(length(drawn))
     # A fixed rate has no use for the others, and its sd may be any remark.
     text[!drawn & (what != "sd" | cell_types(cbind(text)) != "number")] <- ""
     cell_numbers(text, cells$place, what, decimal, separator)
@@ -42,7 +43,7 @@ with_spreads <- function(rates, cells, decimal, separator) {
       }
     )
   }
-  idle <- which(!drawn & numbers$sd != 0)
+  idle <- which(!drawn & (numbers$sd != 0 | cell_types(cbind(cells$sd)) == "text"))
   structure(rates, sd = stats::setNames(numbers$sd[idle], names(rates)[idle]))
 }
 
@@ -70,7 +71,7 @@ warn_of_idle_sd <- function(x, sd) {
   chances <- rates_behind(vital, names_used(vital$formula[vital$component == "survival"]))
   calls <- Map(function(name, sd) {
     mean <- vital$rates[[name]]
-    if (is.numeric(mean) && sd > 0) {
+    if (is.numeric(mean) && isTRUE(sd > 0)) {
       share <- name %in% chances && mean > 0 && mean < 1 && sd < 0.999 * widest_sd(mean, 0:1)
       call("varying", mean, sd, if (share) "beta" else if (mean > 0) "lognormal" else "normal")
     }

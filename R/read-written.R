@@ -13,8 +13,13 @@ written_tables <- list(
   cautions = c("kind", "caution")
 )
 
+# The row that marks the file, below any title; or NA.
+mark_row <- function(grid) {
+  match(model_mark, grid$text[seq_len(min(10, nrow(grid$text), length(grid$text)))])
+}
+
 is_written_model <- function(grid) {
-  length(grid$text) > 0 && identical(grid$text[1, 1], model_mark)
+  !is.na(mark_row(grid)) && "format" %in% grid$text[mark_row(grid), ]
 }
 
 refuse_written_model <- function(grids) {
@@ -54,13 +59,15 @@ written_model <- function(grids, how) {
 
 # The tables by title, each as a block whose first row is its header.
 written_blocks <- function(grid) {
-  format <- c(grid$text[1, ], NA, NA)[3]
+  top <- mark_row(grid)
+  format <- c(grid$text[top, ], NA, NA)[3]
   if (!isTRUE(suppressWarnings(as.numeric(chartr(",", ".", format))) == model_file_format)) {
     abort("format", "The model's file has format {quoted(format)}, but this version of fluxpop reads
       format {model_file_format}. A later version may read it.")
   }
   filled <- rowSums(grid$type != "empty")
-  rows <- which(filled > 0)[-1]
+  rows <- which(filled > 0 & seq_along(filled) > top)
+  tell_of_skipped(sprintf("row %d", grid$rows[filled > 0 & seq_along(filled) < top]))
   titled <- filled[rows] == 1 & grid$text[rows, 1] %in% names(written_tables)
   titles <- grid$text[rows[titled], 1]
   stray <- rows[(!titled & filled[rows] == 1) | cumsum(titled) == 0][1]

@@ -90,7 +90,7 @@ guess_separator <- function(text) {
   bytes <- charToRaw(text)
   ends <- which(bytes == 10)
   sample <- rawToChar(bytes[seq_len(ends[min(200, length(ends))])])
-  marked <- sprintf("^\"?%s\"?%s", model_mark, separators[1:3])
+  marked <- sprintf("(^|\n)\"?%s\"?%s", model_mark, separators[1:3])
   cornered <- vapply(marked, grepl, NA, sample, useBytes = TRUE)
   cornered <- cornered | !any(cornered) & vapply(
     paste0(separators[1:3], corner_label), grepl, NA, sample,

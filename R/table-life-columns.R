@@ -73,7 +73,7 @@ may_be_years_lived <- function(first, age) {
 # own survival, or if nothing else does and another column has the births.
 with_mx_judged <- function(names, data) {
   mx <- names[["fecundity"]]
-  if (!identical(plain_label(mx), "mx") || !is.numeric(data[[mx]]) || !isTRUE(data[[mx]][1] > 0)) {
+  if (!identical(plain_label(mx), "mx") || !is.numeric(data[[mx]])) {
     return(names)
   }
   rest <- setdiff(names(data)[is.na(spread_kind(names(data)))], mx)
@@ -86,11 +86,16 @@ with_mx_judged <- function(names, data) {
   others <- Filter(Negate(totals), others)
   hazards <- table_hazards(names, data)
   ratios <- data[[mx]][seq_along(hazards)] / hazards
-  ratios <- ratios[is.finite(ratios)]
+  # Births at age 0 are rare, and deaths are not. A first value may also be missing.
+  early <- isTRUE(data[[mx]][1] > 0)
+  ratios <- ratios[is.finite(ratios) & (early | seq_along(ratios) > 1)]
   deaths <- if (is.null(hazards)) {
-    length(others) > 0
+    early && length(others) > 0
   } else {
     length(ratios) > 1 && mean(abs(ratios - 1) < 0.1) > 0.75
+  }
+  if (!early && !(deaths && length(others) > 0)) {
+    return(names)
   }
   names$fecundity <- c(if (!deaths) mx, others)
   names$hazard <- c(if (deaths) mx, names[["hazard"]])

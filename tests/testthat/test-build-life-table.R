@@ -103,6 +103,9 @@ test_that("an mx that gives the table's survival is deaths", {
   expect_message(x <- as_model(file, census = "flow"), "\"mx\" and \"qx\"")
   expect_close(r0(x)$r0, 1.24115)
   expect_equal(suppressMessages(as_model(file, census = "flow", fecundity = "fx")), x)
+  gap <- read.csv(file)
+  gap$mx[1] <- NA
+  expect_close(r0(suppressMessages(as_model(gap, census = "flow")))$r0, 1.24115)
   # An ecologist's Fx is the eggs of the whole cohort.
   eggs <- data.frame(age = 0:2, lx = c(100, 50, 10), Fx = c(0, 100, 30), mx = c(0, 2, 3))
   expect_message(x <- as_model(eggs, census = "post"), "\"Fx\"")

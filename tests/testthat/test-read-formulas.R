@@ -54,7 +54,7 @@ test_that("seasons, environments and their chances come from tables or arguments
   expect_close(chain_of(x)$stationary, c(0.75, 0.25))
   expect_close(sapply(x$fertility, sum), c(0.8, 0, 0.2, 0))
   chain <- c("", "transition,good,bad", "good,0.9,0.1", "bad,0.4,0.6")
-  x <- as_model(sheet_of(formula_list, seasons, years, chain))
+  expect_message(x <- as_model(sheet_of(formula_list, seasons, years, chain)), "\"prob\"")
   expect_close(chain_of(x)$stationary, c(0.8, 0.2))
 })
 

@@ -72,6 +72,8 @@ test_that("a distribution's other arguments are read, and its faults placed", {
     expect_refusal(with_rates("rate,value,sd,distribution", row, rest), "distribution", "row 7")
   }
   expect_refusal(with_rates("rate,value,sd,distribution", "f,1.1,high,gamma", rest), "entry", "high")
+  expect_refusal(with_rates("rate,value,sd,distribution", "f,1,0.1,gamma", rest, "```"), "formula")
+  expect_caution(with_rates("rate,value,sd,distribution", "f,1.1,high,", rest), "sd", "\"f\"")
 })
 
 test_that("every column that is not used is named", {

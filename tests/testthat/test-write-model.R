@@ -91,6 +91,8 @@ test_that("an edited file is read as edited, or refused with the cause", {
   edited <- function(...) as_model(withr::local_tempfile(lines = sub(..., lines)))
   expect_equal(edited("$", ",,"), full_model())
   expect_equal(edited("\"'", "\""), full_model())
+  expect_message(x <- edited("^.?(\"fluxpop model)", "Our herd\n\\1"), "row 1")
+  expect_equal(x, full_model())
   expect_equal(draws_of(edited("^s,0.8", "s,0.6"))$s$mean, 0.6)
   expect_refusal(edited("format,2", "format,3"), "format", "later version")
   expect_refusal(edited("^settings", "setings"), "layout", "title")
