@@ -238,9 +238,8 @@ sheet_rates <- function(block) {
 
 # The argument `rates` as a block, if it is a table of plain columns beyond names and values.
 rates_block <- function(rates) {
-  if (is.data.frame(rates) && ncol(rates) > 2 && all(vapply(rates, is.atomic, NA)) &&
-        !is.na(header_at(names(rates), column_words$rate)) &&
-        !is.na(header_at(names(rates), column_words$value))) {
+  named <- vapply(column_words[c("rate", "value")], header_at, 0, header = names(rates))
+  if (is.data.frame(rates) && all(ncol(rates) > 2, vapply(rates, is.atomic, NA), !is.na(named))) {
     c(frame_grid(`rownames<-`(as.data.frame(rates), NULL)), role = "rates")
   }
 }

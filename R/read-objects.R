@@ -50,8 +50,8 @@
 #'
 #' A rate with a `distribution` is [varying()], with the columns `sd`, `autocorrelation`, `lower`
 #' and `upper` as its arguments. In a table by stage, put `sd` and `distribution` after the rate's
-#' own column, or head them as in `survival sd`. A rate with an `sd` and no distribution stays fixed,
-#' and a warning shows the call that lets it vary. Any column that is not used is named.
+#' own column, or head them as in `survival sd`. A rate with an `sd` and no distribution stays
+#' fixed, and a warning shows the call that lets it vary. Any column that is not used is named.
 #'
 #' A model that [write_matrices()] wrote with its formulas is read back whole.
 #'

@@ -23,8 +23,8 @@ names_distribution <- function(text) {
   !plain_label(text) %in% c(NA, "", "na", "none", "fixed", "constant")
 }
 
-# The named list of `rates`, in which those with a distribution vary. `cells` has the `place` of each,
-# and its text for each of `spread_words`. Any sd left over is in the attribute `sd`.
+# The named list of `rates`, in which those with a distribution vary. `cells` has the `place` of
+# each, and its text for each of `spread_words`. Any sd left over is in the attribute `sd`.
 with_spreads <- function(rates, cells, decimal, separator) {
   force(rates)
   drawn <- names_distribution(cells$distribution)
@@ -71,8 +71,8 @@ warn_of_idle_sd <- function(x, sd) {
   chances <- rates_behind(vital, names_used(vital$formula[vital$component == "survival"]))
   calls <- Map(function(name, sd) {
     mean <- vital$rates[[name]]
-    if (is.numeric(mean) && isTRUE(sd > 0)) {
-      share <- name %in% chances && mean > 0 && mean < 1 && sd < 0.999 * widest_sd(mean, 0:1)
+    if (all(is.numeric(mean), isTRUE(sd > 0))) {
+      share <- name %in% chances && all(mean > 0, mean < 1) && sd < 0.999 * widest_sd(mean, 0:1)
       call("varying", mean, sd, if (share) "beta" else if (mean > 0) "lognormal" else "normal")
     }
   }, clean_text(names(sd)), sd)
@@ -119,7 +119,8 @@ with_stage_spreads <- function(x, table, grid, how, given) {
     warn("sd", "The standard deviation of {quoted(names[stray])} was left out, since the model has
       no such rate.")
   }
-  rates <- with_spreads(vital$rates[names[own]], lapply(cells, `[`, own), how$decimal, grid$separator)
+  cells <- lapply(cells, `[`, own)
+  rates <- with_spreads(vital$rates[names[own]], cells, how$decimal, grid$separator)
   draws <- varying_rates(rates)
   x <- with_draws(x, draws, as_correlations(NULL, draws), "error")
   warn_of_idle_sd(x, attr(rates, "sd"))

@@ -72,8 +72,8 @@ written_blocks <- function(grid) {
   titles <- grid$text[rows[titled], 1]
   stray <- rows[(!titled & filled[rows] == 1) | cumsum(titled) == 0][1]
   if (!is.na(stray)) {
-    abort("layout", "The model's file has something at {describe_place(grid$sheet, grid$rows[stray])}
-      that is neither a known title nor a whole row of a table.")
+    abort("layout", "In the model's file, {describe_place(grid$sheet, grid$rows[stray])} is neither
+      a known title nor a whole row of a table.")
   }
   wrong <- c(titles[duplicated(titles)], setdiff(c("stages", "formulas"), titles))
   if (length(wrong) > 0) {

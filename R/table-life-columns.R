@@ -76,21 +76,14 @@ with_mx_judged <- function(names, data) {
   if (!identical(plain_label(mx), "mx") || !is.numeric(data[[mx]])) {
     return(names)
   }
-  rest <- setdiff(names(data)[is.na(spread_kind(names(data)))], mx)
-  others <- rest[header_roles(rest)[["fecundity"]]]
-  # The births of the whole cohort, lx times mx, show that mx is births.
-  alive <- data[[c(names[["survivorship"]], "")[1]]]
-  totals <- function(name) {
-    is.numeric(alive) && isTRUE(all.equal(data[[name]], alive * data[[mx]], tolerance = 0.02))
-  }
-  others <- Filter(Negate(totals), others)
+  others <- births_beside(mx, names, data)
   hazards <- table_hazards(names, data)
   ratios <- data[[mx]][seq_along(hazards)] / hazards
   # Births at age 0 are rare, and deaths are not. A first value may also be missing.
   early <- isTRUE(data[[mx]][1] > 0)
   ratios <- ratios[is.finite(ratios) & (early | seq_along(ratios) > 1)]
   deaths <- if (is.null(hazards)) {
-    early && length(others) > 0
+    all(early, length(others) > 0)
   } else {
     length(ratios) > 1 && mean(abs(ratios - 1) < 0.1) > 0.75
   }
@@ -100,6 +93,16 @@ with_mx_judged <- function(names, data) {
   names$fecundity <- c(if (!deaths) mx, others)
   names$hazard <- c(if (deaths) mx, names[["hazard"]])
   Filter(length, names)
+}
+
+# The other columns that could be births. Those of the whole cohort, lx times mx, are not.
+births_beside <- function(mx, names, data) {
+  rest <- setdiff(names(data)[is.na(spread_kind(names(data)))], mx)
+  alive <- data[[c(names[["survivorship"]], "")[1]]]
+  totals <- function(name) {
+    is.numeric(alive) && isTRUE(all.equal(data[[name]], alive * data[[mx]], tolerance = 0.02))
+  }
+  Filter(Negate(totals), rest[header_roles(rest)[["fecundity"]]])
 }
 
 # The death rate in each class but the last, from the survivors or their chances; or NULL.
@@ -136,9 +139,9 @@ spread_kind <- function(headers) {
   kinds
 }
 
-# The `column`, `kind` and `rate` of each sd and distribution. It belongs to the rate that its header
-# names, or else to the column before it. `used` lists the columns that give each rate. If two claim
-# one rate, neither is taken.
+# The `column`, `kind` and `rate` of each sd and distribution. It belongs to the rate that its
+# header names, or else to the column before it. `used` lists the columns that give each rate. If
+# two claim one rate, neither is taken.
 spread_columns <- function(headers, used) {
   kinds <- spread_kind(headers)
   owners <- vapply(used[intersect(c("survival", "duration", "fertility"), names(used))], `[`, "", 1)

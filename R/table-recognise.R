@@ -3,7 +3,9 @@
 
 # For each role of a column, the spellings of its header without spaces or stops, best first.
 header_patterns <- list(
-  age = c("^(age|idade|edad)(x|class|group|(in)?(y|yrs?|years?|months?|weeks?|days?))*$", "^x(age)?$"),
+  age = c(
+    "^(age|idade|edad)(x|class|group|(in)?(y|yrs?|years?|months?|weeks?|days?))*$", "^x(age)?$"
+  ),
   survivorship = c(
     "^lx$", "^survivorship|^survivall?x$",
     "^(nx|survivors|alive|(n|no|number|proportion)(alive|surviving))(nx|lx)?$"

@@ -15,8 +15,8 @@
 #' platform. [read_matrices()] takes the double nearest to the text. R's own parser, as in
 #' [read.csv()], can be one bit away from that, so compare across the two with [all.equal()].
 #'
-#' That is format 1, which holds matrices alone. To keep the probabilities of a random model that has
-#' no formulas, use [saveRDS()].
+#' That is format 1, which holds matrices alone. To keep the probabilities of a random model that
+#' has no formulas, use [saveRDS()].
 #'
 #' @section A model's formulas:
 #' With `formulas = TRUE`, a [vital_model()] is written so that [as_model()] reads the same model

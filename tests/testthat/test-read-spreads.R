@@ -48,9 +48,9 @@ test_that("an sd without a distribution is left out aloud, with a call that uses
   expect_mapequal(draws_of(x), expected)
   expect_mapequal(draws_of(after_advice(read.csv(rates_file("stage-rates-with-sd")))), expected)
   named <- data.frame(
-    stage = c("young", "adult"), duration = c(1, Inf), survival = c(0.3, 0.7), fertility = c(0, 1.1),
-    fertility_sd = c(0, 0.9), distribution = "lognormal", `SD of survival` = c(0.2, 0.25),
-    `survival distribution` = "beta", check.names = FALSE
+    stage = c("young", "adult"), duration = c(1, Inf), survival = c(0.3, 0.7),
+    fertility = c(0, 1.1), fertility_sd = c(0, 0.9), distribution = "lognormal",
+    `SD of survival` = c(0.2, 0.25), `survival distribution` = "beta", check.names = FALSE
   )
   expect_mapequal(draws_of(expect_silent(as_model(named))), expected)
   unclear <- cbind(named[1:4], SD = 0.1, SD = 0.2)
@@ -71,7 +71,7 @@ test_that("a distribution's other arguments are read, and its faults placed", {
   for (row in c("f,1.1,0.2,beta", "f,1.1,,gamma", "f,1.1,0.2,{stop()}", "f,s_young,0.1,beta")) {
     expect_refusal(with_rates("rate,value,sd,distribution", row, rest), "distribution", "row 7")
   }
-  expect_refusal(with_rates("rate,value,sd,distribution", "f,1.1,high,gamma", rest), "entry", "high")
+  expect_refusal(with_rates("rate,value,sd,distribution", "f,1,high,gamma", rest), "entry", "high")
   expect_refusal(with_rates("rate,value,sd,distribution", "f,1,0.1,gamma", rest, "```"), "formula")
   expect_caution(with_rates("rate,value,sd,distribution", "f,1.1,high,", rest), "sd", "\"f\"")
 })
@@ -79,12 +79,14 @@ test_that("a distribution's other arguments are read, and its faults placed", {
 test_that("every column that is not used is named", {
   skip_on_cran()
   expect_message(
-    x <- with_rates("rate,value,desvio", "f,1.1,0.9", "s_young,0.3,0.2", "s_adult,0.7,0.2"), "desvio"
+    x <- with_rates("rate,value,desvio", "f,1.1,0.9", "s_young,0.3,0.2", "s_adult,0.7,0.2"),
+    "desvio"
   )
   expect_named(cautions_of(x), "unused")
   expect_message(
     with_rates(
-      "rate,value", "s_young,0.3", "s_adult,0.7", "", "environment,f,chance", "dry,1,0.2", "wet,2,0.8"
+      "rate,value", "s_young,0.3", "s_adult,0.7", "",
+      "environment,f,chance", "dry,1,0.2", "wet,2,0.8"
     ),
     "column \"chance\""
   )

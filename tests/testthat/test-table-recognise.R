@@ -33,7 +33,7 @@ test_that("a life table needs only its census", {
   }
   both <- cbind(frame[1:2], `Fecundity A` = frame$mx, `Fecundity B` = 0)
   expect_refusal(as_model(both, census = "post"), "table", "Fecundity B")
-  expect_message(chosen <- as_model(both, census = "post", fecundity = "Fecundity A"), "Fecundity B")
+  expect_message(chosen <- as_model(both, census = "post", fecundity = "Fecundity A"), "ity B")
   expect_equal(chosen$projection, expected$projection)
   skip_if_not_installed("readxl")
   skip_if_not_installed("openxlsx")

@@ -79,7 +79,8 @@ test_that("any label reads back, and stays text in a spreadsheet", {
 
 test_that("matrices are still what a model with fixed rates writes", {
   file <- withr::local_tempfile(fileext = ".csv")
-  expect_identical(c(read_matrices(write_matrices(simple_model(), file))), simple_model()$projection)
+  x <- simple_model()
+  expect_identical(c(read_matrices(write_matrices(x, file))), x$projection)
   expect_refusal(write_matrices(diag(2), file, TRUE, formulas = TRUE), "argument", "formulas")
   expect_refusal(write_matrices(full_model(), file, TRUE, formulas = FALSE), "unsupported")
   expect_refusal(read_matrices(write_matrices(full_model(), file, TRUE)), "layout", "as_model")
