@@ -100,8 +100,8 @@ In that matrix a row is this year's environment, and a column next year's.
 
 A rate with a \code{distribution} is \code{\link[=varying]{varying()}}, with the columns \code{sd}, \code{autocorrelation}, \code{lower}
 and \code{upper} as its arguments. In a table by stage, put \code{sd} and \code{distribution} after the rate's
-own column, or head them as in \verb{survival sd}. A rate with an \code{sd} and no distribution stays fixed,
-and a warning shows the call that lets it vary. Any column that is not used is named.
+own column, or head them as in \verb{survival sd}. A rate with an \code{sd} and no distribution stays
+fixed, and a warning shows the call that lets it vary. Any column that is not used is named.
 
 A model that \code{\link[=write_matrices]{write_matrices()}} wrote with its formulas is read back whole.
 }

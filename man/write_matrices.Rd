@@ -35,8 +35,8 @@ Each number is the shortest decimal that reads back exactly, and is the same on 
 platform. \code{\link[=read_matrices]{read_matrices()}} takes the double nearest to the text. R's own parser, as in
 \code{\link[=read.csv]{read.csv()}}, can be one bit away from that, so compare across the two with \code{\link[=all.equal]{all.equal()}}.
 
-That is format 1, which holds matrices alone. To keep the probabilities of a random model that has
-no formulas, use \code{\link[=saveRDS]{saveRDS()}}.
+That is format 1, which holds matrices alone. To keep the probabilities of a random model that
+has no formulas, use \code{\link[=saveRDS]{saveRDS()}}.
 }
 \section{A model's formulas}{
 

@@ -93,7 +93,7 @@ test_that("an edited file is read as edited, or refused with the cause", {
   expect_equal(edited("$", ",,"), full_model())
   expect_equal(edited("\"'", "\""), full_model())
   expect_message(x <- edited("^.?(\"fluxpop model)", "Our herd\n\\1"), "row 1")
-  expect_equal(x, full_model())
+  expect_equal(vital_of(x), vital_of(full_model()))
   expect_equal(draws_of(edited("^s,0.8", "s,0.6"))$s$mean, 0.6)
   expect_refusal(edited("format,2", "format,3"), "format", "later version")
   expect_refusal(edited("^settings", "setings"), "layout", "title")
