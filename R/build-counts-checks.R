@@ -117,8 +117,8 @@ warn_of_lost_deaths <- function(columns, unfated) {
   for (name in if (sum(unfated) > 1) names(columns)) {
     values <- columns[[name]]
     mark <- unique(values[unfated])
-    if (length(mark) == 1 && !is.na(mark) && length(setdiff(values, NA)) == 2 &&
-          !mark %in% values[!unfated]) {
+    if (all(length(mark) == 1, !is.na(mark), !mark %in% values[!unfated]) &&
+          length(setdiff(values, NA)) == 2) {
       warn("implausible", c(
         "The column {quoted(name)} is {quoted(mark)} in just the {sum(unfated)} rows that were left
          out for having no fate.",
