@@ -28,7 +28,7 @@ with_account <- function(x, ledger, notes, summary = NULL) {
   counted <- function(unit) sum(ledger$count[ledger$unit == unit & ledger$outcome == "counted"])
   check_balance("fates", counted("fates"), sum(tally$size))
   check_balance("offspring", counted("offspring"), sum(matrix(tally$counts, ncol = 2)[, 1]))
-  x$records$ledger <- ledger
+  x$records$ledger <- as.list(ledger)
   notes <- trimws(notes)
   if (length(c(summary, notes)) > 0) {
     account <- paste(c(summary, notes), collapse = " ")

@@ -17,7 +17,7 @@
 #   years     Where years were pooled: `size`, `parents` and `counts` again, as matrices with a
 #             named column for each year. Their rows sum to the tally.
 #   account   A string that says what was counted.
-#   ledger    A data frame of what became of each `unit` (records, fates, individuals, recruits and
+#   ledger    Columns that say what became of each `unit` (records, fates, individuals, recruits and
 #             offspring): the `count` with each `outcome`, which is "counted" or a reason why not.
 
 # The fields of the design. `weight` is each kind's part of its stratum, in any units.
@@ -65,9 +65,18 @@ extras_are_intact <- function(records, columns) {
     is.null(tally) ||
       all(sound(tally, 1), is.logical(known), !anyNA(known), length(known) == records$entries),
     is.null(years) || sound(years, length(colnames(years[["size"]]))),
-    is.null(records[["ledger"]]) || is.data.frame(records[["ledger"]]),
+    is.null(records[["ledger"]]) || ledger_is_intact(records[["ledger"]]),
     is.null(records[["account"]]) || are_labels(records[["account"]], 1)
   )
+}
+
+ledger_is_intact <- function(ledger) {
+  if (!is.list(ledger) || !identical(names(ledger), c("unit", "outcome", "count"))) {
+    return(FALSE)
+  }
+  words <- vapply(ledger[1:2], function(x) is.character(x) && !anyNA(x), NA)
+  all(words, is.double(ledger$count), lengths(ledger) == length(ledger$count)) &&
+    isTRUE(all(ledger$count >= 0, ledger$count < Inf))
 }
 
 # For each season, the counts of the fates (rows) of each stage (columns) over all years, with the
