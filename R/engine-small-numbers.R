@@ -59,6 +59,8 @@ demographic_variance <- function(x) {
 # The user's call with whole individuals, as text; NULL if it is too long to show.
 individuals_call <- function(call, run) {
   call$individuals <- TRUE
+  # The number of threads never changes a result, nor its notes.
+  call <- call[rlang::names2(call) != "threads"]
   if (is.numeric(run$initial) && any(run$initial != round(run$initial))) {
     call$initial <- call("round", call$initial)
   }

@@ -22,5 +22,6 @@ answer_table <- function() {
 # The questions that are not verbs, or that every kind answers.
 inner_questions <- c(
   "as.data.frame", "divided_growth", "expected", "collapsed", "generations", "matrices", "portable",
-  "update", "with_rate", "mean", "variances", "typed", "flows", "rate_effects", "stage_at_death"
+  "update", "with_rate", "mean", "variances", "typed", "flows", "rate_effects", "stage_at_death",
+  "fatal_wait", "surviving"
 )

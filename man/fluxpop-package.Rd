@@ -57,7 +57,6 @@ question has no answer.\tabular{llllllll}{
    \code{\link[=equilibrium]{equilibrium()}} \tab yes \tab yes \tab yes \tab 2 \tab 2 \tab 2 \tab 2 \cr
    \code{\link[=evolutionary_entropy]{evolutionary_entropy()}} \tab yes \tab yes \tab yes \tab 6 \tab 6 \tab 6 \tab yes \cr
    \code{\link[=extinction_probability]{extinction_probability()}} \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
-   \code{\link[=fatal_wait]{fatal_wait()}} \tab  \tab  \tab yes \tab  \tab  \tab  \tab  \cr
    \code{\link[=frequency_sensitivities]{frequency_sensitivities()}} \tab 7 \tab yes \tab yes \tab yes \tab 7 \tab 7 \tab 7 \cr
    \code{\link[=genealogy]{genealogy()}} \tab yes \tab yes \tab yes \tab 6 \tab 6 \tab 6 \tab yes \cr
    \code{\link[=generation_time]{generation_time()}} \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
@@ -81,7 +80,6 @@ question has no answer.\tabular{llllllll}{
    \code{\link[=split_projection]{split_projection()}} \tab yes \tab yes \tab 13 \tab 13 \tab 13 \tab 13 \tab 13 \cr
    \code{\link[=stable_structure]{stable_structure()}} \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
    \code{\link[=stochastic_elasticities]{stochastic_elasticities()}} \tab yes \tab yes \tab yes \tab yes \tab 7 \tab 7 \tab 7 \cr
-   \code{\link[=surviving]{surviving()}} \tab  \tab  \tab yes \tab  \tab  \tab  \tab  \cr
    \code{\link[=sustainable_yield]{sustainable_yield()}} \tab yes \tab yes \tab yes \tab 2 \tab 2 \tab 2 \tab 2 \cr
    \code{\link[=trade_off]{trade_off()}} \tab yes \tab yes \tab yes \tab 14 \tab 14 \tab 14 \tab 1 \cr
    \code{\link[=transient_indices]{transient_indices()}} \tab yes \tab yes \tab yes \tab yes \tab yes \tab 15 \tab 1 \cr

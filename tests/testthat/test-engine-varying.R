@@ -50,7 +50,7 @@ test_that("Hudsonia grows as a literal loop over its matrices does", {
   cut <- mean(literal(0) - literal(-Inf))
   expect_gt(cut, 1e-4)
   expect_growth(found, -0.04247 + cut, 2.5e-5)
-  expect_match(about(found)$notes, "set to zero in 3")
+  expect_match(about(found)$notes[1], "set to zero in 3")
   expect_refusal(growth_rate(hudsonia_rates("error")), "entry", "drawn by chance")
 })
 
