@@ -67,6 +67,7 @@ print.fluxpop_diagnosis <- function(x, ...) {
   }
   say(about(x)$notes)
   verdict <- ifelse(is.na(x$holds), "?", ifelse(x$holds, "yes", "NO"))
+  verdict[x$check == "caution"] <- "!"
   margin <- paste(format(verdict), format(as.character(x$check)), "")
   for (i in seq_along(margin)) {
     writeLines(strwrap(
