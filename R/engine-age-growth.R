@@ -39,7 +39,7 @@ age_answer <- function(x, r0, effort, log_divisor = 0) {
   }, effort, if (r0) function(log_r0) 1 else growth_size(x), noise = function() noise)
   value <- if (r0) exp(found$value) else found$value
   se <- (found$error + 1e-10) * if (r0) value else is.finite(value)
-  list(value = value, se = se, margin = 2 * se, method = "numerical", steps = 0)
+  root_numbers(value, "numerical", se)
 }
 
 growth_of_age <- function(x, method, effort) {

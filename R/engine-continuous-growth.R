@@ -1,6 +1,5 @@
 # Growth and R0 in continuous time. Each class of stages that lead to one another
-# is solved alone, and the largest answer is the model's. An answer is a list of a
-# `value`, its `se`, the `margin` of its interval, its `method` and its `steps`.
+# is solved alone, and the largest answer is the model's. An answer is as from root_numbers().
 
 class_models <- function(x, breeding = FALSE) {
   sizes <- cell_sizes(x)
@@ -52,8 +51,7 @@ numerical_answer <- function(x, value, error, scale, rounding = 0) {
       i = "Look for a time near which a rate is infinite, and has no finite integral."
     ))
   }
-  method <- if (se > 0) "numerical" else "exact"
-  list(value = value, se = se, margin = 2 * se, method = method, steps = 0)
+  root_numbers(value, if (se > 0) "numerical" else "exact", se)
 }
 
 floquet_growth <- function(x, effort) {
@@ -132,12 +130,7 @@ continuous_r0 <- function(x, effort, method = "auto") {
     warn_of_persistence(x, list(immortal = stage_columns(x)$stage %in% labels))
   }
   if (length(classes) == 0 || length(immortal) > 0) {
-    return(
-      list(
-        value = if (length(classes) == 0) 0 else Inf, se = 0, margin = 0, method = "exact",
-        steps = 0
-      )
-    )
+    return(root_numbers(if (length(classes) == 0) 0 else Inf))
   }
   largest_answer(lapply(classes, class_answer, TRUE, method, effort))
 }

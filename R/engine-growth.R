@@ -1,27 +1,12 @@
-growth_result <- function(x, log_lambda, method = "exact", se = 0, margin = 0,
-                          steps = 0, ...) {
-  columns <- list(
-    lambda = exp(log_lambda), lambda_cycle = exp(log_lambda * cycle_length(x)),
-    log_lambda = log_lambda, se = se, lower = log_lambda - margin, upper = log_lambda + margin,
-    method = method, steps = steps, lambda_lower = exp(log_lambda - margin),
-    lambda_upper = exp(log_lambda + margin)
-  )
-  step <- model_step(x)
-  if (!is.null(step) && step$count != 1) {
-    columns[[paste0("lambda_", unit_name(step$unit))]] <- exp(log_lambda / step$count)
-  }
-  wait <- if (log_lambda == -Inf) fatal_wait(x)
-  columns$waiting_time <- wait_column(wait)
-  subject <- if (identical(model_subject(x), "infection")) "The number of cases"
-  new_result(columns, "growth", x, wait = wait, ..., subject = subject)
+# The growth of periodic and random models, and the way from any kind's numbers to its result.
+
+growth_from <- function(x, found, notes = NULL) {
+  growth_result(x, found, if (found$value == -Inf) fatal_wait(x), notes)
 }
 
-# `found` has a `value`, its `se`, the `margin` of its interval, its `method` and its `steps`.
-growth_from <- function(x, found, ...) {
-  growth_result(
-    x, found$value, found$method, found$se, found$margin, found$steps,
-    scatter = found$scatter, ...
-  )
+# The numbers of a growth rate or an R0, as growth_result() describes them. By default it is exact.
+root_numbers <- function(value, method = "exact", se = 0, margin = 2 * se, steps = 0) {
+  list(value = value, se = se, margin = margin, method = method, steps = steps)
 }
 
 periodic_log_lambda <- function(matrices) {
@@ -29,7 +14,7 @@ periodic_log_lambda <- function(matrices) {
 }
 
 growth_of_periodic <- function(x, method, effort) {
-  growth_result(x, periodic_log_lambda(projection_of(x)))
+  growth_from(x, root_numbers(periodic_log_lambda(projection_of(x))))
 }
 
 growth_of_random <- function(x, method, effort) {
@@ -40,7 +25,7 @@ growth_of_random <- function(x, method, effort) {
   }
   cycle <- if (method != "simulation") as_fixed_cycle(x)
   if (!is.null(cycle)) {
-    return(growth_result(x, periodic_log_lambda(projection_of(cycle))))
+    return(growth_from(x, root_numbers(periodic_log_lambda(projection_of(cycle)))))
   }
   check_products(x)
   run <- function(settings) checked(.Call(C_random_growth, projection_of(x), chain_of(x), settings))
@@ -73,7 +58,7 @@ describe_fatal <- function(x) {
 small_noise_growth <- function(x) {
   fatal <- describe_fatal(x)
   if (!is.null(fatal)) {
-    return(growth_result(x, -Inf, notes = fatal))
+    return(growth_from(x, root_numbers(-Inf), notes = fatal))
   }
   refuse_cohorts(x, "The small-noise approximation does not hold for this model.")
   found <- .Call(C_small_noise, projection_of(x), chain_of(x))
@@ -83,9 +68,8 @@ small_noise_growth <- function(x) {
       i = "The life cycle and the environments both cycle without end."
     ))
   }
-  growth_result(
-    x, checked(found)$value / season_count(x), "small_noise",
-    se = NA_real_, margin = NA_real_,
+  growth_from(
+    x, root_numbers(checked(found)$value / season_count(x), "small_noise", NA_real_),
     notes = "This is an approximation for small variation. Its error is unknown, so se is NA."
   )
 }

@@ -1,25 +1,7 @@
-# Approximations to a random model's growth and R0, and where its expectation misleads.
+# R0 of periodic and random models, and the way from any kind's numbers to its result.
 
-# The interval is symmetric in log R0.
-r0_result <- function(x, r0, method = "exact", se = 0, margin = 0, steps = 0, ...) {
-  spread <- if (margin > 0 && r0 > 0) exp(margin / r0) else 1
-  new_result(
-    list(
-      r0 = r0, se = se, lower = r0 / spread, upper = r0 * spread, definition = "generation",
-      method = method, steps = steps
-    ),
-    "r0", x,
-    # For plot().
-    source = if (can_answer(x, "portable")) ask(x, "portable") else x, ...
-  )
-}
-
-# `found` is as for growth_from(), with any `notes`.
 r0_from <- function(x, found) {
-  r0_result(
-    x, found$value, found$method, found$se, found$margin, found$steps,
-    scatter = found$scatter, notes = found$notes
-  )
+  r0_result(x, found, if (can_answer(x, "portable")) ask(x, "portable") else x)
 }
 
 # Log growth of the stages that breed, with births divided by exp(log_divisor). It is 0 at log R0.
@@ -81,7 +63,7 @@ periodic_r0 <- function(x, bisect = FALSE) {
 
 r0_of_periodic <- function(x, method, effort) {
   bisect <- method == "bisection"
-  r0_result(x, periodic_r0(x, bisect), if (bisect) method else "exact")
+  r0_from(x, root_numbers(periodic_r0(x, bisect), if (bisect) method else "exact"))
 }
 
 r0_of_random <- function(x, method, effort) {
@@ -112,13 +94,11 @@ generations_r0 <- function(x, effort) {
   }
   each <- exp(checked(found)$log_r0[seq_len(replicates)])
   se <- if (replicates > 1) stats::sd(each) / sqrt(replicates) else 0
-  r0_result(
-    x, mean(each), "generations",
-    se = se, margin = margin_of(se, replicates - 1), steps = found$steps,
-    notes = paste0(
-      "This is the growth over ", plural(effort$generations, "generation"),
-      ". Its bias, which the interval leaves out, falls as their number to the power ",
-      if (is_stochastic(x)) "-2/3 and is upwards in the end." else "-1."
-    )
+  found <- root_numbers(mean(each), "generations", se, margin_of(se, replicates - 1), found$steps)
+  found$notes <- paste0(
+    "This is the growth over ", plural(effort$generations, "generation"),
+    ". Its bias, which the interval leaves out, falls as their number to the power ",
+    if (is_stochastic(x)) "-2/3 and is upwards in the end." else "-1."
   )
+  r0_from(x, found)
 }

@@ -73,11 +73,11 @@ descent_period <- function(links, members) {
 }
 
 growth_of_renewal <- function(x, method, effort) {
-  growth_result(x, solve_renewal(x$kernel, r0 = FALSE))
+  growth_from(x, root_numbers(solve_renewal(x$kernel, r0 = FALSE)))
 }
 
 r0_of_renewal <- function(x, method, effort) {
-  r0_result(x, solve_renewal(x$kernel, r0 = TRUE))
+  r0_from(x, root_numbers(solve_renewal(x$kernel, r0 = TRUE)))
 }
 
 divided_growth_renewal <- function(x, log_divisor, effort) {

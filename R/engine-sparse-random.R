@@ -43,7 +43,7 @@ growth_of_sparse_random <- function(x, method, effort) {
   }
   cycle <- if (method != "simulation") as_fixed_cycle(x)
   if (!is.null(cycle)) {
-    return(growth_result(x, growth_of(cycle, effort)$log_lambda))
+    return(growth_from(x, root_numbers(growth_of(cycle, effort)$log_lambda)))
   }
   found <- sparse_random_growth(x, effort, method)
   # Only whole matrices give the wait for a fatal run.

@@ -27,7 +27,7 @@ sparse_eigen <- function(x, wanted) {
 }
 
 growth_of_sparse <- function(x, method, effort) {
-  growth_result(x, sparse_eigen(x, "value")$log_cycle / season_count(x))
+  growth_from(x, root_numbers(sparse_eigen(x, "value")$log_cycle / season_count(x)))
 }
 
 structure_of_sparse <- function(x, effort) {
@@ -38,7 +38,7 @@ structure_of_sparse <- function(x, effort) {
 r0_of_sparse <- function(x, method, effort) {
   found <- checked(confirmed_call(.Call(C_sparse_r0, x, FALSE)))
   warn_of_persistence(x, found)
-  r0_result(x, found$value, if (method == "bisection") method else "exact")
+  r0_from(x, root_numbers(found$value, if (method == "bisection") method else "exact"))
 }
 
 generation_time_of_sparse <- function(x, definition, effort) {

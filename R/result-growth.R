@@ -1,4 +1,24 @@
-# The pace of growth or decline, in words.
+# The data frame of growth_rate(), and the pace of growth or decline in words.
+
+# `found` has log growth as its `value`, with its `se`, the `margin` of its interval, its `method`
+# and its `steps`. `wait` is the time until a run of environments kills everyone, if one does.
+growth_result <- function(x, found, wait, notes) {
+  log_lambda <- found$value
+  lower <- log_lambda - found$margin
+  upper <- log_lambda + found$margin
+  columns <- list(
+    lambda = exp(log_lambda), lambda_cycle = exp(log_lambda * cycle_length(x)),
+    log_lambda = log_lambda, se = found$se, lower = lower, upper = upper, method = found$method,
+    steps = found$steps, lambda_lower = exp(lower), lambda_upper = exp(upper)
+  )
+  step <- model_step(x)
+  if (!is.null(step) && step$count != 1) {
+    columns[[paste0("lambda_", unit_name(step$unit))]] <- exp(log_lambda / step$count)
+  }
+  columns$waiting_time <- wait_column(wait)
+  subject <- if (identical(model_subject(x), "infection")) "The number of cases"
+  new_result(columns, "growth", x, notes, wait = wait, scatter = found$scatter, subject = subject)
+}
 
 # "by 6.6%", or as a factor when a percentage would be hard to read.
 describe_change <- function(log_factor) {

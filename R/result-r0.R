@@ -1,3 +1,17 @@
+# The data frames and sentences of R0.
+
+# `found` is as for growth_result(), with any `notes`. The interval is symmetric in log R0. `source`
+# is the model that plot() draws.
+r0_result <- function(x, found, source) {
+  r0 <- found$value
+  spread <- if (found$margin > 0 && r0 > 0) exp(found$margin / r0) else 1
+  columns <- list(
+    r0 = r0, se = found$se, lower = r0 / spread, upper = r0 * spread, definition = "generation",
+    method = found$method, steps = found$steps
+  )
+  new_result(columns, "r0", x, found$notes, source = source, scatter = found$scatter)
+}
+
 # `share` is each environment's share of the time, if there are any.
 r0_by_season_result <- function(x, alone, r0, averaged, se = 0, share = NULL) {
   each <- function(value) rep_len(value, length(alone))

@@ -36,8 +36,8 @@ test_that("a new kind needs nothing but its four methods", {
     outline = function(x) "A toy model.",
     answers = function(x) {
       list(
-        growth_rate = function(x, method, effort) growth_result(x, log(x$offspring)),
-        r0 = function(x, method, effort) r0_result(x, x$offspring),
+        growth_rate = function(x, method, effort) growth_from(x, root_numbers(log(x$offspring))),
+        r0 = function(x, method, effort) r0_from(x, root_numbers(x$offspring)),
         divided_growth = function(x, log_divisor, effort) log(x$offspring) - log_divisor,
         generation_time = function(x, definition, effort) {
           generation_time_from(x, x$offspring, definition, effort)
