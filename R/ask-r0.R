@@ -61,7 +61,8 @@
 #' @param x A model of any kind. Matrices must be given as fertility and survival.
 #' @param definition A string: `"generation"`, `"expectation"`, `"cycle"` or `"surviving"`.
 #' @param method A string. `"auto"` takes Newton or secant steps inside a
-#'   bracket. `"bisection"` only halves the bracket, and is slower.
+#'   bracket. `"bisection"` only halves the bracket, and is slower. Age models, renewal models
+#'   and sparse periodic ones do not offer it: the result's `method` says what was used.
 #'   `"simulation"` finds the root of the plain average of log growth.
 #'   `"generations"` applies the definition directly, as a check.
 #' @param generations,replicates Whole numbers, for `method = "generations"`: how

@@ -55,16 +55,16 @@ numerical_answer <- function(x, value, error, scale, rounding = 0) {
 }
 
 floquet_growth <- function(x, effort) {
-  solve <- function(level) checked(.Call(C_floquet_solve, x, level, NULL))$value
+  solve <- function(level) checked(.Call(C_floquet_solve, x, level, NULL, FALSE))$value
   found <- refine_rates(x, solve, effort$tol, at_least(0.01 / x$times[length(x$times)]))
   scale <- mean_rate_scale(x)
   numerical_answer(x, found$value, found$error, scale, 3e-15 * scale)
 }
 
-floquet_r0 <- function(x, effort) {
+floquet_r0 <- function(x, effort, bisect = FALSE) {
   guess <- c(0, NA)
   solve <- function(level) {
-    found <- checked(.Call(C_floquet_solve, x, level, guess))
+    found <- checked(.Call(C_floquet_solve, x, level, guess, bisect))
     guess <<- c(found$value, found$slope)
     found$value
   }
@@ -72,14 +72,15 @@ floquet_r0 <- function(x, effort) {
   r0 <- exp(found$value)
   # An error in the growth rate moves log R0 by the length of a generation.
   turnover <- max(mean_rate_scale(x, r0) * x$times[length(x$times)] / -guess[2], 1, na.rm = TRUE)
-  numerical_answer(x, r0, r0 * found$error, r0 * turnover, 3e-15 * r0 * turnover)
+  found <- numerical_answer(x, r0, r0 * found$error, r0 * turnover, 3e-15 * r0 * turnover)
+  if (bisect) replace(found, "method", "bisection") else found
 }
 
 class_answer <- function(x, r0, method, effort) {
   if (is_switching(x)) {
     switching_answer(x, r0, method, effort)
   } else if (r0) {
-    floquet_r0(x, effort)
+    floquet_r0(x, effort, method == "bisection")
   } else {
     floquet_growth(x, effort)
   }

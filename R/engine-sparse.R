@@ -34,11 +34,11 @@ structure_of_sparse <- function(x, effort) {
   structure_of_periodic(x, effort, sparse_eigen(x, "state"))
 }
 
-# Its root is always kept within a bracket, so "bisection" needs no other route.
+# The sparse core has one way to find the root, whichever `method` is asked for.
 r0_of_sparse <- function(x, method, effort) {
   found <- checked(confirmed_call(.Call(C_sparse_r0, x, FALSE)))
   warn_of_persistence(x, found)
-  r0_from(x, root_numbers(found$value, if (method == "bisection") method else "exact"))
+  r0_from(x, root_numbers(found$value))
 }
 
 generation_time_of_sparse <- function(x, definition, effort) {

@@ -47,7 +47,8 @@ environments_alone <- function(x) {
 path_level <- function(x, effort) {
   alone <- environments_alone(x)
   growth <- function(level) {
-    vapply(alone, function(one) checked(.Call(C_floquet_solve, one, level, NULL))$value, 0)
+    solve <- function(one) checked(.Call(C_floquet_solve, one, level, NULL, FALSE))$value
+    vapply(alone, solve, 0)
   }
   tol <- min(effort$tol %||% default_tol, if (!is.null(effort$steps)) 1e-6) / 100
   finer <- growth(0)

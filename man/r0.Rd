@@ -23,7 +23,8 @@ r0(
 \item{definition}{A string: \code{"generation"}, \code{"expectation"}, \code{"cycle"} or \code{"surviving"}.}
 
 \item{method}{A string. \code{"auto"} takes Newton or secant steps inside a
-bracket. \code{"bisection"} only halves the bracket, and is slower.
+bracket. \code{"bisection"} only halves the bracket, and is slower. Age models, renewal models
+and sparse periodic ones do not offer it: the result's \code{method} says what was used.
 \code{"simulation"} finds the root of the plain average of log growth.
 \code{"generations"} applies the definition directly, as a check.}
 

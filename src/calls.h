@@ -16,7 +16,7 @@ SEXP C_text_shape(SEXP bytes, SEXP separator);
 SEXP C_measure_each(SEXP shape, SEXP of, SEXP entries);
 SEXP C_path_contributions(SEXP shape, SEXP of, SEXP from, SEXP to);
 SEXP C_resample(SEXP design, SEXP replicates, SEXP posterior);
-SEXP C_floquet_solve(SEXP model, SEXP level, SEXP guess);
+SEXP C_floquet_solve(SEXP model, SEXP level, SEXP guess, SEXP bisect);
 SEXP C_floquet_state(SEXP model, SEXP level);
 SEXP C_floquet_flow(SEXP model, SEXP level, SEXP times, SEXP start);
 SEXP C_environment_means(SEXP model, SEXP level);

@@ -46,16 +46,17 @@ static fp_time_grid glue_schedule(const fp_host *host, const fp_rates *rates,
 }
 
 /* The growth rate or, given a `guess` at its log and the slope there, R0. */
-SEXP C_floquet_solve(SEXP model, SEXP level, SEXP guess) {
+SEXP C_floquet_solve(SEXP model, SEXP level, SEXP guess, SEXP bisect) {
   fp_host host = glue_host(R_NilValue);
   const fp_rates rates = glue_rates(&host, model);
   const fp_time_grid grid = glue_schedule(&host, &rates, model, level);
   fp_root root = {0, NAN};
   if (guess != R_NilValue)
     root = (fp_root){glue_reals(guess, 2)[0], glue_reals(guess, 2)[1]};
-  const fp_status status = guess == R_NilValue
-                               ? fp_floquet_growth(&host, &grid, &root.x)
-                               : fp_floquet_r0(&host, &grid, &root);
+  const fp_status status =
+      guess == R_NilValue
+          ? fp_floquet_growth(&host, &grid, &root.x)
+          : fp_floquet_r0(&host, &grid, Rf_asLogical(bisect) == TRUE, &root);
   SEXP out = glue_result();
   glue_add_real(out, "value", root.x);
   glue_add_real(out, "slope", root.slope);

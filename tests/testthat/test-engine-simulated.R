@@ -56,6 +56,18 @@ test_that("every kind of model finds R0 by bisection when asked", {
   expect_close(found$r0, 4 / 3, 1e-10)
 })
 
+test_that("an R0 that is not simulated names the search that found it", {
+  # With one stage, R0 is the mean birth rate over the mean death rate.
+  seasonal <- continuous_model(function(t) 3 + cos(2 * pi * t), 2, period = 1)
+  halved <- r0(seasonal, method = "bisection")
+  expect_identical(halved$method, "bisection")
+  expect_close(halved$r0, 1.5, 1e-9)
+  otter <- example_model("otter")
+  sparse <- r0(kept_sparse(otter), method = "bisection")
+  expect_identical(sparse$method, "exact")
+  expect_close(sparse$r0, r0(otter, method = "bisection")$r0)
+})
+
 test_that("every kind of model burns in until its start is forgotten to the same tolerance", {
   withr::local_seed(1)
   # Each model's departure from its stable structure shrinks by 5% a step.

@@ -133,10 +133,10 @@ fp_status fp_floquet_growth(fp_host *host, const fp_time_grid *grid,
   return FP_OK;
 }
 
-fp_status fp_floquet_r0(fp_host *host, const fp_time_grid *grid,
+fp_status fp_floquet_r0(fp_host *host, const fp_time_grid *grid, bool bisect,
                         fp_root *root) {
   linear system = linear_new(host, grid);
-  return fp_find_root(log_growth, &system, false, root);
+  return fp_find_root(log_growth, &system, bisect, root);
 }
 
 /* The integral of left(s) right(s)' over a piece, divided by the period. It is

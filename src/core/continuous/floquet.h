@@ -24,8 +24,9 @@ fp_status fp_floquet_growth(fp_host *host, const fp_time_grid *grid,
                             double *growth);
 
 /* The log of R0, for stages that all lead to one another and die without
- * births. */
-fp_status fp_floquet_r0(fp_host *host, const fp_time_grid *grid, fp_root *root);
+ * births. With `bisect`, it is found by halving alone. */
+fp_status fp_floquet_r0(fp_host *host, const fp_time_grid *grid, bool bisect,
+                        fp_root *root);
 
 /* By season. `gradient` is the derivative of the growth rate as an entry of
  * birth - loss rises throughout the season. `flows` is that with respect to the
