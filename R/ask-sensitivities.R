@@ -106,7 +106,11 @@ sensitivities <- function(x, of = "lambda", tol = NULL, steps = NULL,
     abort("argument", "{.arg initial} serves only for {.code of = \"equilibrium\"}.")
   }
   x <- defined_model(x, definition)
-  found <- warning_once(switch(check_choice(by, c("entry", "rate")),
+  if (check_choice(by, c("entry", "rate")) == "entry" && of == "entropy") {
+    what <- "`of = \"entropy\"`"
+    x <- if (can_answer(x, "evolutionary_entropy")) as_dense(x, what) else unsupported(x, what)
+  }
+  found <- warning_once(switch(by,
     entry = ask(x, "sensitivities", of, effort),
     rate = ask(x, "rate_effects", of, effort, what = "`by = \"rate\"`")
   ))

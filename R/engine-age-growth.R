@@ -169,9 +169,6 @@ entries_of_age <- function(x) {
 }
 
 sensitivities_of_age <- function(x, of, effort) {
-  if (of == "entropy") {
-    unsupported(x, "`of = \"entropy\"`")
-  }
   found <- age_effects(x, of, effort)
   refined_sensitivities(x, ask(x, "as.data.frame"), found, measure_with_error(x, of, effort), of)
 }

@@ -27,9 +27,6 @@ structure_of_continuous <- function(x, effort) {
 }
 
 sensitivities_of_continuous <- function(x, of, effort) {
-  if (of == "entropy") {
-    unsupported(x, "`of = \"entropy\"`")
-  }
   columns <- ask(x, "as.data.frame")
   measure <- quietly(measure_with_error(x, of, effort), "immortal")
   value <- measure$value

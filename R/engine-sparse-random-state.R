@@ -103,9 +103,6 @@ sparse_random_gradient <- function(x, of, effort) {
 }
 
 sensitivities_of_sparse_random <- function(x, of, effort) {
-  if (of == "entropy") {
-    return(sensitivities_of_random(as_dense(x, "`of = \"entropy\"`"), of, effort))
-  }
   columns <- measured_columns(x, of)
   found <- sparse_random_gradient(drop_impossible(x), of, effort)
   possible <- as.integer(columns$environment) %in% occurring(x)

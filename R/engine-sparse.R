@@ -46,9 +46,6 @@ generation_time_of_sparse <- function(x, definition, effort) {
 }
 
 sensitivities_of_sparse <- function(x, of, effort) {
-  if (of == "entropy") {
-    return(sensitivities_of_periodic(as_dense(x, "`of = \"entropy\"`"), of, effort))
-  }
   columns <- measured_columns(x, of)
   if (of == "r0") {
     found <- confirmed_call(.Call(C_sparse_r0, x, TRUE))

@@ -120,9 +120,6 @@ immortal_entries <- function(x, immortal, linked) {
 }
 
 sensitivities_of_switching <- function(x, of, effort) {
-  if (of == "entropy") {
-    unsupported(x, "`of = \"entropy\"`")
-  }
   columns <- ask(x, "as.data.frame")
   found <- switching_gradient(x, of, effort)
   if (found$outgrown_upstream || found$outgrown_downstream) {
