@@ -13,15 +13,12 @@ can_run_together <- function(draws) {
 }
 
 # The list of future_model(), with what differs among the draws `at` as `drawn`.
-drawn_future_model <- function(x, draws, at, individuals) {
+drawn_future_model <- function(x, draws, at) {
   columns <- function(values) {
     if (length(at) == draws$count || is.null(values)) values else values[, at, drop = FALSE]
   }
   drawn <- lapply(draws[names(draws) %in% c("years", "entries", "factors")], columns)
   drawn$count <- length(at)
-  if (individuals && !is.null(drawn[["entries"]])) {
-    drawn$entries <- with_drawn_chances(x, drawn$entries)
-  }
   if (!runs_formulas(x) || is.null(draws[["values"]])) {
     return(c(future_model(x), list(drawn = drawn)))
   }
@@ -36,16 +33,4 @@ drawn_future_model <- function(x, draws, at, individuals) {
   drawn$lifelong <- setdiff(differ(formulas$fixed[, 1]), formulas$changing)
   drawn$inputs <- fixed
   c(formula_future_model(x, without_copies(formulas, fixed)), list(drawn = drawn))
-}
-
-# What with_survival_chances() does to one model, for the entries of many draws.
-with_drawn_chances <- function(x, entries) {
-  column <- entry_sources(x)
-  lived <- length(column) + seq_along(column)
-  sums <- rowsum(entries[lived, , drop = FALSE], column)
-  over <- sums > 1 + 1e-6 & sums <= rounded_survival
-  if (any(over)) {
-    entries[lived, ] <- entries[lived, ] / ifelse(over, sums, 1)[column, ]
-  }
-  entries
 }

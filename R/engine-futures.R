@@ -29,7 +29,7 @@ run_futures <- function(x, run, effort) {
   found <- if (is.null(drawn)) {
     call_futures("falls", x, run, effort)
   } else {
-    model <- drawn_future_model(x, drawn$draws, drawn$at, run$individuals)
+    model <- drawn_future_model(x, drawn$draws, drawn$at)
     call_futures("falls", x, run, effort, model)
   }
   by_threshold <- function(values) {

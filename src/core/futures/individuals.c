@@ -73,7 +73,8 @@ static double offspring(uint64_t *state, double parents, fp_brood brood) {
                         : mean);
 }
 
-static void survive_by_table(fp_future_group *group, int stage) {
+/* For fixed chances, which `edges` holds as binomial tables or as numbers. */
+static void survive_together(fp_future_group *group, int stage) {
   const fp_edges *edges = &group->plan->edges[group->season];
   const size_t count = edges->first[fp_future_stages(group)];
   double left[FP_CHAINS];
@@ -83,30 +84,12 @@ static void survive_by_table(fp_future_group *group, int stage) {
     for (int c = 0; c < group->used; c++) {
       if (left[c] == 0)
         continue;
-      const fp_binomial_table *table =
-          &edges->fates[i + count * group->draws.drawn[c]];
+      const size_t at = i + count * group->which[c];
       const double placed =
-          group->shift[c] > 0
-              ? left[c] * table->chance
-              : fp_binomial_from(table, &group->rng[c], left[c]);
-      next[c] += placed;
-      left[c] -= placed;
-    }
-  }
-}
-
-static void survive_by_chance(fp_future_group *group, int stage) {
-  const fp_edges *edges = &group->plan->edges[group->season];
-  const size_t count = edges->first[fp_future_stages(group)];
-  double left[FP_CHAINS];
-  memcpy(left, fp_future_row(group->x, stage), sizeof(left));
-  for (int i = edges->first[stage]; i < edges->first[stage + 1]; i++) {
-    double *next = fp_future_row(group->next, edges->to[i]);
-    for (int c = 0; c < group->used; c++) {
-      if (left[c] == 0)
-        continue;
-      const double placed = fp_thinned(
-          group, c, left[c], edges->chance[i + count * group->which[c]]);
+          !edges->fates ? fp_thinned(group, c, left[c], edges->chance[at])
+          : group->shift[c] > 0
+              ? left[c] * edges->fates[at].chance
+              : fp_binomial_from(&edges->fates[at], &group->rng[c], left[c]);
       next[c] += placed;
       left[c] -= placed;
     }
@@ -147,10 +130,8 @@ void fp_step_individuals(fp_future_group *group,
   for (int j = 0; j < stages; j++) {
     const double *n = fp_future_row(group->x, j);
     const bool breeds = edges->first[stages + j + 1] > edges->first[stages + j];
-    if (edges->fates)
-      survive_by_table(group, j);
-    else if (edges->chance)
-      survive_by_chance(group, j);
+    if (!one_by_one)
+      survive_together(group, j);
     for (int c = 0; (breeds || one_by_one) && c < group->used; c++) {
       if (n[c] == 0)
         continue;
