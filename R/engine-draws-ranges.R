@@ -38,12 +38,16 @@ bounded_quantiles <- function(scores, ranges) {
     room <- abs(bounds - ranges$mean[i])
     near <- room < 1e4 * sd
     if (all(near)) {
-      shapes <- (prod(room) / sd^2 - 1) * room / sum(room)
+      # The share is measured from the nearer bound, where it needs the most digits.
+      ends <- order(room)
+      side <- if (ends[1] == 1) 1 else -1
+      shapes <- (prod(room) / sd^2 - 1) * room[ends] / sum(room)
       # qbeta() warns of its last digits where a shape is tiny.
-      shares <- suppressWarnings(quantiles_at(scores[i, ], min(shapes), function(chances) {
+      shares <- suppressWarnings(quantiles_at(side * scores[i, ], shapes[1], function(chances) {
         stats::qbeta(chances, shapes[1], shapes[2])
       }))
-      values[i, ] <- pmin(bounds[1] + sum(room) * shares, bounds[2])
+      drawn <- bounds[ends[1]] + side * sum(room) * shares
+      values[i, ] <- if (side > 0) pmin.int(drawn, bounds[2]) else pmax.int(drawn, bounds[1])
     } else if (any(near)) {
       side <- if (near[1]) 1 else -1
       shape <- (room[near] / sd)^2
@@ -54,16 +58,19 @@ bounded_quantiles <- function(scores, ranges) {
   values
 }
 
-# A `quantile` function at normal scores. Beta and gamma quantiles are slow, but smooth in the score
-# unless a `shape` is small, so a spline gives many of them to within 1e-5 of the sd.
+# A `quantile` function at normal scores. Beta and gamma quantiles are slow, but their logs are
+# smooth in the score unless the first `shape` is tiny, so a spline gives many of them to within
+# 1e-4 of the sd. A beta's second shape must be the larger.
 quantiles_at <- function(scores, shape, quantile) {
-  if (length(scores) < 200 || shape < 2) {
+  if (length(scores) < 200 || shape < 0.05) {
     return(quantile(stats::pnorm(scores)))
   }
-  nodes <- seq(-4.2, 4.2, 0.15)
-  values <- stats::spline(nodes, quantile(stats::pnorm(nodes)), xout = scores, ties = "ordered")$y
+  nodes <- seq.int(-4.2, 4.2, 0.15)
+  logs <- log(quantile(stats::pnorm(nodes)))
+  values <- exp(stats::spline(nodes, logs, xout = scores, ties = "ordered")$y)
   far <- which(abs(scores) > 3.9)
-  replace(values, far, quantile(stats::pnorm(scores[far])))
+  values[far] <- quantile(stats::pnorm(scores[far]))
+  values
 }
 
 warn_of_cut_errors <- function(labels) {

@@ -204,11 +204,16 @@ test_that("a posterior does not undo a scenario's own rate in silence", {
 
 test_that("many quantiles from a spline are those of the distribution", {
   scores <- seq(-5, 5, length.out = 999)
-  for (shapes in list(c(2, 2), c(2, 500), c(300, 2), c(40, 60))) {
-    exact <- function(chances) stats::qbeta(chances, shapes[1], shapes[2])
+  error <- function(shapes) {
     sd <- sqrt(prod(shapes) / sum(shapes)^2 / (sum(shapes) + 1))
-    expect_lt(max(abs(quantiles_at(scores, 2, exact) - exact(stats::pnorm(scores)))), 1e-5 * sd)
+    ranges <- list(mean = shapes[1] / sum(shapes), sd = sd, lower = 0, upper = 1)
+    exact <- stats::qbeta(stats::pnorm(scores), shapes[1], shapes[2])
+    max(abs(bounded_quantiles(rbind(scores), ranges) - exact)) / sd
   }
+  for (shapes in list(c(2, 2), c(2, 500), c(300, 2), c(40, 60), c(0.5, 0.5), c(1.6, 0.2))) {
+    expect_lt(error(shapes), 1e-5)
+  }
+  expect_lt(error(c(0.051, 0.95)), 1e-4)
 })
 
 test_that("survival that passes 1 by rounding is scaled down in every draw, with one message", {
