@@ -10,7 +10,7 @@ project_futures <- function(x, run) {
   one <- if (totals) total_columns(x, run) else time_columns(x, run, run$replicates)
   wide <- if (run$by_generation) "generations" else "wide"
   run$detail <- if (is_linear_run(x, run)) wide else run$summary
-  found <- call_futures("paths", x, run, run$effort)
+  found <- projected_futures("paths", x, run)
   paths <- matrix(found$environment, ncol = run$replicates)
   if (!is.null(run$given)) {
     paths[] <- run$given[seq_len(nrow(paths))]
@@ -22,6 +22,17 @@ project_futures <- function(x, run) {
     x, run, columns, found,
     kind = kind, notes = found$notes, weighted = run$weighted
   )
+}
+
+projected_futures <- function(kept, x, run) {
+  found <- call_futures(kept, x, run, run$effort)
+  if (found$crashed) {
+    warn("range", c(
+      "Crowding made the population crash to numbers too small to store, which show as 0.",
+      i = "The model itself might recover from there, although no real population would."
+    ))
+  }
+  found
 }
 
 projection_run <- function(x, run) {
@@ -111,7 +122,7 @@ is_whole_run <- function(run) {
 # By time: the logs of the `mean`, the `sd` and each `quantile`, and the share that are `empty`.
 held_spread <- function(x, run) {
   run[c("detail", "log")] <- list("totals", TRUE)
-  found <- call_futures("paths", x, run, run$effort)
+  found <- projected_futures("paths", x, run)
   logs <- matrix(found$value, ncol = run$replicates)
   sorted <- matrix(logs[order(row(logs), logs)], run$replicates)
   top <- pmax(sorted[run$replicates, ], -1e300)
@@ -128,7 +139,7 @@ held_spread <- function(x, run) {
 sketched_spread <- function(x, run) {
   run[c("from", "batches")] <- list(-1L, 4L)
   check_sketches(run$steps + 1, run$batches, run$replicates)
-  found <- call_futures("spread", x, run, run$effort)
+  found <- projected_futures("spread", x, run)
   spread <- sketch_figures(found$whole, run$probs)
   c(spread, list(notes = c(found$notes, sketch_note(spread))))
 }

@@ -213,6 +213,7 @@ static SEXP finish(SEXP out, const fp_futures *run, fp_future_outcome outcome,
   const fp_rate_model *formulas = run->model->formulas;
   const int inputs = formulas ? formulas->program.inputs : 0;
   glue_add_reals(out, "tally", tally, 3);
+  glue_add_flag(out, "crashed", outcome.crashed);
   if (fault->kind != FP_NO_FAULT) {
     double *report = glue_add_reals(
         out, fault->kind == FP_BAD_ENTRY ? "bad_entry" : "excess_survival",

@@ -59,6 +59,27 @@ test_that("violent overcompensation has the exponent of the map in logarithms", 
   expect_within_se(found$abundance, found$se, 100)
 })
 
+test_that("a projection warns of a crash that underflows, but not of a true zero", {
+  skip_on_cran()
+  withr::local_seed(1)
+  crashes <- function(...) {
+    expect_warning(project_population(...), "crash", class = "fluxpop_warning_range")
+  }
+  crashes(ricker_stock(9), 10, 60)
+  crashes(density_model(exp(9), "ricker", 100, "projection"), 10, 60, log = TRUE)
+  for (replicates in c(3, 2001)) {
+    x <- ricker_stock(varying(9, 0.1, "normal"))
+    crashes(x, 10, 9, summary = "quantiles", replicates = replicates)
+  }
+  expect_no_warning(project_population(ricker_stock(7), 10, 60))
+  emptied <- vital_model(list("a -> a" = ~ max(0, 3 - N / 10) * exp(-N / 1e3)), list())
+  expect_no_warning(found <- project_population(emptied, 40, 3))
+  expect_equal(found$abundance, c(40, 0, 0, 0))
+  # Adults outlast the births that underflow.
+  adults <- vital_model(list("a -> a" = ~ exp(-N)), list("a -> a" = 0.5))
+  expect_no_warning(project_population(adults, 1e4, 3))
+})
+
 test_that("a crash to numbers too small to store is not called extinction", {
   skip_on_cran()
   withr::local_seed(1)

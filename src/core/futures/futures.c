@@ -208,6 +208,7 @@ fp_future_outcome fp_run_futures(fp_host *host, const fp_futures *run,
       outcome.fault = group->fault;
     outcome.overflow |= group->overflow;
     outcome.near_underflow |= group->near_underflow;
+    outcome.crashed |= group->crashed;
     outcome.draws += group->stream ? group->stream->draws : 0;
     outcome.cuts += group->stream ? group->stream->cuts : 0;
     outcome.excesses += group->stream ? group->stream->excesses : 0;

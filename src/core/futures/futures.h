@@ -28,6 +28,7 @@ typedef struct {
   fp_future_fault fault;        /* that of the earliest group to have one */
   bool overflow;                /* a step's result was not finite */
   bool near_underflow;          /* a counted stage came close to underflow */
+  bool crashed;                 /* see fp_future_note_crash() */
   double draws, cuts, excesses; /* as in fp_rate_stream */
 } fp_future_outcome;
 

@@ -138,7 +138,8 @@ typedef struct {
 typedef struct {
   /* Each replicate's weighted total, before its shift is applied. */
   double digits[FP_CHAINS];
-  double size[FP_CHAINS]; /* that total as a double */
+  double size[FP_CHAINS];    /* that total as a double */
+  double damping[FP_CHAINS]; /* the factor of any limit in the last step */
   int64_t shift[FP_CHAINS];
   uint64_t rng[FP_CHAINS]; /* random streams for individuals' fates */
   fp_draws draws;          /* `drawn` is each one's environment */
@@ -160,6 +161,7 @@ typedef struct {
   fp_rate_stream *stream;
   int events_done;
   bool running, near_underflow, overflow;
+  bool crashed; /* see fp_future_note_crash() */
   bool shifted; /* some replicate's shift is not 0 */
   fp_future_fault fault;
 } fp_future_group;

@@ -1,6 +1,7 @@
 #include "paths.h"
 
 #include "entries.h"
+#include "step.h"
 
 typedef struct {
   fp_wide *now, *next; /* by stage, then generation, then replicate */
@@ -42,6 +43,7 @@ static bool observe(void *data, fp_future_group *group) {
   const bool copied = p->detail <= FP_STAGES || group->time == 0;
   if (group->time == 0)
     own->written = 0;
+  fp_future_note_crash(group);
   for (int c = 0; c < group->used; c++) {
     fp_wide *now = own->now + p->room * c;
     for (size_t i = 0; copied && i < size; i++)

@@ -1,11 +1,15 @@
 #include "spread.h"
 
+#include "step.h"
+
 static bool observe(void *data, fp_future_group *group) {
   const fp_spread *spread = data;
   const fp_cycle *shape = group->plan->run->model->shape;
   fp_sketch *cell = spread->batch[group->task];
   if (group->time < spread->from)
     return true;
+  if (spread->from < 0)
+    fp_future_note_crash(group);
   const int total =
       spread->from < 0 ? group->time : fp_nodes(shape) + group->season;
   fp_sketch_add(cell + total, group->used, group->digits, group->shift);

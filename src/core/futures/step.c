@@ -249,7 +249,7 @@ static void apply_formulas(fp_future_group *group,
 void fp_future_advance(fp_future_group *group) {
   const fp_futures *run = group->plan->run;
   const fp_limit *limit = &run->model->limit;
-  double damping[FP_CHAINS], total[FP_CHAINS];
+  double *damping = group->damping, total[FP_CHAINS];
   const double *factor[2] = {NULL, NULL};
   if (fp_is_damped(limit)) {
     totals(group, limit->weight, damping, total);
@@ -281,4 +281,33 @@ void fp_future_advance(fp_future_group *group) {
   for (int i = 0; run->kept && i < fp_future_stages(group); i++)
     for (size_t c = 0; c < group->width; c++)
       fp_future_stage(group, i)[c] *= run->kept[first + i];
+}
+
+static bool crowding_underflowed(const fp_future_group *group, int c) {
+  if (group->plan->run->model->limit.form == FP_RICKER &&
+      group->damping[c] < DBL_MIN)
+    return true;
+  if (!group->plan->crowded_formulas)
+    return false;
+  const fp_program *program = &group->stream->model->program;
+  for (int i = 0; i < program->length; i++) {
+    const fp_instruction *line = &program->code[i];
+    if ((line->op == FP_OP_EXP || line->op == FP_OP_PLOGIS) &&
+        isfinite(fp_future_row(group->stream->value, line->operand[0])[c]) &&
+        fp_future_row(group->stream->value, program->inputs + i)[c] < DBL_MIN)
+      return true;
+  }
+  return false;
+}
+
+void fp_future_note_crash(fp_future_group *group) {
+  if (group->time == 0 || group->plan->run->offspring)
+    return;
+  for (int c = group->idle; !group->crashed && c < group->used; c++) {
+    if (group->digits[c] > 0 || !crowding_underflowed(group, c))
+      continue;
+    group->crashed = true;
+    for (int i = 0; i < fp_future_stages(group); i++)
+      group->crashed &= fp_future_stage(group, i)[c] == 0;
+  }
 }

@@ -13,4 +13,8 @@ void fp_future_count(fp_future_group *group);
  * individual is kept with the chance that scales expected numbers. */
 void fp_future_advance(fp_future_group *group);
 
+/* After a count, sets `crashed` if crowding has just emptied a replicate of
+ * expected numbers only because an exponential was too small to store. */
+void fp_future_note_crash(fp_future_group *group);
+
 #endif
