@@ -54,15 +54,6 @@ limit_factors <- function(x, numbers) {
   if (identical(limit$form, "ricker")) exp(-pressure) else 1 / (1 + pressure)
 }
 
-# A vital model's inputs in some `seasons`, with a column of `numbers` for each.
-crowded_inputs <- function(vital, seasons, numbers) {
-  inputs <- vital_inputs(vital)[seasons, , drop = FALSE]
-  all <- cbind(colSums(numbers), t(numbers))
-  used <- vital_population(vital)
-  inputs[, used] <- all[, match(used, c("N", number_names(vital$stages)))]
-  inputs
-}
-
 refuse_crowded_entry <- function(x, found) {
   vital <- vital_of(x)
   refuse_entry(
@@ -83,15 +74,4 @@ rare_start <- function(x) {
     1e-4 / limit$strength / max(limit$weights)
   }
   total * uneven_shares(length(model_stages(x)[[1]]))
-}
-
-# With crowded formulas, a rare population starts from the first total. At the second, only its
-# proportions can matter.
-rare_total <- 1e-6
-vanishing_total <- 1e-40
-
-# The shares are unequal, so that a start is not on an orbit that only symmetry maintains.
-uneven_shares <- function(stages) {
-  shares <- 2 + sin(seq_len(stages))
-  shares / sum(shares)
 }

@@ -28,38 +28,6 @@ density_outlook <- function(x) {
   )
 }
 
-# How the entries respond to the population, at a few structures and in every season and
-# environment. Even a vanishing population may change them `by_shares`, or a greater one may raise
-# some (`rises`), or change none (`proportional`). This is quick, and spares most models the rest.
-density_response <- function(x) {
-  vital <- vital_of(x)
-  shares <- uneven_shares(length(vital$stages))
-  totals <- c(vanishing_total, 1e-60, 10^seq(-6, 12, by = 0.5))
-  numbers <- cbind(0, outer(shares, totals), outer(rev(shares)^4 / sum(shares^4), totals))
-  program <- vital_program(vital)
-  found <- list(by_shares = FALSE, rises = FALSE, proportional = TRUE)
-  # The seasons and environments go in groups, to bound the memory.
-  size <- ceiling(1e4 / length(vital$from))
-  for (first in seq.int(1, nrow(vital$table), by = size)) {
-    group <- first:min(first + size - 1, nrow(vital$table))
-    columns <- rep(seq_len(ncol(numbers)), each = length(group))
-    inputs <- crowded_inputs(vital, rep(group, ncol(numbers)), numbers[, columns, drop = FALSE])
-    values <- run_program(program, inputs)$values
-    rows <- matrix(seq_along(columns), length(group))
-    at <- function(column) values[rows[, column], ]
-    least <- 2 + c(0, length(totals))
-    lowest <- at(rep(least, each = length(totals)))
-    others <- at(seq_len(ncol(numbers))[-1])
-    # A small power of N also differs from its value at 0, but goes on changing as N falls.
-    jump <- abs(at(least) - at(c(1, 1)))
-    lasting <- jump > 1e-9 * (at(least) + 1e-6) & abs(at(least + 1) - at(least)) < jump / 10
-    found$by_shares <- found$by_shares || any(lasting, na.rm = TRUE)
-    found$rises <- found$rises || any(others > lowest * (1 + 1e-9), na.rm = TRUE)
-    found$proportional <- found$proportional && isTRUE(all(abs(others - lowest) <= 1e-9 * lowest))
-  }
-  found
-}
-
 # The `log_lambda` and `se` of a very small population, which is left to find its own proportions.
 growth_by_shares <- function(x) {
   if (is_stochastic(x)) {
@@ -68,10 +36,6 @@ growth_by_shares <- function(x) {
   map <- crowded_map(x)
   growth <- held_growth(map, vanishing_total)$growth
   list(log_lambda = log(growth) / season_count(x), se = 0)
-}
-
-depends_on_shares <- function(x) {
-  has_crowded_formulas(x) && density_response(x)$by_shares
 }
 
 # The sign of that growth in a random environment, as from rare_trend().

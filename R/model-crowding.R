@@ -54,9 +54,16 @@ rarity_note <- function(x, kind, of = NULL) {
     "equilibrium", "random_equilibrium", "bifurcation", "yield", "projection", "totals",
     "quantiles", "quasi_extinction", "viability", "uncertainty"
   )
-  if (!kind %in% follows && !identical(of, "equilibrium")) {
-    "The model is crowded: this describes a rare population."
+  if (kind %in% follows || identical(of, "equilibrium")) {
+    return(NULL)
   }
+  if (!depends_on_shares(x)) {
+    return("The model is crowded: this describes a rare population.")
+  }
+  paste(
+    "The rates depend on the stages' proportions, but this takes them at numbers of 0, and so",
+    "holds for no actual population. Use project_population(), and update() to compare rates."
+  )
 }
 
 # The mean of matrices would lose the formulas, so it is the rates that are averaged.

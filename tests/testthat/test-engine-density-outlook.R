@@ -108,6 +108,15 @@ test_that("a random environment has an outlook too, which draws no random number
   expect_identical(equilibrium(capped, steps = 1e4)$outcome[1], "fluctuates")
 })
 
+test_that("every answer from the matrices of two sexes says that they are of no population", {
+  for (question in list(stable_structure, sensitivities, damping_ratio, growth_rate)) {
+    notes <- about(suppressWarnings(question(two_sexes())))$notes
+    expect_match(notes, "holds for no actual population", all = FALSE)
+  }
+  expect_null(about(project_population(two_sexes(), c(5, 5), 2))$notes)
+  expect_match(about(growth_rate(allee_herd()))$notes, "rare population")
+})
+
 test_that("a report leads with the outlook", {
   skip_on_cran()
   skip_without_reports()
