@@ -16,9 +16,13 @@ law_of_scenarios <- function(x, case) {
     ))
     as.data.frame(found)
   }
-  halved <- changed_by(x, every_birth(x), times = 0.5)
-  other <- one_of(other_scenarios(x))
+  halve <- function(x) changed_by(x, every_birth(x), times = 0.5)
+  others <- other_scenarios(x)
+  # A posterior would undo a changed model's own rates, and a changed model has no records.
   check_alone <- function(...) {
+    derived <- "posterior" %in% ...names() || (!is.null(records_of(model)) && ...length() > 1)
+    halved <- if (derived) halve else halve(x)
+    other <- if (derived) one_of(c(Filter(is.function, others), identity)) else one_of(others)
     few <- risk(list(now = x, halved = halved), ...)
     many <- risk(list(now = x, other = other, halved = halved), ...)
     figures <- function(rows) unlist(rows[rows$scenario %in% few$scenario, c("risk", "minimum")])
@@ -30,11 +34,16 @@ law_of_scenarios <- function(x, case) {
     return()
   }
   rate <- one_of(law_rates(x))
-  errors <- function(share) stats::setNames(share * rate_size(model, rate), rate)
-  law_part(c("drawn rates", kind), check_alone(5, se = errors(0.05), draws = 40))
-  check_vanishing <- function(...) {
-    known <- risk(x, 2000)
-    drawn <- risk(x, 50, draws = 40, ...)
+  sources <- law_sources(x, rate, 0.05)
+  by_year <- startsWith(names(sources), "years")
+  chosen <- lapply(split(names(sources), by_year + 2 * (names(sources) == "records")), one_of)
+  for (source in chosen) {
+    arguments <- c(list(5, draws = 40), sources[[source]])
+    law_part(c("drawn rates", source, kind), do.call(check_alone, arguments))
+    law_part(c("draws in turn", source, kind), check_in_turn(x, risk, arguments, individuals))
+  }
+  check_known <- function(known, errors) {
+    drawn <- do.call(risk, c(list(x, 50, draws = 40), errors))
     # Both are means of 2,000 futures. The 1 allows for a count being whole.
     pooled <- (known$risk + drawn$risk) / 2
     se <- (individuals || is_stochastic(model)) * sqrt(2 * (pooled * (1 - pooled) * 2000 + 1))
@@ -44,7 +53,60 @@ law_of_scenarios <- function(x, case) {
       what = "With no error, the minimum"
     )
   }
-  law_part(c("vanishing errors", kind), check_vanishing(se = errors(1e-10)))
+  sources <- law_sources(x, rate, 1e-10)
+  for (source in intersect(names(sources), c("se", "sizes"))) {
+    law_part(c("vanishing errors", source, kind), check_known(risk(x, 2000), sources[[source]]))
+  }
+  # A posterior without spread is a change. It shifts a varying rate that takes both signs.
+  if (!rate %in% names(draws_of(model)) || !law_term(model, rate)$shifted) {
+    times <- 1 + 0.1 * safe_side(rate)
+    law_part(c("a certain posterior", kind), check_known(
+      risk(update(x, rate, times = times), 2000),
+      list(posterior = law_posterior(model, rate, c(times, times)))
+    ))
+  }
+}
+
+# A function is applied to each draw in turn, but a model's own draws are all run at once. The two
+# meet the same years, but individuals' fates may differ.
+check_in_turn <- function(x, risk, arguments, individuals) {
+  found <- do.call(risk, c(list(list(now = x, same = function(x) x)), arguments))
+  found <- found[!duplicated(found$scenario), ]
+  # Within a draw, a count's variance is of the order of its mean.
+  se <- individuals * sqrt(sum(found$minimum_se^2 + found$minimum) / 40)
+  law_equal(found$minimum[2], found$minimum[1], se, what = "With the draws in turn, the minimum")
+}
+
+# The ways in which viability() can be told of errors that are about a `share` of each rate.
+law_sources <- function(x, rate, share) {
+  model <- resolve_model(x)
+  se <- stats::setNames(share * rate_size(model, rate), rate)
+  posterior <- law_posterior(model, rate, 1 + safe_side(rate) * share * stats::runif(40))
+  years <- year_count(model) > 1 && chain_of(model)$independent
+  countable <- !runs_formulas(model) && max(survival_sums(model)) <= 1
+  Filter(Negate(is.null), list(
+    se = list(se = se), posterior = list(posterior = posterior),
+    sizes = if (countable) list(sizes = min(round(1 / share^2), 2e9)),
+    records = if (!is.null(records_of(model))) list(sampling = TRUE),
+    years = if (years) list(years = TRUE),
+    `years, se` = if (years) list(years = TRUE, se = se),
+    `years, posterior` = if (years) list(years = TRUE, posterior = posterior)
+  ))
+}
+
+# The direction in which a rate can always move. A stage lasts for at least one step.
+safe_side <- function(rate) {
+  if (startsWith(rate, "duration")) 1 else -1
+}
+
+law_term <- function(x, rate) {
+  table <- named_rates(x)
+  rate_terms(x, table, match_terms(x, table, rate), "posterior")
+}
+
+# A posterior in which a rate is so many `times` its mean.
+law_posterior <- function(x, rate, times) {
+  matrix(times * law_term(x, rate)$centre, dimnames = list(NULL, rate))
 }
 
 # A function is applied to each draw, which is slow where rates vary.

@@ -23,7 +23,10 @@ test_that("contributions add up, and none comes from what did not differ", {
 
 test_that("a scenario's risk owes nothing to other scenarios, or to vanishing errors", {
   skip_on_cran()
-  parts <- c("known rates", "drawn rates", "vanishing errors", "individuals", "means")
+  parts <- c(
+    "known rates", "drawn rates", "draws in turn", "vanishing errors", "a certain posterior",
+    "individuals", "means", "se", "sizes", "records", "years", "posterior"
+  )
   expect_law_holds("law_of_scenarios", parts)
 })
 
