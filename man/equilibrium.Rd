@@ -70,7 +70,7 @@ A population that is still rising at the end is unbounded only if it would grow 
 total, over 40 orders of magnitude. Likewise one that is still falling dies out only if it would
 decline at every smaller total. One that grows at low density, but overshoots and crashes below
 the smallest number that can be stored, is undecided and has \code{NA}. So it is with the Ricker map
-beyond \eqn{r} of about 7.6, where \code{\link[=project_population]{project_population()}} shows 0.
+beyond \eqn{r} of about 7.6, where \code{\link[=project_population]{project_population()}} shows 0 and warns.
 
 There may be several equilibria, as with an Allee effect. \code{initial} alone gives the one that
 those numbers lead to. With \code{period = 1} too, the search starts there, and so can find an
