@@ -42,11 +42,17 @@ law_of_scenarios <- function(x, case) {
     law_part(c("drawn rates", source, kind), do.call(check_alone, arguments))
     law_part(c("draws in turn", source, kind), check_in_turn(x, risk, arguments, individuals))
   }
+  check_certain_rates(x, rate, risk, kind)
+}
+
+check_certain_rates <- function(x, rate, risk, kind) {
+  model <- resolve_model(x)
+  chance <- kind == "individuals" || is_stochastic(model)
   check_known <- function(known, errors) {
     drawn <- do.call(risk, c(list(x, 50, draws = 40), errors))
     # Both are means of 2,000 futures. The 1 allows for a count being whole.
     pooled <- (known$risk + drawn$risk) / 2
-    se <- (individuals || is_stochastic(model)) * sqrt(2 * (pooled * (1 - pooled) * 2000 + 1))
+    se <- chance * sqrt(2 * (pooled * (1 - pooled) * 2000 + 1))
     law_equal(drawn$risk, known$risk, se / 2000, what = "With no error, the risk")
     law_equal(
       drawn$minimum, known$minimum, sqrt(known$minimum_se^2 + drawn$minimum_se^2),
