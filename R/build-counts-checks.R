@@ -48,17 +48,25 @@ warn_of_slips <- function(columns, plan, count = rep(1, length(columns[[1]]))) {
   if (as.double(length(once)) * length(common) > 1e5) {
     return()
   }
+  bare <- bare_labels(labels)
   twin <- vapply(once, function(i) {
-    common[stem[common] != stem[i] & is_one_slip(labels[i], labels[common])][1]
+    slip <- stem[common] != stem[i] & is_one_slip(labels[i], labels[common])
+    common[slip | nchar(bare[i]) > 2 & bare[common] == bare[i]][1]
   }, 0L)
   if (any(!is.na(twin))) {
     pairs <- paste(quoted(labels[once]), "beside", quoted(labels[twin]))[!is.na(twin)]
     warn("names", c(
-      "A label that is seen once, and is one letter from another, was taken as a stage of its own:
+      "A label that is seen once, and is nearly the same as another, was taken as a stage:
        {enumerate(pairs)}.",
       i = "If it is a typing error, correct it."
     ))
   }
+}
+
+# Labels without markup, and without what a wrong encoding or a full-width keyboard changes.
+bare_labels <- function(labels) {
+  plain <- chartr("\uff21-\uff3a\uff41-\uff5a", "A-Za-z", enc2utf8(labels))
+  gsub("</?[a-z]+>|&[a-z]+;|\033\\[[0-9;]*m|[*`]|[^ -~]", "", tolower(plain), perl = TRUE)
 }
 
 # Whether each of the `others` is the `word` with one letter added, lost, changed or moved by one.

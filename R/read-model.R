@@ -2,8 +2,9 @@
 #
 # 1. The source becomes grids of cells (table-cells, table-excel, table-frames).
 # 2. Cells may hold formulas, which go to vital_model() (read-formulas).
-# 3. Headers may show a life table, or records of fates or censuses (table-recognise). That goes to
-#    its constructor, or an error shows the call (table-advice). A database goes to read-records.
+# 3. Headers may show a life table (table-recognise), and headers or structure may show records of
+#    individuals (table-roles, table-records). That goes to its constructor, or an error says what
+#    it needs (table-advice). A database goes to read-records.
 # 4. Otherwise the matrices are sought (table-search), checked (table-checks) and read as numbers
 #    (table-numbers).
 # 5. Fertility and survival are paired (table-parts), and seasons told from years
@@ -19,15 +20,19 @@ source_model <- function(x, name, options, choices, step) {
     return(vital)
   }
   grids <- without_note_sheets(grids, how)
-  table <- if (length(grids) == 1) recognise_table(grids[[1]], how)
+  table <- if (length(grids) == 1) recognise_table(grids[[1]], how, options[!reader])
   if (!is.null(table)) {
-    if (length(c(choices$kind, choices$which)) > 0) {
+    individuals <- table$kind %in% record_kinds
+    unwanted <- Filter(length, choices[c("kind", if (!individuals) "which")])
+    if (length(unwanted) > 0) {
       refuse_other_tables(grids[[1]], how)
+      refuse_extras(unwanted)
     }
     tell_of_skipped(grids[[1]]$skipped)
-    given <- c(options[!reader], if (!is.null(step)) list(step = step))
-    model <- table_model(table, grids[[1]], how, given)
-    return(with_stage_spreads(model, table, grids[[1]], how, given))
+    passed <- !reader | individuals & names(options) == "by"
+    given <- c(options[passed], if (!is.null(step)) list(step = step))
+    model <- table_model(table, grids[[1]], how, given, choices$which)
+    return(if (individuals) model else with_stage_spreads(model, table, grids[[1]], how, given))
   }
   refuse_extras(options[!reader])
   records <- grid_records(grids, how)

@@ -14,10 +14,11 @@
 #'   it is refused. A first row of numbers that became the header is restored, or else refused.
 #'   A list column of data frames is unnested.
 #' * In a workbook, sheets of notes beside the one sheet of records are left out, and named.
-#' * A **life table**, or a record of **fates** or **censuses**, is known by its headers and goes to
-#'   [life_table_model()], [count_model()] or [census_model()]. If something would have to be
-#'   guessed, the error shows the call to make, and holds it as `code`. A table of **rates by
-#'   stage** goes to [stage_model()] if it has a column `duration`, and else gets such an error.
+#' * **Records of individuals** go to [census_model()] or [count_model()]; see below.
+#' * A **life table** is known by its headers and goes to [life_table_model()]. If something would
+#'   have to be guessed, the error shows the call to make, and holds it as `code`. A table of
+#'   **rates by stage** goes to [stage_model()] if it has a column `duration`, and else gets such an
+#'   error.
 #' * **Formulas** give a [vital_model()]; see below.
 #' * A life table may have ages such as `5-9`, and a row of totals, which is left out. An open last
 #'   age such as `20+` needs `last_survival`, unless a column `px` or `qx` gives it.
@@ -33,6 +34,27 @@
 #'   the model has `matA` alone, with a warning.
 #' * A **`lefkoMat`** gives a random model of its years. If it has several populations or
 #'   patches, choose one with `which`.
+#'
+#' @section Records of individuals:
+#' Records may have a row for each individual and census, a column for each census, or a row for
+#' each fate. Usual English headers are known. Otherwise the roles follow from the structure, in
+#' any language, and a message says what was taken for what:
+#'
+#' | argument | known by |
+#' | --- | --- |
+#' | `id`, `time` | two columns whose pairs are unique |
+#' | `stage` | a few labels that change during a life; or columns of them, ordered by their years |
+#' | `fate` | the labels of `stage`, and an ending that `stage` lacks |
+#' | `size` | measurements that resemble those a census before. These need `breaks` |
+#' | `death` | the one label with which individuals leave the study |
+#' | `survived` | a column with two values, one of which is the only way to leave the study |
+#' | `newborn` | the stage in which every recruit is first seen |
+#' | `offspring` | a column whose totals are the numbers of recruits |
+#'
+#' Where the reading is not certain, the error says what was seen and which arguments to give. Any
+#' argument of the builder may be given, such as `breeding`, `breaks` or `revived`, and replaces
+#' what would have been inferred. Stages coded as numbers under an unknown header need `stage`.
+#' With several species or sites, `which` picks one, and `by` gives a model for each.
 #'
 #' @section Formulas:
 #' Formulas are text, and are never run as R code. They stand in a table with columns `from`, `to`,
@@ -76,12 +98,13 @@
 #' @param kind A string, for several matrices: `"periodic"` takes them as seasons in order,
 #'   and `"random"` as environments.
 #' @param which A numeric, logical or character vector: the records or matrices to keep, by
-#'   position, by name, or by a value in one identifying column, such as a site. `NULL` means all.
+#'   position, by name, or by a value in one identifying column, such as a site. For records of
+#'   individuals, the species or site to keep. `NULL` means all.
 #' @param clonal A string: whether clonal reproduction counts as `"fertility"` or `"survival"`.
 #' @param ... For a path or a data frame: arguments of [read_matrices()], such as `sheet`, or of the
 #'   constructor that the table goes to, such as `census` or `rates`.
 #' @inheritParams random_model
-#' @return A model.
+#' @return A model; or, for records of individuals with `by`, a model for each group.
 #' @family data
 #' @examples
 #' r0(as_model(system.file("extdata", "dandelion.csv", package = "fluxpop")))
@@ -92,6 +115,14 @@
 #'
 #' cohort <- data.frame(age = 0:3, lx = c(1, 0.8, 0.4, 0.1), mx = c(0, 2, 3, 1))
 #' r0(as_model(cohort, census = "post"))
+#'
+#' plantas <- data.frame(
+#'   marca = c(1:6, 1:8, 1, 2, 4, 6:9), censo = rep(2021:2023, c(6, 8, 7)),
+#'   etapa = c("joven", "adulta", "seca")[
+#'     c(1, 1, 1, 2, 2, 2, 1, 2, 3, 2, 3, 2, 1, 1, 2, 2, 3, 2, 2, 3, 1)
+#'   ]
+#' )
+#' as_model(plantas, breeding = "adulta")
 #'
 #' entries <- data.frame(
 #'   from = c("adult", "young", "adult"), to = c("young", "adult", "adult"),

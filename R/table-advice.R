@@ -2,7 +2,10 @@
 #
 # A plan has the constructor `fun`, its `args` (code in terms of `data`), what is still `open` for
 # the user to settle (sentences, named by argument), and `what` the table is. Its `data` may have
-# been `tidied`, and so differ from what reading the source gives.
+# been `tidied`, and so differ from what reading the source gives. No call is shown while an
+# argument that is `unsure` is open, nor if the plan is `uncalled` because its rows or values are
+# not the file's. A plan of records (R/table-records.R) says what was `taken` for what, and whether
+# any of that was `inferred` from structure.
 
 refuse_other_tables <- function(grid, how) {
   table <- recognise_table(grid, how)
@@ -12,9 +15,10 @@ refuse_other_tables <- function(grid, how) {
 }
 
 # `given` holds the user's own arguments for the constructor.
-table_model <- function(table, grid, how, given) {
-  plan <- table_plan(table, grid, how, given)
+table_model <- function(table, grid, how, given, which = NULL) {
+  plan <- table_plan(table, grid, how, given, which)
   data <- plan$data
+  given[plan$absorbed] <- NULL
   unknown <- setdiff(names(given), names(formals(plan$fun)))
   if (length(unknown) > 0) {
     abort("argument", "The table is {plan$what}, and {.fn {plan$fun}} has no {.arg {unknown[1]}}.")
@@ -28,6 +32,9 @@ table_model <- function(table, grid, how, given) {
   plan$open <- plan$open[!names(plan$open) %in% settled]
   if (length(plan$open) > 0) {
     show_plan(plan, grid, table)
+  }
+  if (!is.null(plan$taken)) {
+    (if (plan$inferred) note_caution else inform)("roles", "{plan$taken}")
   }
   lapply(Filter(is.call, plan$args), function(code) check_numbers(data, code))
   if (!is.null(plan$used)) {
@@ -43,23 +50,12 @@ column_code <- function(name) {
   call("[[", quote(data), name)
 }
 
-table_plan <- function(table, grid, how, given = list()) {
+table_plan <- function(table, grid, how, given = list(), which = NULL) {
   raw <- grid_frame(grid, table$header, how)
-  if (table$kind %in% c("life_table", "rates")) {
-    return(rates_table_plan(table, raw, grid$separator, how$decimal, given))
+  if (table$kind %in% record_kinds) {
+    return(records_plan(table, raw, given, which))
   }
-  names <- lapply(table$columns, function(cols) names(raw)[cols])
-  data <- raw
-  plan <- switch(table$kind,
-    fates = fates_plan(names, data),
-    census = census_plan(names, data),
-    wide_census = wide_census_plan(names, data)
-  )
-  several <- names(which(lengths(names[names(plan$args)]) > 1))
-  for (role in if (table$kind != "wide_census") several) {
-    plan$open[role] <- sprintf("`%s` could be %s.", role, enumerate(quoted(names[[role]])))
-  }
-  c(plan, list(data = data, tidied = !identical(data, raw)))
+  rates_table_plan(table, raw, grid$separator, how$decimal, given)
 }
 
 lacking_column <- function(role) {
@@ -71,91 +67,11 @@ role_code <- function(names, role) {
   column_code(c(names[[role]], role)[1])
 }
 
-fates_plan <- function(names, data) {
-  stage <- clean_labels(data[[names$stage[1]]])
-  fate <- clean_labels(data[[names$fate[1]]])
-  ends <- unique(fate[!label_key(fate) %in% label_key(stage) & !is.na(fate)])
-  death <- unique(fate[is_death_label(fate)])
-  births <- births_plan(names, stage, fate[is.na(stage)])
-  optional <- lapply(names[intersect(c("count", "season", "year"), names(names))], `[`, 1)
-  list(
-    fun = "count_model", what = "a record of fates",
-    args = c(
-      list(
-        data = quote(data), death = if (length(death) > 0) death else c(ends, NA)[1],
-        stage = names$stage[1], fate = names$fate[1]
-      ),
-      births$args, optional
-    ),
-    open = c(if (length(death) == 0) c(death = "Set `death` to the fate of the dead."), births$open)
-  )
-}
-
-# The newborn stage is known if every one of the `recruits` was first seen in it. Fruits and seeds
-# are not offspring, but can share the recruits among their parents.
-births_plan <- function(names, stages, recruits) {
-  living <- function(labels) labels[!is.na(labels) & !is_death_label(labels)]
-  recruits <- living(recruits)
-  stages <- unique(living(stages))
-  sources <- list(
-    offspring = names[["offspring"]][[1]], share = names[["output"]][[1]],
-    breeding = stages[length(stages)]
-  )
-  source <- utils::head(Filter(length, sources), 1)
-  questions <- c(
-    share = "Births are the recruits, divided among parents in proportion to `share`.",
-    breeding = "Set `breeding` to the stages that breed, or `offspring` to a column of births."
-  )
-  if (length(recruits) == 0) {
-    lacking <- "No recruit is recorded, so `recruits` must say how many there were."
-    questions[] <- paste(questions, lacking)
-  }
-  list(
-    args = c(list(newborn = c(names(sort(-table(recruits))), stages)[1]), source),
-    open = c(
-      if (length(unique(label_key(recruits))) != 1) {
-        c(newborn = "Set `newborn` to the stage that offspring enter.")
-      },
-      questions[intersect(names(source), names(questions))]
-    )
-  )
-}
-
-census_plan <- function(names, data) {
-  stage <- clean_labels(data[[names$stage[1]]])
-  time <- data[[names$time[1]]]
-  time <- match(as.character(time), label_order(time))
-  seen <- order(time)[!is.na(stage[order(time)])]
-  # Tags that come twice in a census are numbered within sites.
-  reused <- anyDuplicated(row_keys(list(data[[names$id[1]]], time))) > 0
-  id <- c(if (reused) names[["site"]], names$id[1])
-  first <- seen[!duplicated(row_keys(data[id])[seen])]
-  births <- births_plan(names, stage, stage[first[time[first] > 1]])
-  list(
-    fun = "census_model", what = "a record of censuses", open = births$open,
-    args = c(
-      list(data = quote(data), id = id, time = names$time[1], stage = names$stage[1]), births$args
-    )
-  )
-}
-
-wide_census_plan <- function(names, data) {
-  stages <- vapply(data[names$censuses], clean_labels, character(nrow(data)))
-  stages <- matrix(stages, nrow(data))
-  first <- max.col(!is.na(stages), "first")
-  stem <- sub("[0-9]+", "", plain_label(names(data)))
-  found <- lapply(header_patterns[c("offspring", "output")], function(pattern) {
-    list(names(data)[grepl(pattern, stem)])
-  })
-  births <- births_plan(found, c(stages), stages[cbind(seq_along(first), first)][first > 1])
-  list(
-    fun = "census_model", what = "a record of censuses, with a column for each", open = births$open,
-    args = c(list(data = quote(data), stage = names$censuses), births$args)
-  )
-}
-
 # The error has the lines of `code` that it shows. Their spaces do not break, so they can be copied.
 show_plan <- function(plan, grid, table) {
+  if (any(names(plan$open) %in% plan$unsure, plan$uncalled)) {
+    ask_for_arguments(plan, grid)
+  }
   reading <- reading_code(grid, table$header)
   call <- as.call(c(as.name(plan$fun), plan$args))
   names(call)[names(call) == "data"] <- ""
@@ -181,6 +97,17 @@ show_plan <- function(plan, grid, table) {
     ),
     code = code, footer = rlang::set_names(shown, " ")
   )
+}
+
+# Says what was seen and what must be settled, where any call would be a guess.
+ask_for_arguments <- function(plan, grid) {
+  notes <- c(plan$taken, plan$open)
+  where <- if (is.null(grid$sheet)) "This" else paste("Sheet", quoted(grid$sheet))
+  abort(c("table", "ambiguous"), c(
+    "{where} is {plan$what}, not a matrix. {.fn as_model} reads it, and passes further arguments to
+     {.fn {plan$fun}}.",
+    rlang::set_names(sprintf("{notes[[%d]]}", seq_along(notes)), "i")
+  ))
 }
 
 # The code with the columns of `data` written out.

@@ -1,5 +1,6 @@
 # Tables that are not matrices: life tables, rates by stage, fates and census records. Each is
-# known by its headers, and R/table-advice.R builds its model or shows the call that does.
+# known by its headers, and records also by their structure (R/table-roles.R). R/table-advice.R
+# builds the model or shows the call that does.
 
 # For each role of a column, the spellings of its header without spaces or stops, best first.
 header_patterns <- list(
@@ -45,7 +46,7 @@ header_patterns <- list(
 )
 
 # The `kind` of table, its `header` row, and the `columns` that could fill each role; or NULL.
-recognise_table <- function(grid, how) {
+recognise_table <- function(grid, how, given = list()) {
   told <- !is.null(how$layout) || !is.null(how$ids)
   if (told || any(is_corner(grid$text))) {
     return(NULL)
@@ -57,12 +58,27 @@ recognise_table <- function(grid, how) {
     # A header covers the row below, but for its row names.
     if (all(filled[header, -1] | !filled[wide[i + 1], -1])) {
       table <- table_under(grid, header)
+      if (is.null(table) || table$kind %in% c("rates", record_kinds)) {
+        table <- records_under(grid, header, table, given) %||% table
+      }
       if (!is.null(table)) {
         return(c(table, header = header))
       }
     }
   }
   NULL
+}
+
+records_under <- function(grid, header, table, given) {
+  rows <- rows_under(grid, header)
+  names <- header_names(grid, header)
+  type <- grid$type[rows, , drop = FALSE]
+  numeric <- which(colSums(type == "number") > colSums(type == "text"))
+  columns <- table$columns %||% header_roles(grid$text[header, ])
+  amounts <- intersect(c("offspring", "output", "count"), names(columns))
+  columns[amounts] <- lapply(columns[amounts], intersect, numeric)
+  text <- grid$text[rows, , drop = FALSE]
+  record_roles(text, type, names, table$kind, Filter(length, columns), given)
 }
 
 table_under <- function(grid, header) {

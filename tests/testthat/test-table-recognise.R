@@ -62,7 +62,7 @@ test_that("a table of rates is not a matrix", {
 
 test_that("records of fates are counted", {
   file <- layout_file("fates-trailing-space.csv")
-  expect_close(lambda_of(run_shown(read_matrices(file), "count_model")), 0.789578, 1e-6)
+  expect_null(expect_error(read_matrices(file), class = "fluxpop_error_table")$code)
   expect_refusal(as_model(file), "table", "`newborn`")
   frame <- stats::setNames(read.csv(file), c("Stage t", "Stage t+1", "N", "Offspring"))
   expect_close(lambda_of(suppressMessages(as_model(frame, newborn = "small"))), 0.789578, 1e-6)
@@ -80,9 +80,9 @@ test_that("censuses are followed, in rows or in columns", {
   expect_close(lambda_of(suppressMessages(as_model(wide, newborn = "small"))), 1.033759254)
   bare <- wide[!startsWith(names(wide), "offspring")]
   names(bare) <- sub("stage.", "", names(bare))
-  expect_s3_class(run_shown(as_model(bare), "census_model"), "fluxpop_constant")
+  expect_refusal(as_model(bare), "table", "`breeding`")
   skip_if_not_installed("popbio")
-  expect_refusal(as_model(popbio::aq.census), "table", "id = c(\"plot\", \"plant\")")
+  expect_refusal(as_model(popbio::aq.census), "table", "\"plot\" and \"plant\" as `id`")
   plants <- popbio::test.census
   expect_s3_class(run_shown(as_model(plants), "census_model"), "fluxpop_constant")
 })
