@@ -46,13 +46,12 @@ record_roles <- function(text, type, names, kind, columns, given) {
   list(kind = found$kind, columns = Filter(length, columns), inferred = inferred)
 }
 
-# A long table under headers that are neither values of their own columns nor those of entries.
+# A long table under headers that are neither values in it nor the headers of entries.
 may_be_records <- function(text, type, names) {
-  nrow(text) >= max(10, 2 * ncol(text)) && any(cell_types(cbind(names)) == "text") &&
-    !names_entries(plain_label(names)) && !any(type == "bracket") &&
-    !any(vapply(seq_along(names), function(col) {
-      isTRUE(nzchar(names[col])) && names[col] %in% text[type[, col] == "text", col]
-    }, NA))
+  worded <- cell_types(cbind(names)) == "text"
+  nrow(text) >= max(10, 2 * ncol(text)) && any(worded) &&
+    all(worded | grepl("^[0-9]*$", names)) && !names_entries(plain_label(names)) &&
+    !any(type == "bracket") && !any(names[worded] %in% text[type == "text"])
 }
 
 # A column's `values` (NA where blank), its `numbers` if it has nothing else, and what it is like.
@@ -136,7 +135,8 @@ fate_roles <- function(cells, columns, given) {
   if (all(c("stage", "fate") %in% names(columns))) {
     return(list(kind = "fates"))
   }
-  labelled <- which(has_trait(cells, "labels"))
+  # Two columns of stages beside one of rates are the entries of matrices.
+  labelled <- which(has_trait(cells, "labels") & !any(has_trait(cells, "rates")))
   pairs <- expand.grid(stage = labelled, fate = labelled)
   for (role in intersect(c("stage", "fate"), names(given))) {
     pairs <- pairs[pairs[[role]] %in% columns[[role]], ]
@@ -153,7 +153,6 @@ fate_roles <- function(cells, columns, given) {
       length(ends) > 0, !ends %in% alive, !from %in% dead, !is_death_label(from)
     )
   }, pairs$stage, pairs$fate))
-  # With three such columns or more, each is a census, in an order that nothing shows.
   if (any(fits)) {
     list(kind = "fates", stage = unique(pairs$stage[fits]), fate = unique(pairs$fate[fits]))
   }

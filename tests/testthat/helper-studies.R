@@ -133,7 +133,7 @@ paired_study <- function(fields, stages, grouped) {
 }
 
 # "right", "warned" (another model, with a classed warning), "refused" (a classed error) or "wrong".
-reading_outcome <- function(code, expected) {
+study_outcome <- function(code, expected) {
   warned <- FALSE
   model <- tryCatch(
     withCallingHandlers(suppressMessages(code), fluxpop_warning = function(warning) {
@@ -164,12 +164,12 @@ layout_outcomes <- function(seed) {
   expected <- study_matrix(study)
   told <- function(...) {
     births <- list(newborn = study$labels[1], offspring = written$offspring)
-    reading_outcome(do.call(as_model, c(file, births, list(...))), expected)
+    study_outcome(do.call(as_model, c(file, births, list(...))), expected)
   }
   outcome <- told()
   if (outcome == "refused" && layout$shape == "groups") {
     outcome <- told(count = written$count)
   }
-  alone <- reading_outcome(as_model(file), expected)
+  alone <- study_outcome(as_model(file), expected)
   data.frame(seed, layout[c("shape", "death")], alone, told = outcome)
 }
