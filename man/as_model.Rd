@@ -24,7 +24,8 @@ of COMPADRE, a matrix, a list of matrices, a list of parts named \code{fertility
 and \code{"random"} as environments.}
 
 \item{which}{A numeric, logical or character vector: the records or matrices to keep, by
-position, by name, or by a value in one identifying column, such as a site. \code{NULL} means all.}
+position, by name, or by a value in one identifying column, such as a site. For records of
+individuals, the species or site to keep. \code{NULL} means all.}
 
 \item{clonal}{A string: whether clonal reproduction counts as \code{"fertility"} or \code{"survival"}.}
 
@@ -45,7 +46,7 @@ in steps, and where a step is not one unit, results gain a column such as \code{
 constructor that the table goes to, such as \code{census} or \code{rates}.}
 }
 \value{
-A model.
+A model; or, for records of individuals with \code{by}, a model for each group.
 }
 \description{
 Makes a model from a file, a data frame, records of the COMPADRE and COMADRE databases, or
@@ -62,10 +63,11 @@ random years if there are both. Otherwise they need \code{kind} or \code{which}.
 it is refused. A first row of numbers that became the header is restored, or else refused.
 A list column of data frames is unnested.
 \item In a workbook, sheets of notes beside the one sheet of records are left out, and named.
-\item A \strong{life table}, or a record of \strong{fates} or \strong{censuses}, is known by its headers and goes to
-\code{\link[=life_table_model]{life_table_model()}}, \code{\link[=count_model]{count_model()}} or \code{\link[=census_model]{census_model()}}. If something would have to be
-guessed, the error shows the call to make, and holds it as \code{code}. A table of \strong{rates by
-stage} goes to \code{\link[=stage_model]{stage_model()}} if it has a column \code{duration}, and else gets such an error.
+\item \strong{Records of individuals} go to \code{\link[=census_model]{census_model()}} or \code{\link[=count_model]{count_model()}}; see below.
+\item A \strong{life table} is known by its headers and goes to \code{\link[=life_table_model]{life_table_model()}}. If something would
+have to be guessed, the error shows the call to make, and holds it as \code{code}. A table of
+\strong{rates by stage} goes to \code{\link[=stage_model]{stage_model()}} if it has a column \code{duration}, and else gets such an
+error.
 \item \strong{Formulas} give a \code{\link[=vital_model]{vital_model()}}; see below.
 \item A life table may have ages such as \code{5-9}, and a row of totals, which is left out. An open last
 age such as \verb{20+} needs \code{last_survival}, unless a column \code{px} or \code{qx} gives it.
@@ -83,6 +85,29 @@ the model has \code{matA} alone, with a warning.
 patches, choose one with \code{which}.
 }
 }
+\section{Records of individuals}{
+
+Records may have a row for each individual and census, a column for each census, or a row for
+each fate. Usual English headers are known. Otherwise the roles follow from the structure, in
+any language, and a message says what was taken for what:\tabular{ll}{
+   argument \tab known by \cr
+   \code{id}, \code{time} \tab two columns whose pairs are unique \cr
+   \code{stage} \tab a few labels that change during a life; or columns of them, ordered by their years \cr
+   \code{fate} \tab the labels of \code{stage}, and an ending that \code{stage} lacks \cr
+   \code{size} \tab measurements that resemble those a census before. These need \code{breaks} \cr
+   \code{death} \tab the one label with which individuals leave the study \cr
+   \code{survived} \tab a column with two values, one of which is the only way to leave the study \cr
+   \code{newborn} \tab the stage in which every recruit is first seen \cr
+   \code{offspring} \tab a column whose totals are the numbers of recruits \cr
+}
+
+
+Where the reading is not certain, the error says what was seen and which arguments to give. Any
+argument of the builder may be given, such as \code{breeding}, \code{breaks} or \code{revived}, and replaces
+what would have been inferred. Stages coded as numbers under an unknown header need \code{stage}.
+With several species or sites, \code{which} picks one, and \code{by} gives a model for each.
+}
+
 \section{Formulas}{
 
 Formulas are text, and are never run as R code. They stand in a table with columns \code{from}, \code{to},
@@ -132,6 +157,14 @@ sensitivities(as_model(file), by = "rate")
 
 cohort <- data.frame(age = 0:3, lx = c(1, 0.8, 0.4, 0.1), mx = c(0, 2, 3, 1))
 r0(as_model(cohort, census = "post"))
+
+plantas <- data.frame(
+  marca = c(1:6, 1:8, 1, 2, 4, 6:9), censo = rep(2021:2023, c(6, 8, 7)),
+  etapa = c("joven", "adulta", "seca")[
+    c(1, 1, 1, 2, 2, 2, 1, 2, 3, 2, 3, 2, 1, 1, 2, 2, 3, 2, 2, 3, 1)
+  ]
+)
+as_model(plantas, breeding = "adulta")
 
 entries <- data.frame(
   from = c("adult", "young", "adult"), to = c("young", "adult", "adult"),
