@@ -84,10 +84,10 @@
 #'   `median_lower` to `median_upper`. Each is `NA` if it is beyond `steps`.
 #' * `minimum`: the mean of each future's smallest size, time 0 included, with `minimum_se`.
 #'   That is too small if few futures meet a rare disaster early, and there is then a warning.
-#' * `noise` and `failed`, if rates are drawn: the share of the variance between the draws' risks
-#'   that the simulation causes, and the number of draws that the scenario could not take.
 #' * `error`: what the errors allow for: `"simulation"`, `"sample"`, `"years"` or
 #'   `"sample and years"`.
+#' * `noise` and `failed`, if rates are drawn: the share of the variance between the draws' risks
+#'   that the simulation causes, and the number of draws that the scenario could not take.
 #'
 #' Its plot shows each scenario's risk through time.
 #' @family questions

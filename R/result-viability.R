@@ -5,6 +5,7 @@ viability_result <- function(found, scenarios, run) {
     threshold = rep(run$thresholds, length(labels))
   )
   columns <- c(keys, found$columns, list(error = rep(found$error, each = length(run$thresholds))))
+  columns <- columns[order(names(columns) %in% c("noise", "failed"))]
   if (length(labels) == 1) {
     columns <- columns[!startsWith(names(columns), "difference")]
   }
@@ -16,7 +17,12 @@ viability_result <- function(found, scenarios, run) {
     lapply(found$curves, c)
   )
   beyond <- anyNA(columns$median_time[!is.na(columns$risk)])
-  notes <- c(found$notes, if (beyond) "A median time of NA is beyond the run.")
+  notes <- c(
+    found$notes, if (beyond) "A median time of NA is beyond the run.",
+    if (isTRUE(found[["years"]] < 10)) {
+      "No draw is worse than the worst year seen, so with so few years the interval is too narrow."
+    }
+  )
   new_result(
     columns, "viability", scenarios[[1]]$model, notes,
     steps = step_length(run) * run$steps, first = labels[1], draws = found$draws,

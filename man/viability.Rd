@@ -103,10 +103,10 @@ trust the interval rather than the standard error.
 \code{median_lower} to \code{median_upper}. Each is \code{NA} if it is beyond \code{steps}.
 \item \code{minimum}: the mean of each future's smallest size, time 0 included, with \code{minimum_se}.
 That is too small if few futures meet a rare disaster early, and there is then a warning.
-\item \code{noise} and \code{failed}, if rates are drawn: the share of the variance between the draws' risks
-that the simulation causes, and the number of draws that the scenario could not take.
 \item \code{error}: what the errors allow for: \code{"simulation"}, \code{"sample"}, \code{"years"} or
 \code{"sample and years"}.
+\item \code{noise} and \code{failed}, if rates are drawn: the share of the variance between the draws' risks
+that the simulation causes, and the number of draws that the scenario could not take.
 }
 
 Its plot shows each scenario's risk through time.

@@ -97,8 +97,8 @@ static bool ends_while_averaging(search *s) {
       /* After a crash the squares would underflow, so hypot() is needed. */
       double length = sqrt(fp_dot(s->stages, change, change));
       if (length < 1e-150) {
-        length = 0;
-        for (int i = 0; i < s->stages; i++)
+        length = fabs(change[0]);
+        for (int i = 1; i < s->stages; i++)
           length = hypot(length, change[i]);
       }
       *expansion += log(length) / found->stretch;
