@@ -51,7 +51,8 @@ warn_of_slips <- function(columns, plan, count = rep(1, length(columns[[1]]))) {
   bare <- bare_labels(labels)
   twin <- vapply(once, function(i) {
     slip <- stem[common] != stem[i] & is_one_slip(labels[i], labels[common])
-    common[slip | nchar(bare[i]) > 2 & bare[common] == bare[i]][1]
+    remark <- stem[common] != trimws(stem[i]) & startsWith(labels[i], paste0(labels[common], " "))
+    common[slip | remark | nchar(bare[i]) > 2 & bare[common] == bare[i]][1]
   }, 0L)
   if (any(!is.na(twin))) {
     pairs <- paste(quoted(labels[once]), "beside", quoted(labels[twin]))[!is.na(twin)]

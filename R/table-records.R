@@ -143,11 +143,11 @@ fate_deaths <- function(stage, fate, others, given) {
   ends <- unique(fate[ended])
   words <- ends[is_death_label(ends)]
   marks <- Filter(length, lapply(others, death_mark, ended, ended | !begun))
-  if (anyNA(ends) && length(marks) == 1 && !"survived" %in% names(given)) {
+  if (all(anyNA(ends), length(marks) == 1, !"survived" %in% names(given))) {
     args <- list(death = words, survived = names(marks))
     return(list(args = args, mark = marks[[1]], judged = TRUE))
   }
-  if (length(words) > 0 || length(ends) == 1 && !anyNA(ends) && sum(ended) >= 3) {
+  if (length(words) > 0 || all(length(ends) == 1, !anyNA(ends), sum(ended) >= 3)) {
     judged <- length(words) == 0
     return(list(args = list(death = if (judged) ends else words), judged = judged))
   }
@@ -222,13 +222,13 @@ births_plan <- function(names, recruits, matching, given) {
 
 census_plan <- function(names, data, given) {
   about <- list(fun = "census_model", what = "a record of censuses")
-  found <- is.null(given[["stage"]]) && length(names[["stage"]]) == 1
+  found <- is.null(given[["stage"]]) & length(names[["stage"]]) == 1
   if (found && is_continuous(data[[names$stage]])) {
     names[c("size", "stage")] <- list(names$stage, NULL)
   }
   state <- if (is.null(names[["size"]])) "stage" else "size"
   roles <- sole_columns(names, c("id", "time", state), given)
-  if (length(roles$open) > 0 || !all(unlist(roles$args) %in% names(data))) {
+  if (any(length(roles$open) > 0, !unlist(roles$args) %in% names(data))) {
     return(c(about, roles))
   }
   # Beside sizes, stages mark the dead and the dormant.
@@ -238,7 +238,7 @@ census_plan <- function(names, data, given) {
   id <- intersect(given[["id"]] %||% roles$args$id, names(data))
   repeated <- function(columns) anyDuplicated(row_keys(c(data[columns], list(at)))) > 0
   # Tags that come twice in a census are numbered within sites or groups, or else it has seasons.
-  if (repeated(id) && is.null(given[["id"]])) {
+  if (all(repeated(id), is.null(given[["id"]]))) {
     sites <- intersect(given[["site"]] %||% names[["site"]], names(data))
     roles$args$id <- id <- c(setdiff(sites, id), id)
     roles$args$season <- if (repeated(id)) names[["season"]][1]
@@ -250,7 +250,7 @@ census_plan <- function(names, data, given) {
   }
   id <- union(intersect(given[["by"]], names(data)), id)
   within <- intersect(names[["within"]], names(data))
-  if (repeated(id) && length(within) > 0) {
+  if (all(repeated(id), length(within) > 0)) {
     roles$open <- c(id = sprintf(paste(
       "Tags repeat among the values of %s. Give that column as `by` for a model of each, as `site`",
       "to pool them, or as `season`."
@@ -267,30 +267,9 @@ census_plan <- function(names, data, given) {
   c(about, joined_plans(roles, histories_plan(histories, Filter(length, names), given)))
 }
 
-wide_census_plan <- function(names, data, given) {
-  sized <- !is.null(names[["size"]])
-  state <- if (sized) "size" else "stage"
-  columns <- names[[if (sized) "size" else "censuses"]]
-  years <- header_numbers(columns)
-  dated <- !anyNA(years) && !anyDuplicated(years)
-  if (dated && is.null(given[[state]])) {
-    columns <- columns[order(years)]
-    years <- sort(years)
-  }
-  id <- utils::head(intersect(names[["id"]], names(data)), 1)
-  repeated <- function(id) anyDuplicated(row_keys(data[id], nrow(data))) > 0 || anyNA(data[id])
-  id <- if (repeated(id)) union(intersect(names[["site"]], names(data)), id) else id
-  roles <- list(
-    args = stats::setNames(list(if (!repeated(id)) id, columns), c("id", state)),
-    open = if (length(names[["rivals"]]) > 0) either_column(state, union(columns, names$rivals))
-  )
-  # Rows that overlap in time would count each fate more than once.
-  if (length(id) > 0 && repeated(id) && length(names[["time"]]) > 0 && length(columns) > 2) {
-    roles$open[state] <- sprintf(
-      "Individuals have several rows, each with %s. Set `%s` to the two columns of one step.",
-      enumerate(quoted(columns)), state
-    )
-  }
+# The `histories` for histories_plan(), and the columns of births that are `found` by their headers.
+wide_histories <- function(data, columns, id, years, sized) {
+  dated <- !is.null(years)
   rest <- setdiff(names(data), c(columns, id))
   sets <- if (dated) lapply(dated_sets(rest), function(set) rest[set])
   # With two censuses, a column without a year belongs to the one step.
@@ -311,8 +290,36 @@ wide_census_plan <- function(names, data, given) {
     state = unlist(lapply(data[columns], as.character), use.names = FALSE), sized = sized,
     columns = c(sets, undated), values = values, flags = seq_along(values) <= length(sets)
   )
+  list(histories = histories, found = Filter(length, found))
+}
+
+wide_census_plan <- function(names, data, given) {
+  sized <- !is.null(names[["size"]])
+  state <- if (sized) "size" else "stage"
+  columns <- names[[if (sized) "size" else "censuses"]]
+  years <- header_numbers(columns)
+  dated <- !anyNA(years) & !anyDuplicated(years)
+  if (all(dated, is.null(given[[state]]))) {
+    columns <- columns[order(years)]
+    years <- sort(years)
+  }
+  id <- utils::head(intersect(names[["id"]], names(data)), 1)
+  repeated <- function(id) anyDuplicated(row_keys(data[id], nrow(data))) > 0 || anyNA(data[id])
+  id <- if (repeated(id)) union(intersect(names[["site"]], names(data)), id) else id
+  roles <- list(
+    args = stats::setNames(list(if (!repeated(id)) id, columns), c("id", state)),
+    open = if (length(names[["rivals"]]) > 0) either_column(state, union(columns, names$rivals))
+  )
+  # Rows that overlap in time would count each fate more than once.
+  if (all(length(id) > 0, repeated(id), length(names[["time"]]) > 0, length(columns) > 2)) {
+    roles$open[state] <- sprintf(
+      "Individuals have several rows, each with %s. Set `%s` to the two columns of one step.",
+      enumerate(quoted(columns)), state
+    )
+  }
+  wide <- wide_histories(data, columns, id, if (dated) years, sized)
   c(
     list(fun = "census_model", what = "a record of censuses, with a column for each"),
-    joined_plans(roles, histories_plan(histories, Filter(length, found), given))
+    joined_plans(roles, histories_plan(wide$histories, wide$found, given))
   )
 }

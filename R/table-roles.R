@@ -18,7 +18,21 @@ record_roles <- function(text, type, names, kind, columns, given) {
     return(NULL)
   }
   columns[names(told)] <- told
-  found <- if (length(told$size) == 2 && anyNA(header_numbers(names[told$size]))) {
+  found <- layout_roles(cells, names, kind, columns, told, given) %||%
+    if (known) list(kind = "census")
+  if (is.null(found)) {
+    return(NULL)
+  }
+  roles <- found[names(found) != "kind"]
+  inferred <- names(roles)[!vapply(names(roles), function(role) {
+    identical(roles[[role]], columns[[role]]) | role == "censuses" & !is.null(told$stage)
+  }, NA)]
+  columns[names(roles)] <- roles
+  list(kind = found$kind, columns = Filter(length, columns), inferred = inferred)
+}
+
+layout_roles <- function(cells, names, kind, columns, told, given) {
+  if (length(told$size) == 2 && anyNA(header_numbers(names[told$size]))) {
     list(kind = "fates", stage = told$size[1], fate = told$size[2])
   } else if (max(lengths(told[c("stage", "size")])) > 1) {
     each <- if (is.null(told$size)) list(censuses = told$stage) else told["size"]
@@ -32,26 +46,17 @@ record_roles <- function(text, type, names, kind, columns, given) {
   } else {
     wide_roles(dated_stages(cells, names), cells, columns) %||%
       fate_roles(cells, columns, given) %||% long_roles(cells, columns, given) %||%
-      size_roles(cells, told$size) %||% if (known) list(kind = "census")
+      size_roles(cells, told$size)
   }
-  if (is.null(found)) {
-    return(NULL)
-  }
-  roles <- found[names(found) != "kind"]
-  inferred <- names(roles)[!vapply(names(roles), function(role) {
-    identical(roles[[role]], told[[role]] %||% columns[[role]]) ||
-      role == "censuses" && !is.null(told$stage)
-  }, NA)]
-  columns[names(roles)] <- roles
-  list(kind = found$kind, columns = Filter(length, columns), inferred = inferred)
 }
 
 # A long table under headers that are neither values in it nor the headers of entries.
 may_be_records <- function(text, type, names) {
   worded <- cell_types(cbind(names)) == "text"
-  nrow(text) >= max(10, 2 * ncol(text)) && any(worded) &&
-    all(worded | grepl("^[0-9]*$", names)) && !names_entries(plain_label(names)) &&
-    !any(type == "bracket") && !any(names[worded] %in% text[type == "text"])
+  nrow(text) >= max(10, 2 * ncol(text)) && all(
+    any(worded), worded | grepl("^[0-9]*$", names), !names_entries(plain_label(names)),
+    type != "bracket", !names[worded] %in% text[type == "text"]
+  )
 }
 
 # A column's `values` (NA where blank), its `numbers` if it has nothing else, and what it is like.
@@ -164,8 +169,8 @@ are_sizes <- function(now, later, lost = sum(!is.na(now) & is.na(later))) {
   both <- is.finite(now) & is.finite(later)
   now <- now[both]
   later <- later[both]
-  length(now) >= 8 && lost >= 3 && is.unsorted(now) && is.unsorted(-now) && stats::sd(later) > 0 &&
-    stats::cor(now, later) > 0.5 && abs(mean(later) - mean(now)) < 2 * stats::sd(now)
+  all(length(now) >= 8, lost >= 3, is.unsorted(now), is.unsorted(-now), any(later != later[1])) &&
+    all(stats::cor(now, later) > 0.5, abs(mean(later) - mean(now)) < 2 * stats::sd(now))
 }
 
 # A size, and the size at the next census.
@@ -209,11 +214,11 @@ long_roles <- function(cells, columns, given) {
     are_sizes(cells[[col]]$numbers, cells[[col]]$numbers[lives$following], lost)
   }, measured)
   # Individuals come and go, but each of a stack of matrices has the same rows.
-  followed <- lost >= 3 && any(lives$recruit) && !any(has_trait(cells, "rates"))
+  followed <- all(lost >= 3, any(lives$recruit), !has_trait(cells, "rates"))
   if (length(size) == 0 && followed) {
     size <- measured
   }
-  sized <- length(size) > 0 && (length(stage) == 0 || "breaks" %in% names(given))
+  sized <- length(size) > 0 & (length(stage) == 0 | "breaks" %in% names(given))
   if (length(c(stage, size)) > 0 || followed) {
     c(list(kind = "census"), key, if (sized) list(size = size) else list(stage = stage))
   }
@@ -236,8 +241,10 @@ record_key <- function(cells, columns) {
     who <- row_keys(lapply(cells[c(within, id)], `[[`, "values"))
     at <- ranks[[time]]
     gaps <- stats::na.omit(at[life_histories(who, at)$following] - at)
-    !anyDuplicated(c(id, time, within)) && length(gaps) >= rows / 6 && mean(gaps == 0) <= 0.02 &&
-      (named || mean(gaps == 1) > 0.7 && max(who) > max(at, na.rm = TRUE))
+    all(
+      !anyDuplicated(c(id, time, within)), length(gaps) >= rows / 6, mean(gaps == 0) <= 0.02,
+      named | mean(gaps == 1) > 0.7 & max(who) > max(at, na.rm = TRUE)
+    )
   }
   fits <- unlist(Map(follows, pairs$id, pairs$time))
   if (!any(fits)) {

@@ -63,11 +63,11 @@ written_study <- function(study, layout) {
   flagged <- layout$death %in% c("flag", "dead flag", "words")
   paired <- layout$shape %in% c("fates", "groups")
   text <- array(c(words[1], study$labels)[stages + 1], dim(stages))
-  if (flagged && !paired) {
+  if (all(flagged, !paired)) {
     text[dead] <- text[which(dead) - nrow(text)]
-  } else if (flagged || layout$death %in% c("vanishing", "foretold")) {
+  } else if (any(flagged, layout$death %in% c("vanishing", "foretold"))) {
     text[dead] <- NA
-  } else if (layout$death == "repeated" && !paired) {
+  } else if (all(layout$death == "repeated", !paired)) {
     text[t(apply(dead, 1, cumsum)) > 0] <- words[1]
   }
   marks <- switch(layout$death, flag = 1:0, `dead flag` = 0:1, words = words[2:3])

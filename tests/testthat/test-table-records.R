@@ -38,7 +38,7 @@ test_that("labels that are no stages give a warning", {
   expect_caution(read_records("census-typo-once"), "names", "\"lagre\"")
   plants <- read.csv(records_file("census-base"))
   wide_letters <- "\uff53\uff4d\uff41\uff4c\uff4c"
-  for (label in c("<b>small</b>", "**small**", "\033[32msmall\033[0m", wide_letters)) {
+  for (label in c("<b>small</b>", "small\tmore", "\033[32msmall\033[0m", wide_letters)) {
     plants$stage[1] <- label
     expect_caution(suppressMessages(as_model(plants)), "names", "beside \"small\"")
   }
