@@ -136,6 +136,16 @@ count_model <- function(data, death, newborn, stage = "stage", fate = "fate",
   })
 }
 
+# The arguments that name stages or fates, as text. Only death may be NA.
+plan_labels <- function(labels) {
+  for (arg in names(Filter(Negate(is.null), labels))) {
+    if (!is.atomic(labels[[arg]]) || (arg != "death" && anyNA(clean_labels(labels[[arg]])))) {
+      bad_argument(labels[[arg]], arg, "a vector of labels")
+    }
+  }
+  lapply(labels, as.character)
+}
+
 # The arguments that say how records become rates.
 record_plan <- function(death, newborn, offspring, share, breeding, recruits, known, pool, omit,
                         breaks) {
@@ -147,13 +157,7 @@ record_plan <- function(death, newborn, offspring, share, breeding, recruits, kn
     notes <- sprintf("Took offspring to enter the smallest class, %s.", quoted(newborn))
   }
   check_birth_arguments(newborn, offspring, shared, recruits)
-  labels <- list(death = death, newborn = newborn, breeding = breeding)
-  for (arg in names(Filter(Negate(is.null), labels))) {
-    if (!is.atomic(labels[[arg]]) || (arg != "death" && anyNA(clean_labels(labels[[arg]])))) {
-      bad_argument(labels[[arg]], arg, "a vector of labels")
-    }
-  }
-  c(lapply(labels, as.character), list(
+  c(plan_labels(list(death = death, newborn = newborn, breeding = breeding)), list(
     offspring = offspring, share = share, shared = shared, recruits = recruits,
     classes = classes, notes = notes,
     known = known_rates(known), pool = check_flag(pool), omit = check_flag(omit, "omit_missing")

@@ -15,7 +15,7 @@ outcome_of <- function(x, of, effort) {
   if (of == "r0" && (found$value == Inf || is_stochastic(x))) {
     check_r0_is_finite(found$value, "contributions")
   }
-  if (found$log == -Inf && (of == "log_lambda" || is_stochastic(x))) {
+  if (found$log == -Inf && any(of == "log_lambda", is_stochastic(x))) {
     abort("dies_out", c(
       "There are no contributions: one of the models, or one between them, is certain to die out.",
       i = "{.fn growth_rate} tells which, and why."

@@ -58,7 +58,7 @@
 #' | --- | --- |
 #' | a result | 50 million rows |
 #' | a simulation | 1e12 steps, over all its replicates |
-#' | a projection or life table | 10 million steps; in [viability()], over all thresholds and scenarios |
+#' | a projection or life table | 10 million steps, over all thresholds and scenarios |
 #' | generations followed for R0 | 1 million |
 #' | a distribution of offspring | 100,000 offspring |
 #' | a random model's sensitivities, and what rests on them | 30 million entries |

@@ -7,8 +7,8 @@
 # 5. or if they count upwards.
 # 6. Labels that come round again, as in "wet.young" and "dry.young", belong to several matrices.
 #
-# R/table-blocks.R and R/table-stacks.R apply these rules. They take a `second_look`, with rules 5 and
-# 6, only if the first gives shapes that do not fit. R/table-checks.R judges the result, and
+# R/table-blocks.R and R/table-stacks.R apply these rules. They take a `second_look`, with rules 5
+# and 6, only if the first gives shapes that do not fit. R/table-checks.R judges the result, and
 # R/table-skipped.R says what it left out.
 
 plain_label <- function(text) {

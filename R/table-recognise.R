@@ -47,8 +47,7 @@ header_patterns <- list(
 
 # The `kind` of table, its `header` row, and the `columns` that could fill each role; or NULL.
 recognise_table <- function(grid, how, given = list()) {
-  told <- !is.null(how$layout) || !is.null(how$ids)
-  if (told || any(is_corner(grid$text))) {
+  if (!is.null(c(how$layout, how$ids)) || any(is_corner(grid$text))) {
     return(NULL)
   }
   filled <- grid$type != "empty"

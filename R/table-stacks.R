@@ -122,7 +122,7 @@ choose_stack <- function(cells, how) {
     refuse_label_columns(cells, square)
   }
   stack <- c(square, stacks)[[1]]
-  if (length(square) == 1 || cells$exact || identical(how$layout, "matrix")) {
+  if (any(length(square) == 1, cells$exact, identical(how$layout, "matrix"))) {
     return(stack)
   }
   if (length(stack$stray) > 0) {

@@ -131,7 +131,7 @@ A model may have up to 5,000 stages, 100,000 seasons, 2,000 environments and
    what \tab at most \cr
    a result \tab 50 million rows \cr
    a simulation \tab 1e12 steps, over all its replicates \cr
-   a projection or life table \tab 10 million steps; in \code{\link[=viability]{viability()}}, over all thresholds and scenarios \cr
+   a projection or life table \tab 10 million steps, over all thresholds and scenarios \cr
    generations followed for R0 \tab 1 million \cr
    a distribution of offspring \tab 100,000 offspring \cr
    a random model's sensitivities, and what rests on them \tab 30 million entries \cr
