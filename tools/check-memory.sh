@@ -38,4 +38,5 @@ FLUXPOP_SANITIZING=true LD_PRELOAD=$runtime Rscript -e 'source("tools/setup.R", 
   chosen <- if (length(commandArgs(TRUE)) > 0) commandArgs(TRUE) else paste0("^", files, "$")
   quit(status = as.integer(run_test_files(chosen, "check")[["failed"]] > 0))' "$@"
 echo "Tested after $SECONDS s"
-LD_PRELOAD=$runtime Rscript tools/torture.R
+LD_PRELOAD=$runtime Rscript tools/record-calls.R "$scratch/calls.rds"
+LD_PRELOAD=$runtime Rscript --default-packages=NULL tools/torture.R "$scratch/calls.rds"

@@ -1,46 +1,12 @@
-# Calls every compiled routine with a garbage collection at each allocation, and
-# compares the result with an ordinary call's. The arguments are those of the
-# first call that the help pages' examples make to each routine, or in `for_tests`.
+# Calls every compiled routine with a garbage collection at each allocation, and compares the result
+# with an ordinary call's. The argument names a file from tools/record-calls.R. Only the compiled
+# code is loaded, since each collection takes longer the more that R holds.
 
-library(fluxpop)
-options(fluxpop.progress = FALSE)
-routines <- getDLLRegisteredRoutines("fluxpop")$.Call
-recorded <- new.env()
-
-# A copy of the package's R code, in which `.Call` also records its arguments.
-record <- function(routine, ...) {
-  if (!exists(routine$name, recorded, inherits = FALSE)) {
-    assign(routine$name, list(...), recorded)
-  }
-  base::.Call(routine, ...)
-}
-copy <- list2env(list(.Call = record), parent = asNamespace("fluxpop"))
-for (file in list.files("R", full.names = TRUE)) {
-  sys.source(file, copy, keep.source = FALSE, toplevel.env = copy)
-}
-copy$.onLoad()
-for (page in list.files("man", "[.]Rd$", full.names = TRUE)) {
-  script <- tempfile()
-  tools::Rd2ex(page, script)
-  if (file.exists(script)) {
-    grDevices::pdf(NULL)
-    utils::capture.output(suppressMessages(
-      source(script, local = new.env(parent = copy), encoding = "UTF-8")
-    ))
-    grDevices::dev.off()
-  }
-}
-
-# Routines that only the tests call, with their arguments.
-for_tests <- list(C_sample = list("binomial", c(5, 500), c(0.2, 0.7), list(seed = c(1, 2))))
-list2env(for_tests, recorded)
-
-missed <- setdiff(names(routines), ls(recorded))
-if (length(missed) > 0) {
-  stop("No example reaches: ", toString(missed))
-}
+recorded <- readRDS(commandArgs(trailingOnly = TRUE))
+library <- system.file("libs", paste0("fluxpop", .Platform$dynlib.ext), package = "fluxpop")
+routines <- getDLLRegisteredRoutines(dyn.load(library))$.Call
 for (name in names(routines)) {
-  call <- as.call(c(list(quote(.Call), routines[[name]]), recorded[[name]]))
+  call <- as.call(c(list(quote(.Call), routines[[name]]), lapply(recorded[[name]], enquote)))
   set.seed(1)
   expected <- eval(call)
   set.seed(1)
