@@ -19,7 +19,8 @@ small_numbers_note <- function(cases, call) {
 # takes half as much from its mean. With log size taken as normal, this compares the greatest chance
 # of being below each threshold with those terms and without. A few futures give the other terms.
 individual_chance_matters <- function(x, run) {
-  run[c("steps", "replicates")] <- list(min(run$steps, 2e4), min(run$replicates, 32))
+  few <- if (is_sparse(x)) 10 else 32
+  run[c("steps", "replicates")] <- list(min(run$steps, 2e4), min(run$replicates, few))
   run[c("detail", "log", "seed")] <- list("totals", TRUE, NULL)
   run <- future_run(x, run)
   log_sizes <- function(weights) {
